@@ -1,0 +1,61 @@
+"""The `strikebook` command: its table of subcommands, and errors as one plain line."""
+
+import sys
+from importlib import import_module
+from typing import Annotated, Final
+
+import typer
+
+import strikebook
+from config import SettingsError
+from strikebook.errors import UserError
+
+# Each command is the function of that name in the given module of this package, in help order.
+COMMANDS: Final = {
+    "init": "settings",
+    "check": "settings",
+}
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        build = "compiled" if strikebook.is_compiled() else "interpreted"
+        typer.echo(f"strikebook {strikebook.__version__} ({build})")
+        raise typer.Exit
+
+
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version",
+            callback=_print_version,
+            is_eager=True,
+            help="Print the version, and whether this build is compiled or interpreted.",
+        ),
+    ] = False,
+) -> None:
+    """A US options exchange in one command. Start with `strikebook demo`."""
+
+
+def build_app(first_argument: str = "") -> typer.Typer:
+    """Build the command line. Naming a command imports that one alone, for a quick start."""
+    app = typer.Typer(
+        callback=_options,
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+    )
+    for name in [first_argument] if first_argument in COMMANDS else COMMANDS:
+        app.command(name)(getattr(import_module(f"strikebook.cli.{COMMANDS[name]}"), name))
+    return app
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run one command and exit with its status."""
+    arguments = sys.argv[1:] if arguments is None else arguments
+    try:
+        build_app(arguments[0] if arguments else "")(arguments, prog_name="strikebook")
+    except (UserError, SettingsError) as error:
+        sys.exit(f"error: {error}")

@@ -1,0 +1,48 @@
+"""Set-up for every test: which build is under test, repeatable properties, namespaces."""
+
+import functools
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+pytest.register_assert_rewrite("support")
+
+import strikebook  # noqa: E402
+from support import netns  # noqa: E402
+from support.shared import REPOSITORY  # noqa: E402
+
+settings.register_profile(
+    "repeatable", derandomize=True, deadline=None, suppress_health_check=[HealthCheck.too_slow]
+)
+settings.load_profile("repeatable")
+
+PACKAGE = Path(strikebook.__file__).resolve().parent
+
+
+def pytest_configure():
+    """Make sure that this process and its children all test the build that was asked for."""
+    entries = os.environ.get("PYTHONPATH", "").split(os.pathsep)
+    search_path = [Path(entry).resolve() for entry in entries if entry]
+    if PACKAGE.parent == REPOSITORY and REPOSITORY not in search_path:
+        raise pytest.UsageError(
+            "the source tree hides the installed package: run `make test` or `.venv/bin/pytest`, "
+            "or set PYTHONPATH=. to test the source, interpreted"
+        )
+    os.environ["PYTHONPATH"] = os.pathsep.join(map(str, search_path))
+    os.environ["PYTHONSAFEPATH"] = "1"  # Or `python -m` would import from the current folder.
+
+
+def pytest_report_header():
+    return f"strikebook: {'compiled' if strikebook.is_compiled() else 'interpreted'}, in {PACKAGE}"
+
+
+def pytest_collection_modifyitems(items):
+    """Move each `@in_namespace` test into a namespace; its fixtures are set up only there."""
+    if netns.INSIDE in os.environ:
+        return
+    for item in items:
+        if item.get_closest_marker("namespace"):
+            item.setup = lambda: None
+            item.runtest = functools.partial(netns.rerun_inside, item)
