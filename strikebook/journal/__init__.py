@@ -1,0 +1,1 @@
+"""The journal: every input in order, from which all other state is rebuilt."""
