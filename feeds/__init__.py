@@ -1,0 +1,1 @@
+"""Market data: wire formats, publishers, UDP transport and readers."""

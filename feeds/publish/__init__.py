@@ -1,0 +1,1 @@
+"""Sans-IO publishers that turn the core's public events into datagrams."""

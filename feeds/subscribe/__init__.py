@@ -1,0 +1,1 @@
+"""The subscriber's side: from datagrams to named, readable records."""

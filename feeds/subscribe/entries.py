@@ -1,0 +1,156 @@
+"""Turn datagrams of either format into entries: plain dictionaries, one for each message.
+
+An entry has `feed`, `sequence`, `time` and `message`, then `series` where one is known, then
+the message's own fields. Prices are decimal strings.
+"""
+
+import functools
+import re
+from datetime import datetime
+from decimal import Decimal
+from typing import Any, Final
+from zoneinfo import ZoneInfo
+
+from feeds.wire import opra, opra_messages, pillar, pillar_messages
+from feeds.wire.layout import Record, Scaled, WireError, layout
+from feeds.wire.opra_messages import CALL_MONTHS, DENOMINATORS, PUT_MONTHS
+
+Entry = dict[str, Any]
+
+_EASTERN: Final = ZoneInfo("America/New_York")
+_USUAL_PRICE_SCALE: Final = 4
+_OPRA_SERIES_FIELDS: Final = ("symbol", "month", "day", "year", "strike")
+_STRIKE_TEXT: Final = re.compile(r"\d+\.?\d*|\.\d+")
+
+
+class EntryReader:
+    """Decodes datagrams, and remembers Pillar's mappings in order to name later messages."""
+
+    def __init__(self) -> None:
+        self._series: dict[int, tuple[str, int]] = {}
+        self._underlyings: dict[int, tuple[str, int]] = {}
+
+    def read(self, datagram: bytes) -> list[Entry]:
+        """Return a datagram's entries. Raises WireError, which names the format and the fault."""
+        is_opra = opra.is_block(datagram)
+        try:
+            return _opra_entries(datagram) if is_opra else self._pillar_entries(datagram)
+        except WireError as error:
+            what = "bad OPRA block" if is_opra else "not an OPRA block or a valid Pillar packet"
+            raise WireError(f"{what}: {error}") from None
+
+    def _pillar_entries(self, datagram: bytes) -> list[Entry]:
+        packet = pillar.decode(datagram)
+        header: Entry = {
+            "feed": "pillar",
+            "sequence": packet.sequence,
+            "time": _iso_time(packet.time_ns),
+            "message": "heartbeat",
+            "delivery": pillar.DELIVERY_FLAGS[packet.delivery_flag],
+        }
+        return [
+            header | {"sequence": sequence} | self._pillar_entry(message)
+            for sequence, message in enumerate(packet.messages, packet.sequence)
+        ] or [header]
+
+    def _pillar_entry(self, message: pillar_messages.Message) -> Entry:
+        if isinstance(message, pillar_messages.SeriesMapping):
+            self._series[message.series_index] = _mapped_series(message), message.price_scale
+        elif isinstance(message, pillar_messages.SymbolMapping):
+            self._underlyings[message.symbol_index] = message.symbol, message.price_scale
+        entry: Entry = {"message": _message_name(type(message))}
+        index = getattr(message, "series_index", getattr(message, "symbol_index", -1))
+        scale = _USUAL_PRICE_SCALE
+        if index in self._series:
+            entry["series"], scale = self._series[index]
+        elif index in self._underlyings:
+            entry["symbol"], scale = self._underlyings[index]
+        if isinstance(message, pillar_messages.Unknown):
+            return entry | {"type": message.type, "body": message.body.hex()}
+        entry |= {"type": message.TYPE} | _fields(message, scale)
+        if isinstance(message, pillar_messages.ComplexMapping):
+            entry["legs"] = [_fields(leg) for leg in message.legs]
+        return entry
+
+
+def is_heartbeat(entry: Entry) -> bool:
+    """Tell whether an entry only says that its line is alive."""
+    return entry["message"] == "heartbeat" or (entry["message"], entry["type"]) == ("control", "N")
+
+
+def _opra_entries(datagram: bytes) -> list[Entry]:
+    block = opra.decode(datagram)
+    time = _iso_time(block.time_ns)
+    delivery = "retransmission" if block.retransmission else "live"
+    return [
+        {
+            "feed": "opra",
+            "sequence": sequence,
+            "time": time,
+            "message": _message_name(type(message)),
+            "delivery": delivery,
+            **_opra_fields(message),
+        }
+        for sequence, message in enumerate(block.messages, block.sequence)
+    ]
+
+
+def _opra_fields(message: opra_messages.Message) -> Entry:
+    entry = {"category": message.CATEGORY} | _fields(message)
+    if "strike" in entry:
+        symbol, month, day, year, strike = map(entry.pop, _OPRA_SERIES_FIELDS)
+        is_put, month_index = divmod((CALL_MONTHS + PUT_MONTHS).index(month), 12)
+        date = f"{year:02}{month_index + 1:02}{day:02}"
+        entry = {"series": _osi_symbol(symbol, date, not is_put, strike)} | entry
+    if isinstance(message, opra_messages.Administrative):
+        entry["text"] = message.text
+    for side in ("best_bid", "best_offer"):
+        if appendage := getattr(message, side, None):
+            entry[side] = _fields(appendage)
+    return entry
+
+
+def _fields(record: Record, price_scale: int = _USUAL_PRICE_SCALE) -> Entry:
+    """Return the fixed fields, with denominator codes folded into their prices."""
+    entry = {}
+    for name, kind, _ in layout(type(record))[0]:
+        value = getattr(record, name)
+        if isinstance(kind, Scaled):
+            value = _decimal(value, _places(record, kind.scale, price_scale))
+        if not name.endswith("denominator"):
+            entry[name] = value
+    return entry
+
+
+def _places(record: Record, scale: int | str, price_scale: int) -> int:
+    if isinstance(scale, int):
+        return scale
+    return price_scale if scale == "price_scale" else DENOMINATORS.index(getattr(record, scale))
+
+
+def _decimal(units: int, places: int) -> str:
+    """Write a price with at least two decimal places, and no more than it needs."""
+    whole, fraction = divmod(abs(units), 10**places)
+    digits = f"{fraction:0{places}}".rstrip("0").ljust(2, "0")
+    return f"{'-' if units < 0 else ''}{whole}.{digits}"
+
+
+def _mapped_series(mapping: pillar_messages.SeriesMapping) -> str:
+    if not _STRIKE_TEXT.fullmatch(mapping.strike):
+        raise WireError(f"SeriesMapping.strike: {mapping.strike!a} is not a decimal number")
+    return _osi_symbol(mapping.root, mapping.maturity, mapping.put_or_call == 1, mapping.strike)
+
+
+def _osi_symbol(root: str, date: str, is_call: bool, strike: str) -> str:
+    return f"{root}{date}{'C' if is_call else 'P'}{int(Decimal(strike) * 1000):08}"
+
+
+def _iso_time(time_ns: int) -> str:
+    seconds, nanoseconds = divmod(time_ns, 10**9)
+    text = datetime.fromtimestamp(seconds, _EASTERN).isoformat()
+    return f"{text[:19]}.{nanoseconds:09}{text[19:]}"
+
+
+@functools.cache
+def _message_name(kind: type[Record]) -> str:
+    return re.sub(r"(?<!^)(?=[A-Z])", "_", kind.__name__).lower()

@@ -1,0 +1,164 @@
+"""One readable line for an entry."""
+
+from collections.abc import Callable
+from typing import Final
+
+from feeds.subscribe.entries import Entry
+
+_QUOTE_TYPES: Final = {
+    " ": "",
+    "A": "",
+    "B": "customer bid",
+    "O": "customer offer",
+    "C": "customer bid and offer",
+    "X": "offer not firm",
+    "Y": "bid not firm",
+    "F": "not firm",
+    "R": "rotation",
+    "T": "halted",
+    "I": "indicative",
+}
+_PILLAR_QUOTE_CONDITIONS: Final = {"1": "", "2": "rotation", "3": "halted"}
+_TRADE_TYPES: Final = {
+    "I": "electronic",
+    "S": "sweep",
+    "J": "reopening",
+    "a": "paired auction",
+    "b": "paired auction sweep",
+    "c": "cross",
+    "f": "complex",
+    "g": "complex paired auction",
+    "h": "complex cross",
+    "j": "complex against legs",
+    "l": "complex paired auction against legs",
+    **dict.fromkeys("ACEG", "cancel"),
+}
+_CONTROLS: Final = {
+    "C": "start of day",
+    "N": "line integrity",
+    "K": "sequence reset",
+    "L": "start of open interest",
+    "M": "end of open interest",
+    "E": "start of summaries",
+    "F": "end of summaries",
+    "J": "end of day",
+    "P": "backup site has taken over",
+}
+_STATUSES: Final = {
+    "P": "pre-opening",
+    "B": "accepting orders",
+    "O": "core trading",
+    "X": "closed",
+    "4": "halted",
+    "5": "resumed",
+    "6": "suspended",
+}
+_AUCTION_TYPES: Final = {"M": "opening", "H": "reopening"}
+_AUCTION_STATUSES: Final = {0: "", 4: "no legal width quote", 5: "no market maker quote"}
+_SIDES: Final = {"B": "buy", "S": "sell"}
+_NOT_REPEATED: Final = frozenset(
+    {"feed", "sequence", "time", "message", "delivery", "series", "symbol", "category", "type"}
+    | {"indicator", "transaction_id", "participant_reference", "series_index", "symbol_index"}
+    | {"source_seconds", "source_nanoseconds", "series_sequence"}
+)
+
+
+def format_entry(entry: Entry) -> str:
+    """Lay out the Eastern time, feed, sequence number, kind, subject and details."""
+    kind, describe = _FORMS.get(
+        entry["message"], (entry["message"].replace("_", " "), _every_field)
+    )
+    details = describe(entry)
+    if entry["delivery"] not in ("live", "heartbeat", "reset"):
+        details.append(entry["delivery"])
+    return (
+        f"{entry['time'][11:26]} {entry['feed']:<6} {entry['sequence']:>7} {kind:<14} "
+        f"{_subject(entry):<19} {', '.join(filter(None, details))}"
+    ).rstrip()
+
+
+def _subject(entry: Entry) -> str:
+    index = entry.get("series_index", entry.get("symbol_index"))
+    return str(entry.get("series") or entry.get("symbol") or ("" if index is None else f"#{index}"))
+
+
+def _named(names: dict[str, str], code: str) -> str:
+    return names.get(code, f"type {code}")
+
+
+def _market(entry: Entry) -> str:
+    return f"{entry['bid']} x {entry['bid_size']} / {entry['offer']} x {entry['offer_size']}"
+
+
+def _opra_quote(entry: Entry) -> list[str]:
+    details = [f"{_market(entry)} on {entry['participant']}", _named(_QUOTE_TYPES, entry["type"])]
+    for side in ("bid", "offer"):
+        if best := entry.get(f"best_{side}"):
+            details.append(f"best {side} {best['price']} x {best['size']} on {best['participant']}")
+    return details
+
+
+def _pillar_quote(entry: Entry) -> list[str]:
+    return [_market(entry), _named(_PILLAR_QUOTE_CONDITIONS, entry["condition"])] + [
+        f"customer {side} {size}"
+        for side in ("bid", "offer")
+        if (size := entry[f"{side}_customer_size"])
+    ]
+
+
+def _last_sale(entry: Entry) -> list[str]:
+    sale = f"{entry['volume']} at {entry['price']} on {entry['participant']}"
+    return [sale, _named(_TRADE_TYPES, entry["type"])]
+
+
+def _imbalance(entry: Entry) -> list[str]:
+    side = _SIDES.get(entry["imbalance_side"])
+    status = entry["auction_status"]
+    return [
+        _named(_AUCTION_TYPES, entry["auction_type"]),
+        f"{entry['paired_quantity']} paired at {entry['indicative_match_price']}",
+        f"{side} imbalance {entry['total_imbalance']}" if side else "no imbalance",
+        f"market imbalance {entry['market_imbalance']}" if entry["market_imbalance"] else "",
+        f"collars {entry['lower_collar']} to {entry['upper_collar']}",
+        f"book clears {entry['book_clearing_price']}",
+        f"far {entry['auction_clearing_price']}",
+        _AUCTION_STATUSES.get(status, f"auction status {status}"),
+    ]
+
+
+def _status(entry: Entry) -> list[str]:
+    is_still_halted = entry["halt_condition"] != "~" and entry["status"] != "4"
+    return [_named(_STATUSES, entry["status"]), "halted" if is_still_halted else ""]
+
+
+def _mapping(entry: Entry) -> list[str]:
+    if "line" in entry:
+        return [f"line {entry['line']}"]
+    return [
+        f"index {entry.get('series_index', entry.get('symbol_index'))}",
+        f"market {entry['market_id']}",
+    ]
+
+
+def _every_field(entry: Entry) -> list[str]:
+    hidden = _NOT_REPEATED - {"type"} if entry["message"] == "unknown" else _NOT_REPEATED
+    return [
+        f"{name.replace('_', ' ')} {value}"
+        for name, value in entry.items()
+        if name not in hidden and str(value).strip()
+    ]
+
+
+_FORMS: Final[dict[str, tuple[str, Callable[[Entry], list[str]]]]] = {
+    "short_quote": ("quote", _opra_quote),
+    "long_quote": ("quote", _opra_quote),
+    "quote": ("quote", _pillar_quote),
+    "last_sale": ("trade", _last_sale),
+    "control": ("control", lambda entry: [_named(_CONTROLS, entry["type"])]),
+    "imbalance": ("imbalance", _imbalance),
+    "options_status": ("status", _status),
+    "security_status": ("status", _status),
+    "series_mapping": ("mapping", _mapping),
+    "symbol_mapping": ("mapping", _mapping),
+    "symbol_clear": ("clear", lambda _: []),
+}

@@ -1,0 +1,1 @@
+"""Where datagrams go to and come from: UDP sockets and capture files."""

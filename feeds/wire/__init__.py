@@ -1,0 +1,1 @@
+"""The OPRA and Pillar layouts, each stated once, with their encoders and decoders."""

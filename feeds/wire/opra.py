@@ -1,0 +1,155 @@
+"""Encode and decode OPRA blocks: one block to a datagram, big-endian, with a checksum."""
+
+from typing import Final
+
+import msgspec
+from msgspec.structs import replace
+
+from feeds.wire.layout import Text, WireError, descendants
+from feeds.wire.opra_messages import (
+    Administrative,
+    Appendage,
+    BlockHeader,
+    Control,
+    LongQuote,
+    Message,
+    ShortQuote,
+)
+
+VERSION: Final = 6
+MAX_BLOCK_BYTES: Final = 1000
+MESSAGES: Final[dict[str, type[Message]]] = {
+    kind.CATEGORY: kind for kind in descendants(Message) if hasattr(kind, "CATEGORY")
+}
+
+_CHECKSUM_AT: Final = 19
+_MAX_TEXT: Final = 200
+_BBO_INDICATORS: Final = frozenset(" ABCDEFGHIJKLMNOP")
+_APPENDED: Final = {"best_bid": frozenset("MNOP"), "best_offer": frozenset("CGKO")}
+
+
+class Block(msgspec.Struct, frozen=True, kw_only=True):
+    """One datagram. `sequence` is the number of its first message."""
+
+    sequence: int
+    time_ns: int
+    messages: tuple[Message, ...]
+    retransmission: bool = False
+    session: int = 0
+
+
+def is_block(data: bytes) -> bool:
+    """Tell whether a datagram starts as an OPRA block does, whatever follows."""
+    return data[:1] == bytes([VERSION]) and data[3:4] == b"O"
+
+
+def decode(data: bytes) -> Block:
+    """Read one datagram, or raise WireError with the reason why it is not a block."""
+    header = _checked_header(data)
+    messages = []
+    at = BlockHeader.SIZE
+    for number in range(1, header.count + 1):
+        try:
+            message, at = _decode_message(data, at)
+        except WireError as error:
+            raise WireError(f"message {number} of {header.count}: {error}") from None
+        messages.append(message)
+    if data[at:] != bytes(at % 2):
+        raise WireError(f"{header.count} messages end at byte {at} of a block of {len(data)}")
+    return Block(
+        sequence=header.sequence,
+        time_ns=header.seconds * 10**9 + header.nanoseconds,
+        messages=tuple(messages),
+        retransmission=header.retransmission == "V",
+        session=header.session,
+    )
+
+
+def encode(block: Block) -> bytes:
+    """Write one datagram, or raise WireError if the format cannot carry the block."""
+    messages = block.messages
+    if len(messages) > 1 and any(isinstance(each, Control | Administrative) for each in messages):
+        raise WireError("a control or administrative message must be alone in its block")
+    body = b"".join(map(_encode_message, messages))
+    body += bytes((BlockHeader.SIZE + len(body)) % 2)
+    seconds, nanoseconds = divmod(block.time_ns, 10**9)
+    header = BlockHeader(
+        version=VERSION,
+        size=_checked_size(BlockHeader.SIZE + len(body)),
+        feed="O",
+        retransmission="V" if block.retransmission else " ",
+        session=block.session,
+        sequence=block.sequence,
+        count=len(messages),
+        seconds=seconds,
+        nanoseconds=nanoseconds,
+        checksum=0,
+    )
+    header = replace(header, checksum=_checksum(bytes(header.pack()) + body))
+    return bytes(header.pack()) + body
+
+
+def _checksum(data: bytes) -> int:
+    return (sum(data[:_CHECKSUM_AT]) + sum(data[BlockHeader.SIZE :])) & 0xFFFF
+
+
+def _checked_size(size: int) -> int:
+    if size > MAX_BLOCK_BYTES:
+        raise WireError(f"a block of {size} bytes is over the limit of {MAX_BLOCK_BYTES}")
+    return size
+
+
+def _checked_header(data: bytes) -> BlockHeader:
+    header = BlockHeader.unpack(data)
+    if header.version != VERSION:
+        raise WireError(f"block version is {header.version}, not {VERSION}")
+    if header.size != _checked_size(len(data)):
+        raise WireError(f"block size says {header.size} bytes, but the datagram has {len(data)}")
+    if header.checksum != _checksum(data):
+        raise WireError(f"checksum says {header.checksum}, but the bytes give {_checksum(data)}")
+    if header.nanoseconds >= 10**9:
+        raise WireError(f"{header.nanoseconds} nanoseconds is more than a second")
+    return header
+
+
+def _decode_message(data: bytes, at: int) -> tuple[Message, int]:
+    """Return the message at `at` and the offset of the next."""
+    if at + 2 > len(data):
+        raise WireError("the block ends before it")
+    category = chr(data[at + 1])
+    if category not in MESSAGES:
+        raise WireError(f"unknown category {category!a}")
+    message = MESSAGES[category].unpack(data, at)
+    at += message.SIZE
+    if isinstance(message, LongQuote | ShortQuote):
+        for side in _appended_sides(message):
+            message = replace(message, **{side: Appendage.unpack(data, at)})
+            at += Appendage.SIZE
+    elif isinstance(message, Administrative):
+        length = int.from_bytes(data[at - 2 : at], "big")
+        if length > min(_MAX_TEXT, len(data) - at):
+            raise WireError(f"a text of {length} characters is too long for the message")
+        message = replace(message, text=Text(length).read(data[at : at + length]))
+        at += length
+    return message, at
+
+
+def _encode_message(message: Message) -> bytes:
+    data = message.pack()
+    data[1] = ord(message.CATEGORY)
+    if isinstance(message, LongQuote | ShortQuote):
+        sides = _appended_sides(message)
+        if sides != [side for side in _APPENDED if getattr(message, side)]:
+            raise WireError(f"the appendages do not match BBO indicator {message.indicator!a}")
+        for side in sides:
+            data += getattr(message, side).pack()
+    elif isinstance(message, Administrative):
+        text = Text(_MAX_TEXT).write(message.text)[: len(message.text)]
+        data[-2:] = len(text).to_bytes(2, "big") + text
+    return bytes(data)
+
+
+def _appended_sides(quote: LongQuote | ShortQuote) -> list[str]:
+    if quote.indicator not in _BBO_INDICATORS:
+        raise WireError(f"unknown BBO indicator {quote.indicator!a}")
+    return [side for side, letters in _APPENDED.items() if quote.indicator in letters]
