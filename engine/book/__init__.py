@@ -1,0 +1,1 @@
+"""The Consolidated Book: orders, price levels and their ranking."""

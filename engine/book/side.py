@@ -1,0 +1,119 @@
+"""One side of a series' book, with the same side of the away market."""
+
+from __future__ import annotations
+
+from typing import final
+
+from engine.book.level import Level
+from engine.book.order import Capacity, Order, TimeInForce
+
+
+@final
+class BookSide:
+    """Levels in a sorted list with the best last, where changes are cheapest and most common."""
+
+    def __init__(self, side: int) -> None:
+        self.side = side
+        self.levels: list[Level] = []
+        self.away_price = 0
+        self.away_size = 0
+        self.published_price = 0
+        self.published_size = 0
+        self.published_customer = 0
+
+    def add(self, order: Order, quantity: int) -> None:
+        """Rest `quantity` at the order's working and display prices."""
+        level = self._level_at(order.working)
+        level.link(order)
+        self._count(order, level, quantity)
+
+    def reduce(self, order: Order, quantity: int) -> None:
+        """Take `quantity` from a resting order, which leaves the book if that is all of it."""
+        level = order.level
+        if level is None:
+            raise RuntimeError(f"order {order.id} is not in the book")
+        if quantity == order.resting:
+            level.unlink(order)
+        self._count(order, level, -quantity)
+        self._drop_if_empty(level)
+
+    def best(self) -> Level | None:
+        return self.levels[-1] if self.levels else None
+
+    def behind(self, price: int) -> Level | None:
+        """Return the best level that is worse than `price`."""
+        index = self._search(price)
+        return self.levels[index - 1] if index else None
+
+    def find(self, price: int) -> Level | None:
+        index = self._search(price)
+        if index < len(self.levels) and self.levels[index].price == price:
+            return self.levels[index]
+        return None
+
+    def best_displayed(self) -> Level | None:
+        index = len(self.levels)
+        while index:
+            index -= 1
+            level = self.levels[index]
+            if level.shown:
+                return level
+        return None
+
+    def displayed_price(self) -> int:
+        """Return this side of the BBO."""
+        level = self.best_displayed()
+        return 0 if level is None else level.price
+
+    def national(self) -> int:
+        """Return this side of the NBBO."""
+        local = self.displayed_price()
+        away = self.away_price
+        return away if away and (not local or self.side * away > self.side * local) else local
+
+    def orders(self) -> list[Order]:
+        """Return every place in the book in rank order, hidden parts included."""
+        return [order for level in reversed(self.levels) for order in level.orders()]
+
+    def _count(self, order: Order, level: Level, change: int) -> None:
+        order.resting += change
+        level.size += change
+        if order.time_in_force is TimeInForce.OPENING:
+            level.auction_only += change
+        if not order.display:
+            return
+        shown_at = level if order.display == level.price else self._level_at(order.display)
+        shown_at.shown += change
+        if order.capacity is Capacity.CUSTOMER:
+            shown_at.customer += change
+        if shown_at is not level:
+            self._drop_if_empty(shown_at)
+
+    def _search(self, price: int) -> int:
+        """Return the index of the worst level that is at least as good as `price`."""
+        levels = self.levels
+        side = self.side
+        key = side * price
+        low = 0
+        high = len(levels)
+        while low < high:
+            middle = (low + high) >> 1
+            if side * levels[middle].price < key:
+                low = middle + 1
+            else:
+                high = middle
+        return low
+
+    def _level_at(self, price: int) -> Level:
+        index = self._search(price)
+        if index < len(self.levels):
+            level = self.levels[index]
+            if level.price == price:
+                return level
+        level = Level(price)
+        self.levels.insert(index, level)
+        return level
+
+    def _drop_if_empty(self, level: Level) -> None:
+        if level.size == 0 and level.shown == 0:
+            self.levels.pop(self._search(level.price))

@@ -1,0 +1,110 @@
+"""The inputs that are not orders or quotes. Journals hold these, so never rename a tag or field."""
+
+from msgspec import Struct
+
+from engine.parameters import ClassParameters
+
+
+class CommandError(ValueError):
+    """A command was refused, and changed nothing. The message says why."""
+
+
+class UnknownNameError(CommandError):
+    """A command names a series, class, underlying, firm or port that does not exist."""
+
+
+class _Command(Struct, frozen=True, tag=True):
+    pass
+
+
+class ListClass(_Command, frozen=True):
+    """List a class, or change its settings and appointments."""
+
+    root: str
+    underlying: str
+    parameters: ClassParameters = ClassParameters()
+    market_makers: tuple[str, ...] = ()
+    lead_market_maker: str = ""
+
+
+class ListSeries(_Command, frozen=True):
+    """List series by OSI symbol. Those already listed or expired are passed over."""
+
+    symbols: tuple[str, ...]
+
+
+class AddPort(_Command, frozen=True):
+    """Give a firm a port to send through: one for each FIX session."""
+
+    name: str
+    firm: str
+
+
+class ScheduleDay(_Command, frozen=True):
+    """Add the next trading day. `date` is YYYYMMDD; sequence numbers restart at `start_ns`."""
+
+    date: int
+    start_ns: int
+    pre_open_ns: int
+    imbalance_ns: int
+    open_ns: int
+    close_ns: int
+
+
+class AwayQuote(_Command, frozen=True):
+    """Set a series' ABBO. A side with price 0 or size 0 is empty."""
+
+    series: str
+    bid: int
+    bid_size: int
+    offer: int
+    offer_size: int
+
+
+class UnderlyingQuote(_Command, frozen=True):
+    """The Primary Market's quote. A missing side is 0."""
+
+    symbol: str
+    bid: int
+    offer: int
+
+
+class UnderlyingTrade(_Command, frozen=True):
+    """A trade on the Primary Market."""
+
+    symbol: str
+    price: int
+    size: int
+
+
+class HaltUnderlying(_Command, frozen=True):
+    """The Primary Market halts or pauses the underlying, which halts its series."""
+
+    symbol: str
+
+
+class ResumeUnderlying(_Command, frozen=True):
+    """The Primary Market's resume message."""
+
+    symbol: str
+
+
+class Disconnect(_Command, frozen=True):
+    """Cancel on disconnect. GTC orders stay; auction-only orders go only with `all_orders`."""
+
+    port: str
+    all_orders: bool = False
+
+
+Command = (
+    ListClass
+    | ListSeries
+    | AddPort
+    | ScheduleDay
+    | AwayQuote
+    | UnderlyingQuote
+    | UnderlyingTrade
+    | HaltUnderlying
+    | ResumeUnderlying
+    | Disconnect
+)

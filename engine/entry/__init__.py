@@ -1,0 +1,1 @@
+"""What participants send: orders, quotes and the instructions that change them."""

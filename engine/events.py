@@ -1,0 +1,129 @@
+"""How the core tells the outside what happened: calls on two listeners, in order.
+
+The objects passed are the core's own and change afterwards, so a listener reads them at once.
+It never changes them or calls the sequencer.
+"""
+
+from __future__ import annotations
+
+from enum import Enum
+from typing import TYPE_CHECKING
+
+from mypy_extensions import mypyc_attr
+
+if TYPE_CHECKING:
+    from engine.auction.imbalance import Imbalance
+    from engine.book.order import Order
+    from engine.instruments.series import Series
+    from engine.instruments.underlying import Underlying
+    from engine.participants import Port
+    from engine.reasons import Reason
+
+
+class Liquidity(Enum):
+    """An order's part in a fill."""
+
+    ADDED = "added"
+    REMOVED = "removed"
+    ROUTED = "routed"
+    AUCTION = "auction"
+
+
+class TradeKind(Enum):
+    REGULAR = "regular"
+    SWEEP = "sweep"
+    OPENING = "opening"
+    REOPENING = "reopening"
+
+
+@mypyc_attr(allow_interpreted_subclasses=True)
+class Reports:
+    """What only an order's owner may know. Each side of a quote is an order with QUOTE set."""
+
+    def time(self, now_ns: int) -> None:
+        """The venue's time for the calls that follow."""
+
+    def day_started(self, date: int) -> None:
+        """A trading day has begun, hours before its pre-open state."""
+
+    def accepted(self, order: Order) -> None:
+        """It has an id, and nothing has traded yet."""
+
+    def rejected(self, order: Order, reason: Reason) -> None:
+        """It was never accepted, and has no id."""
+
+    def filled(
+        self,
+        order: Order,
+        price: int,
+        quantity: int,
+        trade_id: int,
+        liquidity: Liquidity,
+        reason: Reason,
+    ) -> None:
+        """The order's totals include this fill. Both sides of a trade share `trade_id`."""
+
+    def cancelled(self, order: Order, request_id: bytes, reason: Reason) -> None:
+        """Its balance is gone: cancelled, or EXPIRED by its marks. Unasked, the id is empty.
+
+        A quote that a newer one replaces ends here too, with QUOTE_REPLACED.
+        """
+
+    def cancel_pending(self, order: Order, request_id: bytes, reason: Reason) -> None:
+        """Only its routed part is left. A cancel follows, or a refusal if that part fills."""
+
+    def replaced(self, order: Order, previous_id: bytes, reason: Reason) -> None:
+        """It has its new terms and client identifier."""
+
+    def cancel_refused(
+        self, port: Port, request_id: bytes, client_id: bytes, order: Order | None, reason: Reason
+    ) -> None:
+        """The order, if there is one, is unchanged."""
+
+    def replace_refused(
+        self, port: Port, request_id: bytes, client_id: bytes, order: Order | None, reason: Reason
+    ) -> None:
+        """The order, if there is one, is unchanged."""
+
+    def restated(self, order: Order, reason: Reason) -> None:
+        """The exchange changed its working or display price, or carried it into a new day."""
+
+    def noted(self, order: Order, reason: Reason, price: int, quantity: int) -> None:
+        """A step that its owner is not sent, such as a route or a hold."""
+
+
+@mypyc_attr(allow_interpreted_subclasses=True)
+class MarketData:
+    """What everyone may know."""
+
+    def time(self, now_ns: int) -> None:
+        """The venue's time for the calls that follow."""
+
+    def day_started(self, date: int) -> None:
+        """A trading day has begun. Every series is closed, and expired ones have gone."""
+
+    def day_ended(self, date: int) -> None:
+        """Every series has closed."""
+
+    def listed(self, series: Series) -> None:
+        """It is still closed. It may be listed before the first day starts, or during one."""
+
+    def delisted(self, series: Series) -> None:
+        """It has expired, and its index is never used again."""
+
+    def underlying_status(self, underlying: Underlying) -> None:
+        """Its `halted` has changed."""
+
+    def status(self, series: Series, reason: Reason) -> None:
+        """Its phase has changed."""
+
+    def quote(self, series: Series) -> None:
+        """Its published quote has changed."""
+
+    def trade(
+        self, series: Series, trade_id: int, price: int, quantity: int, kind: TradeKind
+    ) -> None:
+        """One match between two parties. Fills at away markets are not ours to print."""
+
+    def imbalance(self, series: Series, information: Imbalance) -> None:
+        """Its Auction Imbalance Information has changed."""

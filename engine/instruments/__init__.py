@@ -1,0 +1,1 @@
+"""What is listed: underlyings, classes, series and their price grids."""

@@ -1,0 +1,41 @@
+"""A class of options: one root, with its rule set, settings and appointments."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, final
+
+from engine.instruments.grid import GRIDS, PriceGrid, PriceTable
+
+if TYPE_CHECKING:
+    from engine.commands import ListClass
+    from engine.instruments.series import Series
+    from engine.instruments.underlying import Underlying
+    from engine.matching.away import AwayVenue
+    from engine.parameters import ClassParameters
+    from engine.rulesets.policies import RuleSet
+
+
+@final
+class OptionClass:
+    """Settings that every order reads are copied out of `parameters`, which is slower."""
+
+    def __init__(
+        self, underlying: Underlying, listing: ListClass, rules: RuleSet, away_venue: AwayVenue
+    ) -> None:
+        self.root: str = listing.root
+        self.underlying = underlying
+        self.series: list[Series] = []
+        self.configure(listing, rules, away_venue)
+
+    def configure(self, listing: ListClass, rules: RuleSet, away_venue: AwayVenue) -> None:
+        parameters = listing.parameters
+        self.listing: ListClass = listing
+        self.parameters: ClassParameters = parameters
+        self.rules: RuleSet = rules
+        self.away_venue: AwayVenue = away_venue
+        self.grid: PriceGrid = GRIDS[parameters.increments]
+        self.legal_widths = PriceTable(parameters.legal_widths)
+        self.lead_market_maker: str = listing.lead_market_maker
+        self.market_makers: set[str] = set(listing.market_makers)
+        if self.lead_market_maker:
+            self.market_makers.add(self.lead_market_maker)

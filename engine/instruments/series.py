@@ -1,0 +1,77 @@
+"""One listed series: its book, its phase and what it last published."""
+
+from __future__ import annotations
+
+from enum import Enum
+from typing import TYPE_CHECKING, Final, final
+
+from engine.book.side import BookSide
+from engine.book.watch import Watch
+from engine.prices import BUY, SELL
+
+if TYPE_CHECKING:
+    from engine.auction.state import AuctionState
+    from engine.instruments.option_class import OptionClass
+    from engine.participants import Quote
+
+
+class Phase(Enum):
+    """PRE_OPEN, HALTED and AUCTION_PROCESS are the rulebook's pre-open state."""
+
+    CLOSED = "closed"
+    PRE_OPEN = "pre_open"
+    HALTED = "halted"
+    AUCTION_PROCESS = "auction_process"
+    AUCTION_PROCESSING = "auction_processing"
+    CONTINUOUS = "continuous"
+
+
+class QuoteCondition(Enum):
+    REGULAR = "regular"
+    ROTATION = "rotation"
+    HALTED = "halted"
+
+
+_AUCTION_PHASES: Final = (Phase.AUCTION_PROCESS, Phase.AUCTION_PROCESSING)
+
+
+@final
+class Series:
+    """The published quote is `condition` with each side's `published_*` fields."""
+
+    def __init__(
+        self,
+        index: int,
+        symbol: str,
+        option_class: OptionClass,
+        expiration: int,
+        is_call: bool,
+        strike: int,
+    ) -> None:
+        self.index = index  # From 1, and never reused.
+        self.symbol = symbol  # The OSI symbol, unpadded.
+        self.option_class = option_class
+        self.expiration = expiration  # YYYYMMDD.
+        self.is_call = is_call
+        self.strike = strike
+        self.phase = Phase.CLOSED
+        self.condition = QuoteCondition.REGULAR
+        self.bids = BookSide(BUY)
+        self.offers = BookSide(SELL)
+        self.quotes: list[Quote] = []
+        self.auction: AuctionState | None = None  # Set from the pre-open state until it opens.
+        self.watch: Watch | None = None  # Set while it has orders that need following.
+        self.inputs = 0  # The number of its latest input.
+        self.touched = False
+
+    def side(self, side: int) -> BookSide:
+        return self.bids if side == BUY else self.offers
+
+    def watched(self) -> Watch:
+        if self.watch is None:
+            self.watch = Watch()
+        return self.watch
+
+    def state(self) -> str:
+        """Return the phase's public name."""
+        return "auction" if self.phase in _AUCTION_PHASES else str(self.phase.value)

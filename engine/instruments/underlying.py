@@ -1,0 +1,26 @@
+"""An underlying security, as its Primary Market reports it."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, final
+
+if TYPE_CHECKING:
+    from engine.instruments.option_class import OptionClass
+
+
+@final
+class Underlying:
+    """Its index comes from the same count as those of series, so the two never collide."""
+
+    def __init__(self, index: int, symbol: str) -> None:
+        self.index = index
+        self.symbol = symbol
+        self.classes: list[OptionClass] = []
+        self.bid = 0
+        self.offer = 0
+        self.last_sale = 0
+        self.halted = False
+        # Whether the quote and the sale date from Core Trading Hours, and from after any halt.
+        self.quote_counts = False
+        self.sale_counts = False
+        self.triggered = False

@@ -1,0 +1,97 @@
+"""Everything that the core knows, in one place for the rules to work on."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, final
+
+from engine.commands import ScheduleDay, UnknownNameError
+from engine.instruments.series import Phase, Series
+from engine.timers import Timers
+
+if TYPE_CHECKING:
+    from engine.events import MarketData, Reports
+    from engine.instruments.option_class import OptionClass
+    from engine.instruments.underlying import Underlying
+    from engine.participants import Firm, Port
+    from engine.reasons import Reason
+
+
+@final
+class Market:
+    def __init__(self, reports: Reports, market_data: MarketData) -> None:
+        self.reports = reports
+        self.market_data = market_data
+        self.now = 0
+        self.timers = Timers()
+
+        self.underlyings: dict[str, Underlying] = {}
+        self.classes: dict[str, OptionClass] = {}
+        self.series: dict[bytes, Series] = {}  # By unpadded OSI symbol.
+        self.firms: dict[str, Firm] = {}
+        self.ports: dict[str, Port] = {}
+
+        self.days: list[ScheduleDay] = []  # Those not yet closed, the current one first.
+        self.scheduled_until = 0  # The close of the last day scheduled.
+        self.in_session = False  # From the start of the pre-open state to the close.
+        self.expired_through = 0  # Series that expire on or before this date are gone.
+
+        # Each is the last number given out.
+        self.inputs = 0
+        self.last_index = 0
+        self.last_order_id = 0
+        self.last_trade_id = 0
+        self.last_stamp = 0
+
+        self.touched: list[Series] = []  # The series that the current input has yet to settle.
+
+    def set_time(self, now_ns: int) -> None:
+        if now_ns > self.now:
+            self.now = now_ns
+            self.reports.time(now_ns)
+            self.market_data.time(now_ns)
+
+    def touch(self, series: Series) -> None:
+        if not series.touched:
+            series.touched = True
+            self.touched.append(series)
+
+    def set_phase(self, series: Series, phase: Phase, reason: Reason) -> None:
+        series.phase = phase
+        self.market_data.status(series, reason)
+
+    def next_order_id(self) -> int:
+        self.last_order_id += 1
+        return self.last_order_id
+
+    def next_trade_id(self) -> int:
+        self.last_trade_id += 1
+        return self.last_trade_id
+
+    def next_stamp(self) -> int:
+        self.last_stamp += 1
+        return self.last_stamp
+
+    def in_core_hours(self) -> bool:
+        return self.in_session and self.now >= self.days[0].open_ns
+
+    def find_series(self, symbol: bytes) -> Series | None:
+        series = self.series.get(symbol)
+        if series is None and len(symbol) > 16:
+            return self.series.get(symbol[:-15].rstrip(b" ") + symbol[-15:])
+        return series
+
+    def series_named(self, symbol: str) -> Series:
+        series = self.find_series(symbol.encode(errors="replace"))
+        if series is None:
+            raise UnknownNameError(f"series {symbol!r} is not listed")
+        return series
+
+    def underlying_named(self, symbol: str) -> Underlying:
+        if symbol not in self.underlyings:
+            raise UnknownNameError(f"no class has the underlying {symbol!r}")
+        return self.underlyings[symbol]
+
+    def port_named(self, name: str) -> Port:
+        if name not in self.ports:
+            raise UnknownNameError(f"there is no session {name!r}")
+        return self.ports[name]

@@ -1,0 +1,1 @@
+"""Continuous trading: execution, allocation, routing and repricing."""

@@ -1,0 +1,1 @@
+"""Price checks and Trading Collars."""

@@ -1,0 +1,136 @@
+"""The one table of reasons: each decision's code, name, text and rule paragraph.
+
+Codes below 500 follow Pillar's numbering where it is known; the rest are our own. A code and a
+name are public once released. The paragraph is empty where no rule decides the point.
+"""
+
+from typing import Final, final
+
+
+@final
+class Reason:
+    """Why the exchange did something."""
+
+    def __init__(self, index: int, code: int, name: str, rule: str, text: str) -> None:
+        self.index = index  # Its place in REASONS, for lookup tables. Never stored.
+        self.code = code
+        self.name = name
+        self.rule = rule
+        self.text = text
+
+    def __repr__(self) -> str:
+        return self.name
+
+
+REASONS: Final[list[Reason]] = []
+BY_NAME: Final[dict[str, Reason]] = {}
+
+
+def _add(code: int, name: str, rule: str, text: str) -> Reason:
+    reason = Reason(len(REASONS), code, name, rule, text)
+    REASONS.append(reason)
+    BY_NAME[name] = reason
+    return reason
+
+
+# fmt: off
+# ruff: noqa: E501
+
+# A message that cannot be taken as it is.
+BAD_CLIENT_ID: Final = _add(11, "bad_client_id", "", "Identifier is not valid")
+BAD_QUANTITY: Final = _add(14, "bad_quantity", "", "Quantity must be a whole number from 1 to 999,999")
+BAD_ORDER_TYPE: Final = _add(15, "bad_order_type", "6.62P-O", "Order type is not supported")
+BAD_PRICE: Final = _add(16, "bad_price", "", "Price must be from 0.01 to 9,999.99")
+UNKNOWN_SERIES: Final = _add(20, "unknown_series", "", "Series is not listed")
+BAD_TIME_IN_FORCE: Final = _add(22, "bad_time_in_force", "6.62P-O(b)", "Time in force is not allowed for this order type")
+BAD_CAPACITY: Final = _add(38, "bad_capacity", "", "Capacity is not valid")
+UNSUPPORTED_INSTRUCTION: Final = _add(98, "unsupported_instruction", "", "Instruction is not available in this class")
+BAD_FIELD: Final = _add(500, "bad_field", "", "A field is missing or not valid")
+OFF_GRID: Final = _add(501, "off_grid", "6.72-O(a)", "Price is not a multiple of the minimum price variation")
+DUPLICATE_CLIENT_ID: Final = _add(502, "duplicate_client_id", "", "Identifier is in use by an open order")
+BAD_COMBINATION: Final = _add(503, "bad_combination", "6.62P-O", "These instructions cannot be combined")
+BAD_DISPLAY_SIZE: Final = _add(504, "bad_display_size", "6.62P-O(d)(1)", "Display size must be at least 1 and below the order's size")
+BAD_MINIMUM_SIZE: Final = _add(505, "bad_minimum_size", "6.62P-O(i)(3)", "Minimum size needs a non-routable IOC order of at least that size")
+BAD_STOP_PRICE: Final = _add(506, "bad_stop_price", "6.62P-O(d)(4)", "Stop price must be a valid price for the class")
+NOT_MARKET_MAKER: Final = _add(507, "not_market_maker", "6.37AP-O(a)", "Firm is not a Market Maker appointed to the class")
+CROSSED_QUOTE: Final = _add(508, "crossed_quote", "6.37AP-O(a)", "Quote's bid is not below its offer")
+
+# Not in this phase.
+HALTED_IOC: Final = _add(79, "halted_ioc", "6.64P-O(g)(4)", "IOC and FOK orders are not accepted during a halt")
+MARKET_CLOSED: Final = _add(83, "market_closed", "6.64P-O(a)(12)(A)", "Market is closed")
+NOT_OPEN: Final = _add(138, "not_open", "6.64P-O(a)(12)", "Series is not open")
+AUCTION_ONLY_WHILE_OPEN: Final = _add(510, "auction_only_while_open", "6.62P-O(c)", "Auction-only orders are not accepted while the series is open")
+
+# Cancels and replaces.
+TOO_LATE_TO_CANCEL: Final = _add(107, "too_late_to_cancel", "", "Too late to cancel")
+TOO_LATE_TO_REPLACE: Final = _add(263, "too_late_to_replace", "", "Too late to replace")
+UNKNOWN_ORDER: Final = _add(520, "unknown_order", "", "Order is not known")
+INSTRUCTION_PENDING: Final = _add(521, "instruction_pending", "6.64P-O(e)(1)", "An earlier instruction for this order is waiting for the auction")
+CANCEL_PENDING: Final = _add(522, "cancel_pending", "6.76AP-O(b)", "Order will be cancelled when its routed part returns")
+REPLACE_WHILE_ROUTED: Final = _add(523, "replace_while_routed", "6.76AP-O(b)", "While part is routed, only the rest can be reduced")
+REPLACE_MISMATCH: Final = _add(524, "replace_mismatch", "", "A replace cannot change the series, side or capacity")
+CANCEL_REQUESTED: Final = _add(525, "cancel_requested", "", "Cancelled on request")
+REPLACED: Final = _add(526, "replaced", "6.76P-O(f)", "Replaced, with a new working time")
+REDUCED: Final = _add(527, "reduced", "6.76P-O(f)", "Size reduced, keeping its working time")
+REDUCED_TO_FILLED: Final = _add(528, "reduced_to_filled", "", "Replaced with no more than the filled quantity")
+QUOTE_REPLACED: Final = _add(529, "quote_replaced", "6.37AP-O(a)(1)", "Replaced by a newer quote")
+QUOTE_WITHDRAWN: Final = _add(530, "quote_withdrawn", "6.37AP-O(a)(1)", "Quote withdrawn")
+REPLACEMENT_REJECTED: Final = _add(531, "replacement_rejected", "6.37AP-O(a)(1)", "The quote that replaced it was rejected")
+DISCONNECTED: Final = _add(532, "disconnected", "", "Cancelled on disconnect")
+BULK_CANCEL: Final = _add(111, "bulk_cancel", "", "Cancelled by a bulk cancel")
+
+# The end of an order's time.
+DONE_FOR_DAY: Final = _add(104, "done_for_day", "6.62P-O(b)(1)", "Expired at the close")
+IOC_REMAINDER: Final = _add(106, "ioc_remainder", "6.62P-O(b)(2)", "Balance of an IOC order")
+FOK_UNFILLED: Final = _add(229, "fok_unfilled", "6.62P-O(b)(3)", "FOK order could not be filled completely")
+MINIMUM_UNMET: Final = _add(540, "minimum_unmet", "6.62P-O(i)(3)", "Minimum Trade Size was not available")
+SERIES_EXPIRED: Final = _add(246, "series_expired", "6.62P-O(b)(4)", "Series has expired")
+GTC_CARRIED: Final = _add(541, "gtc_carried", "6.64P-O(a)(12)(A)", "GTC order carried into a new day")
+
+# Protections.
+LIMIT_PRICE_PROTECTION: Final = _add(81, "limit_price_protection", "6.62P-O(a)(3)", "Limit price is too far through the reference price")
+NO_OFFER: Final = _add(102, "no_offer", "6.62P-O(a)(1)(A)(i)", "No national best offer for a Market Order")
+NO_BID: Final = _add(550, "no_bid", "6.62P-O(a)(1)(A)(ii)", "No national best bid for a Market Order to sell")
+NO_CONTRA_QUOTE: Final = _add(551, "no_contra_quote", "6.62P-O(a)(1)(A)(iii)", "No Market Maker quote or away price opposite a Market Order")
+SPREAD_TOO_WIDE: Final = _add(228, "spread_too_wide", "6.62P-O(a)(1)(A)(iv)", "NBBO is too wide for a Market Order")
+NO_CONTRA_TO_DISPLAY: Final = _add(552, "no_contra_to_display", "6.62P-O(a)(1)(C)", "No Market Maker quote or away price opposite the balance of a Market Order")
+CONTRA_GONE: Final = _add(553, "contra_gone", "6.62P-O(a)(1)(D)", "The opposite side of the NBBO has gone")
+COLLARED: Final = _add(554, "collared", "6.62P-O(a)(4)(D)", "Held at its Trading Collar")
+COLLAR_EXPIRED: Final = _add(213, "collar_expired", "6.62P-O(a)(4)(D)", "Trading Collar timer ran out")
+NO_BID_DISPLAY: Final = _add(555, "no_bid_display", "6.62P-O(a)(1)(A)(ii)", "Market Order to sell displayed at the lowest price")
+ARBITRAGE: Final = _add(293, "arbitrage", "6.41P-O(b)", "Bid fails the Arbitrage Check")
+INTRINSIC_VALUE: Final = _add(294, "intrinsic_value", "6.41P-O(c)", "Offer fails the Intrinsic Value Check")
+
+# Fills and routes.
+PRICE_TIME: Final = _add(600, "price_time", "6.76AP-O(a)", "Traded in price and time priority")
+LMM_GUARANTEE: Final = _add(601, "lmm_guarantee", "6.76AP-O(a)(1)", "Traded under the LMM guarantee")
+LMM_SMALL_ORDER: Final = _add(602, "lmm_small_order", "6.76AP-O(a)(1)", "Small order allocated to the LMM")
+ROUTED: Final = _add(603, "routed", "6.76AP-O(b)", "Routed to a better away price")
+AWAY_FILL: Final = _add(604, "away_fill", "6.76AP-O(b)", "Filled at an away market")
+ROUTE_RETURNED: Final = _add(605, "route_returned", "6.76AP-O(b)", "Returned unfilled from an away market")
+AUCTION_TRADE: Final = _add(606, "auction_trade", "6.64P-O(d)(2)(A)", "Traded in the auction")
+IMBALANCE_OFFSET: Final = _add(607, "imbalance_offset", "6.64P-O(b)(4)", "Traded against the auction's imbalance")
+
+# Working and display prices.
+NON_ROUTABLE_REPRICED: Final = _add(620, "non_routable_repriced", "6.62P-O(e)(1)", "Repriced so as not to lock or cross the away market")
+ALO_REPRICED: Final = _add(621, "alo_repriced", "6.62P-O(e)(2)", "Repriced so as not to take liquidity or lock the away market")
+FOLLOWS_NBBO: Final = _add(622, "follows_nbbo", "6.62P-O(d)(2)", "Working price follows the NBBO")
+WOULD_REPRICE: Final = _add(623, "would_reprice", "6.62P-O(e)(1)", "Cancelled instead of repriced")
+NO_DISPLAY_PRICE: Final = _add(624, "no_display_price", "6.62P-O(e)(1)", "No valid price to display at")
+RESERVE_REFILLED: Final = _add(625, "reserve_refilled", "6.62P-O(d)(1)", "Display quantity replenished")
+
+# Auctions and halts.
+PRE_OPEN: Final = _add(700, "pre_open", "6.64P-O(a)(12)(A)", "Pre-open state has begun")
+AUCTION_TRIGGER: Final = _add(701, "auction_trigger", "6.64P-O(d)(1)", "Auction Trigger received")
+AUCTION_CONDUCTED: Final = _add(702, "auction_conducted", "6.64P-O(d)(2)", "Auction Processing Period has begun")
+OPENED_ON_TRADE: Final = _add(703, "opened_on_trade", "6.64P-O(d)(2)(A)", "Opened on a trade")
+OPENED_ON_QUOTE: Final = _add(704, "opened_on_quote", "6.64P-O(d)(2)(B)", "Opened on a quote")
+TRADING_HALT: Final = _add(705, "trading_halt", "6.64P-O(g)", "Trading is halted")
+CORE_TRADING_ENDED: Final = _add(706, "core_trading_ended", "6.64P-O(d)(4)(B)(iii)", "Core Trading Hours have ended")
+WIDE_AUCTION: Final = _add(710, "wide_auction", "6.64P-O(d)(4)(A)", "Market and MOO orders take no part in an auction on a wide quote")
+AUCTION_ONLY_UNFILLED: Final = _add(711, "auction_only_unfilled", "6.64P-O(f)(1)", "Balance of an auction-only order")
+MARKETABLE_AWAY: Final = _add(712, "marketable_away", "6.64P-O(f)(3)(A)(iv)", "Cannot route, and is marketable against the away market")
+HALT_CANCEL: Final = _add(713, "halt_cancel", "6.64P-O(g)(1)", "Cancelled by a trading halt")
+HALT_REPRICED: Final = _add(714, "halt_repriced", "6.64P-O(g)(2)", "Returned to its limit price by a trading halt")
+HELD: Final = _add(715, "held", "6.64P-O(e)", "Held until the Auction Processing Period ends")
+# fmt: on

@@ -1,0 +1,1 @@
+"""The rule sets, each a composition of policies over the one book."""

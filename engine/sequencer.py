@@ -1,0 +1,114 @@
+"""The one door into the core: it times and numbers each input, and finishes it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from engine import agenda, control, reasons
+from engine.book.order import Order
+from engine.commands import Command
+from engine.entry import instructions, orders, quotes
+from engine.events import MarketData, Reports
+from engine.instruments.series import Series
+from engine.market import Market
+from engine.participants import Port
+from engine.reasons import Reason
+from engine.settle import settle
+from typing import Final, final
+
+UNCHANGED: Final = quotes.UNCHANGED
+
+
+@final
+class Sequencer:
+    """Each call is one input. When it returns, the listeners have heard all that followed.
+
+    `market` may be read from outside, but only these calls change it.
+    """
+
+    def __init__(self, reports: Reports, market_data: MarketData) -> None:
+        self.market = Market(reports, market_data)
+
+    def advance(self, now_ns: int) -> None:
+        """Move the time on, firing each timer at its own due time. Time never goes back."""
+        market = self.market
+        while market.timers.next_due <= now_ns:
+            timer = market.timers.pop()
+            market.set_time(timer.due)
+            market.inputs += 1
+            agenda.fire(market, timer)
+            settle(market)
+        market.set_time(now_ns)
+
+    def next_due(self) -> int:
+        """Return when the next timer is due, or NEVER."""
+        return self.market.timers.next_due
+
+    def find_series(self, symbol: bytes) -> Series | None:
+        """Look up an OSI symbol, padded or not."""
+        return self.market.find_series(symbol)
+
+    def submit(self, order: Order) -> None:
+        self._number(order.series)
+        orders.submit(self.market, order)
+        settle(self.market)
+
+    def cancel(self, port: Port, request_id: bytes, client_id: bytes) -> None:
+        order = port.orders.get(client_id)
+        if order is None:
+            self.market.reports.cancel_refused(
+                port, request_id, client_id, None, reasons.UNKNOWN_ORDER
+            )
+            return
+        self._number(order.series)
+        instructions.cancel(self.market, order, request_id)
+        settle(self.market)
+
+    def replace(self, client_id: bytes, replacement: Order) -> None:
+        """Give an order new terms. The new quantity includes what has been filled."""
+        port = replacement.port
+        order = port.orders.get(client_id)
+        if order is None:
+            self.market.reports.replace_refused(
+                port, replacement.client_id, client_id, None, reasons.UNKNOWN_ORDER
+            )
+            return
+        self._number(order.series)
+        instructions.replace(self.market, order, replacement)
+        settle(self.market)
+
+    def quote(
+        self,
+        port: Port,
+        quote_id: bytes,
+        series: Series,
+        bid: int,
+        bid_size: int,
+        offer: int,
+        offer_size: int,
+        flags: int,
+    ) -> None:
+        """Update a port's quote. A size of UNCHANGED leaves that side; 0 withdraws it."""
+        self._number(series)
+        quotes.update(self.market, port, quote_id, series, bid, bid_size, offer, offer_size, flags)
+        settle(self.market)
+
+    def cancel_all(self, chosen: Sequence[Order], reason: Reason) -> None:
+        """Cancel orders or quote sides, taken from `Port.open_orders` or `Port.open_quotes`."""
+        self.market.inputs += 1
+        for order in chosen:
+            order.series.inputs += 1
+            instructions.withdraw(self.market, order, reason)
+        settle(self.market)
+
+    def apply(self, command: Command) -> None:
+        """Carry out a command, or raise CommandError having changed nothing."""
+        control.apply(self.market, command)
+        self.market.inputs += 1
+        settle(self.market)
+        self.advance(self.market.now)
+
+    def _number(self, series: Series) -> None:
+        self.market.inputs += 1
+        series.inputs += 1
+        self.market.touch(series)

@@ -1,0 +1,1 @@
+"""The market's state as plain data, for hashing and snapshots."""
