@@ -14,6 +14,8 @@ from strikebook.errors import UserError
 COMMANDS: Final = {
     "init": "settings",
     "check": "settings",
+    "hash-password": "settings",
+    "listen": "listen",
 }
 
 
@@ -48,7 +50,8 @@ def build_app(first_argument: str = "") -> typer.Typer:
         rich_markup_mode=None,
     )
     for name in [first_argument] if first_argument in COMMANDS else COMMANDS:
-        app.command(name)(getattr(import_module(f"strikebook.cli.{COMMANDS[name]}"), name))
+        module = import_module(f"strikebook.cli.{COMMANDS[name]}")
+        app.command(name)(getattr(module, name.replace("-", "_")))
     return app
 
 

@@ -1,0 +1,17 @@
+"""The settings schema and loader, and the readers of the text files that users write."""
+
+from config.address import Address
+from config.classes import ClassSettings
+from config.errors import SettingsError
+from config.loader import load, loads
+from config.schema import SessionSettings, Settings
+
+__all__ = [
+    "Address",
+    "ClassSettings",
+    "SessionSettings",
+    "Settings",
+    "SettingsError",
+    "load",
+    "loads",
+]

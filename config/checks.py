@@ -1,0 +1,99 @@
+"""Checks that involve more than one key, or more than a value's type."""
+
+from collections.abc import Sequence
+from ipaddress import IPv4Address, ip_address
+from typing import Final
+
+from config.classes import ClassSettings
+from config.errors import suggest
+from config.keys import BadKeyError, Key
+from config.passwords import HASH_FORM
+from config.schema import SHIPPED_SECRET, ClockSettings, FeedSettings, Settings
+
+_CLOCK_YEARS: Final = range(2000, 2100)  # OSI symbols have two digits for the year.
+
+
+def cross_check(settings: Settings) -> None:
+    """Raise BadKeyError for the first thing that would stop the exchange or surprise its user."""
+    _check_clock(settings.clock)
+    _check_listeners(settings)
+    _check_feeds(settings)
+    _check_sessions(settings)
+    _require_unique("classes", "root", [option_class.root for option_class in settings.classes])
+    for index, option_class in enumerate(settings.classes):
+        _check_class(option_class, ("classes", index))
+    data_dir = settings.venue.data_dir
+    for folder in (data_dir, *data_dir.parents):
+        if folder.is_file():
+            raise BadKeyError(("venue", "data_dir"), f"{folder} is a file, not a folder")
+
+
+def _check_clock(clock: ClockSettings) -> None:
+    key = ("clock", "start")
+    if clock.start is None:
+        return
+    if clock.mode == "wall":
+        raise BadKeyError(key, 'the wall clock has no start; set mode = "shifted" or "manual"')
+    if clock.start.year not in _CLOCK_YEARS:
+        raise BadKeyError(key, f"the year must be from {_CLOCK_YEARS[0]} to {_CLOCK_YEARS[-1]}")
+
+
+def _check_listeners(settings: Settings) -> None:
+    gateway, admin = settings.gateway.listen, settings.admin.listen
+    for table, address in (("gateway", gateway), ("admin", admin)):
+        if ip_address(address.host).is_multicast:
+            raise BadKeyError((table, "listen"), f"cannot listen on multicast group {address.host}")
+    if gateway == admin and gateway.port:
+        raise BadKeyError(("admin", "listen"), f"the gateway already listens on {gateway}")
+    if not admin.is_loopback and settings.admin.token == SHIPPED_SECRET:
+        raise BadKeyError(("admin", "token"), f"choose a token before listening on {admin}")
+    for index, session in enumerate(settings.sessions):
+        if not gateway.is_loopback and session.password == SHIPPED_SECRET:
+            key = ("sessions", index, "password")
+            raise BadKeyError(key, f"choose a password before listening on {gateway}")
+
+
+def _check_feeds(settings: Settings) -> None:
+    feeds: dict[str, FeedSettings] = {
+        name: getattr(settings.feeds, name) for name in settings.feeds.__struct_fields__
+    }
+    for name, feed in feeds.items():
+        for field, host in (("destination", feed.destination.host), ("interface", feed.interface)):
+            try:
+                IPv4Address(host)
+            except ValueError:
+                problem = f'"{host}" is not an IPv4 address such as 127.0.0.1'
+                raise BadKeyError(("feeds", name, field), problem) from None
+        if feed.destination.port == 0:
+            problem = "nothing can be sent to port 0; to switch the feed off, set enabled = false"
+            raise BadKeyError(("feeds", name, "destination"), problem)
+
+
+def _check_sessions(settings: Settings) -> None:
+    _require_unique("sessions", "comp_id", [session.comp_id for session in settings.sessions])
+    for index, session in enumerate(settings.sessions):
+        if session.comp_id == settings.venue.comp_id:
+            problem = f'"{session.comp_id}" is the venue\'s own comp_id'
+            raise BadKeyError(("sessions", index, "comp_id"), problem)
+        if session.password_hash and not HASH_FORM.fullmatch(session.password_hash):
+            problem = "not a hash that `strikebook hash-password` printed"
+            raise BadKeyError(("sessions", index, "password_hash"), problem)
+
+
+def _check_class(option_class: ClassSettings, key: Key) -> None:
+    makers, lead = option_class.market_makers, option_class.lead_market_maker
+    for index, firm in enumerate(makers):
+        if firm in makers[:index]:
+            raise BadKeyError((*key, "market_makers"), f'"{firm}" is given twice')
+    if lead is not None and lead not in makers:
+        hint = suggest(lead, makers) if makers else "add it there"
+        problem = f'"{lead}" is not in this class\'s market_makers; {hint}'
+        raise BadKeyError((*key, "lead_market_maker"), problem)
+
+
+def _require_unique(table: str, field: str, values: Sequence[str]) -> None:
+    first: dict[str, int] = {}
+    for index, value in enumerate(values):
+        if first.setdefault(value, index) != index:
+            problem = f'"{value}" is already the {field} of {table}[{first[value]}]'
+            raise BadKeyError((table, index, field), problem)

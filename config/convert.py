@@ -1,0 +1,115 @@
+"""Turns parsed TOML into the schema's tables, and explains in TOML's terms what does not fit."""
+
+from datetime import date, time
+from functools import cache
+from pathlib import Path
+from typing import Any, Final, TypeVar, get_args, get_origin
+
+import msgspec
+from msgspec import inspect, structs
+
+from config.address import Address
+from config.errors import suggest
+from config.keys import BadKeyError, Key
+from config.values import Table, is_secret
+
+T = TypeVar("T", bound=Table)
+
+_EXPECTED: Final[dict[type, str]] = {
+    inspect.BoolType: "true or false, without quotes",
+    inspect.StrType: "text in quotes",
+    inspect.DateTimeType: "a date and time with its offset, such as 2027-01-04T09:00:00-05:00",
+    inspect.ListType: "a list in square brackets",
+}
+_EXPECTED_CUSTOM: Final[dict[type, str]] = {
+    Address: 'an address and port in quotes, such as "127.0.0.1:9878"',
+    Path: "a path in quotes",
+}
+
+
+def build(kind: type[T], table: object, key: Key = ()) -> T:
+    """Return `table` as a `kind`, or raise BadKeyError for its first fault."""
+    if not isinstance(table, dict):
+        raise BadKeyError(key, f"expected a table of keys, such as under [{_header(key)}]")
+    fields = _fields(kind)
+    values = {}
+    for name, value in table.items():
+        if name not in fields:
+            raise BadKeyError((*key, name), f"unknown key; {suggest(name, fields)}")
+        values[name] = _convert(value, fields[name].type, (*key, name))
+    for name, declared in fields.items():
+        if declared.required and name not in values:
+            raise BadKeyError((*key, name), "this key is required")
+    return kind(**values)
+
+
+@cache
+def _fields(kind: type[Table]) -> dict[str, structs.FieldInfo]:
+    return {declared.name: declared for declared in structs.fields(kind)}
+
+
+def _is_table(kind: Any) -> bool:
+    return isinstance(kind, type) and issubclass(kind, Table)
+
+
+def _header(key: Key) -> str:
+    return ".".join(part for part in key if isinstance(part, str))
+
+
+def _convert(value: object, kind: Any, key: Key) -> object:
+    if _is_table(kind):
+        return build(kind, value, key)
+    if get_origin(kind) is list:
+        (item_kind,) = get_args(kind)
+        if _is_table(item_kind):
+            if not isinstance(value, list):
+                raise BadKeyError(key, f"write each one under [[{_header(key)}]], in two brackets")
+            return [build(item_kind, item, (*key, index)) for index, item in enumerate(value)]
+    if kind is Address and isinstance(value, str):
+        try:
+            return Address.parse(value)
+        except ValueError as error:
+            raise BadKeyError(key, str(error)) from None
+    try:
+        return msgspec.convert(value, kind, dec_hook=_decode_path)
+    except msgspec.ValidationError:
+        if get_origin(kind) is list and isinstance(value, list):
+            for index, item in enumerate(value):
+                _convert(item, get_args(kind)[0], (*key, index))
+        raise BadKeyError(key, _complaint(value, inspect.type_info(kind), key)) from None
+
+
+def _decode_path(kind: type, value: object) -> Path:
+    if kind is Path and isinstance(value, str) and value and "\0" not in value:
+        return Path(value)
+    raise TypeError
+
+
+def _complaint(value: object, info: inspect.Type, key: Key) -> str:
+    if isinstance(info, inspect.UnionType):  # An optional key: TOML has no way to write None.
+        info = info.types[0]
+    if isinstance(info, inspect.LiteralType) and isinstance(value, str):
+        return f'"{value}" is not a choice; {suggest(value, map(str, info.values))}'
+    found = "" if is_secret(str(key[-1])) else f", not {_as_toml(value)}"
+    return f"expected {_expected(info)}{found}"
+
+
+def _expected(info: inspect.Type) -> str:
+    match info:
+        case inspect.Metadata(extra_json_schema={"description": description}):
+            return str(description)
+        case inspect.LiteralType(values=values):
+            return " or ".join(f'"{value}"' for value in values) + ", in quotes"
+        case inspect.IntType(ge=low, le=high):
+            return f"a whole number from {low} to {high}"
+        case inspect.CustomType(cls=kind):
+            return _EXPECTED_CUSTOM[kind]
+    return _EXPECTED[type(info)]
+
+
+def _as_toml(value: object) -> str:
+    if isinstance(value, dict):
+        return "a table"
+    if isinstance(value, date | time):
+        return value.isoformat()
+    return msgspec.json.Encoder(decimal_format="number").encode(value).decode()[:80]

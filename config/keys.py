@@ -1,0 +1,44 @@
+"""Says where in a settings file a key stands, for error messages."""
+
+import re
+from collections import Counter
+from typing import Final
+
+Key = tuple[str | int, ...]  # ("classes", 0, "root") is `root` in the first [[classes]].
+
+_HEADER: Final = re.compile(r"""\s*(\[\[?)([\w\-."' ]+)\]\]?\s*(#.*)?$""")
+_ASSIGNMENT: Final = re.compile(r"""\s*([\w\-."' ]+)=""")
+
+
+class BadKeyError(Exception):
+    """A fault in one key. The loader adds the file and the line."""
+
+    def __init__(self, key: Key, problem: str) -> None:
+        spelled = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in key)
+        super().__init__(f"{spelled.removeprefix('.')}: {problem}")
+        self.key = key
+
+
+def line_of(key: Key, text: str) -> int | None:
+    """Return the line that sets `key`, or else that of the nearest table around it.
+
+    `tomllib` keeps no positions, so this reads the headers and assignments again.
+    """
+    lines: dict[Key, int] = {}
+    repeats: Counter[Key] = Counter()
+    table: Key = ()
+    for number, line in enumerate(text.split("\n"), start=1):
+        if header := _HEADER.match(line):
+            table = _parts(header[2])
+            lines.setdefault(table, number)
+            if header[1] == "[[":
+                repeats[table] += 1
+                table = (*table, repeats[table] - 1)
+                lines[table] = number
+        elif assignment := _ASSIGNMENT.match(line):
+            lines.setdefault(table + _parts(assignment[1]), number)
+    return next((lines[key[:n]] for n in range(len(key), 0, -1) if key[:n] in lines), None)
+
+
+def _parts(dotted: str) -> Key:
+    return tuple(part.strip("\"' ") for part in dotted.split("."))

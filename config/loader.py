@@ -1,0 +1,101 @@
+"""Reads a settings file: parse, convert, fill in what depends on the outside, cross-check."""
+
+import os
+import re
+import tomllib
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from config.checks import cross_check
+from config.convert import build
+from config.errors import SettingsError
+from config.keys import BadKeyError, Key, line_of
+from config.listing import list_series
+from config.schema import Settings
+from config.text import read_text
+
+
+def load(path: Path | str) -> Settings:
+    """Return the settings in a TOML file, or raise SettingsError with one plain message."""
+    path = Path(path)
+    return loads(read_text(path), path)
+
+
+def loads(text: str, path: Path = Path("settings")) -> Settings:
+    """Like `load`, for text that stands for the file `path`, beside which other paths start."""
+    document = _parse(text, path)
+    try:
+        settings = build(Settings, document)
+        _read_secrets(settings, document)
+        _complete(settings, path.parent)
+        cross_check(settings)
+    except BadKeyError as error:
+        line = line_of(error.key, text)
+        raise SettingsError(f"{path}{f', line {line}' if line else ''}: {error}") from None
+    return settings
+
+
+def _parse(text: str, path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text, parse_float=Decimal)
+    except ValueError as error:
+        problem, _, place = str(error).partition(" (at ")
+        lines = text.removesuffix("\n").split("\n")
+        found = re.match(r"line (\d+)", place)
+        number = min(int(found[1]), len(lines)) if found else len(lines)
+        hint = _syntax_hint(lines[number - 1])
+        raise SettingsError(f"{path}, line {number}: not valid TOML: {problem}{hint}") from None
+
+
+def _syntax_hint(line: str) -> str:
+    if re.search("[\u2018\u2019\u201c\u201d\u201e]", line):
+        return '; replace the curly quotes with straight ones (")'
+    if re.search("[\u00a0\u2000-\u200d\u202f\u3000\ufeff]", line):
+        return "; the line has a no-break or invisible space, so type it again"
+    if re.search(r'"[^"]*\\', line):
+        return "; write a path with / or in single quotes"
+    if re.search(r"=\s*[A-Za-z]", line):
+        return "; text needs quotes, and true and false are in lower case"
+    return ""
+
+
+def _read_secrets(settings: Settings, document: dict[str, Any]) -> None:
+    _allow_one(document.get("admin", {}), ("admin",), "token", "token_env")
+    if settings.admin.token_env:
+        settings.admin.token = _environment(settings.admin.token_env, ("admin", "token_env"))
+    for index, session in enumerate(settings.sessions):
+        key = ("sessions", index)
+        _allow_one(document["sessions"][index], key, "password", "password_env", "password_hash")
+        if session.password_env:
+            session.password = _environment(session.password_env, (*key, "password_env"))
+        elif session.password_hash:
+            session.password = ""
+
+
+def _allow_one(table: dict[str, Any], key: Key, *names: str) -> None:
+    given = [name for name in names if name in table]
+    if len(given) > 1:
+        raise BadKeyError((*key, given[1]), f"give either {given[0]} or {given[1]}, not both")
+
+
+def _environment(variable: str, key: Key) -> str:
+    if not os.environ.get(variable):
+        raise BadKeyError(key, f"the environment variable {variable} is not set, or is empty")
+    return os.environ[variable]
+
+
+def _complete(settings: Settings, folder: Path) -> None:
+    """Fill in the defaults that depend on other keys, and read the series."""
+    settings.venue.data_dir = _beside(folder, settings.venue.data_dir).absolute()
+    for session in settings.sessions:
+        session.firm = session.firm or session.comp_id
+    for index, option_class in enumerate(settings.classes):
+        option_class.underlying = option_class.underlying or option_class.root
+        if option_class.series_file:
+            option_class.series_file = _beside(folder, option_class.series_file)
+        option_class.series = list_series(option_class, ("classes", index))
+
+
+def _beside(folder: Path, path: Path) -> Path:
+    return folder / os.path.expanduser(path)  # noqa: PTH111 (Path's own raises on an unknown user)

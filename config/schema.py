@@ -1,0 +1,90 @@
+"""The settings as typed tables. Every field has a default, except the names of things."""
+
+import hmac
+from datetime import datetime
+from pathlib import Path
+from typing import Annotated, Final, Literal
+
+from msgspec import Meta, field
+
+from config.address import Address
+from config.classes import ClassSettings
+from config.passwords import matches_hash
+from config.values import Name, Secret, Table
+
+SHIPPED_SECRET: Final = "change-me"
+
+Capacity = Literal[
+    "customer", "professional-customer", "firm", "broker", "market-maker", "away-market-maker"
+]
+
+
+class VenueSettings(Table):
+    comp_id: Name = "STRK"
+    data_dir: Path = Path("data")  # The loader makes it absolute.
+    durability: Literal["fsync", "os"] = "fsync"
+
+
+class ClockSettings(Table):
+    mode: Literal["wall", "shifted", "manual"] = "wall"
+    start: Annotated[datetime, Meta(tz=True)] | None = None
+
+
+class GatewaySettings(Table):
+    listen: Address = Address("127.0.0.1", 9878)
+
+
+class AdminSettings(Table):
+    listen: Address = Address("127.0.0.1", 9880)
+    token: Secret = SHIPPED_SECRET  # The loader fills it from `token_env`, if that is given.
+    token_env: Name | None = None
+
+
+class FeedSettings(Table):
+    enabled: bool = True
+    destination: Address = Address("239.192.0.1", 31001)
+    interface: str = "127.0.0.1"
+    ttl: Annotated[int, Meta(ge=0, le=255)] = 0
+
+
+class ImbalanceFeedSettings(FeedSettings):
+    destination: Address = Address("239.192.0.2", 31002)
+
+
+class FeedsSettings(Table):
+    opra: FeedSettings = field(default_factory=FeedSettings)
+    imbalance: ImbalanceFeedSettings = field(default_factory=ImbalanceFeedSettings)
+
+
+class LogSettings(Table):
+    level: Literal["debug", "info", "warning", "error"] = "info"
+    format: Literal["auto", "json", "console"] = "auto"
+
+
+class SessionSettings(Table):
+    comp_id: Name
+    firm: Name = ""  # The loader makes it the comp_id, if left out.
+    fix: Literal["4.2", "4.4"] = "4.2"
+    password: Secret = SHIPPED_SECRET  # The loader fills it from `password_env`, if that is given.
+    password_env: Name | None = None
+    password_hash: Secret | None = None
+    capacity: Capacity = "firm"
+    cancel_on_disconnect: bool = False
+    reset_on_logon: bool = True
+
+    def accepts(self, password: bytes) -> bool:
+        """Check a Logon's password, in constant time."""
+        if self.password_hash is not None:
+            return matches_hash(password, self.password_hash)
+        return hmac.compare_digest(password, self.password.encode())
+
+
+class Settings(Table):
+    venue: VenueSettings = field(default_factory=VenueSettings)
+    clock: ClockSettings = field(default_factory=ClockSettings)
+    gateway: GatewaySettings = field(default_factory=GatewaySettings)
+    admin: AdminSettings = field(default_factory=AdminSettings)
+    feeds: FeedsSettings = field(default_factory=FeedsSettings)
+    log: LogSettings = field(default_factory=LogSettings)
+    classes: list[ClassSettings] = field(default_factory=list)
+    sessions: list[SessionSettings] = field(default_factory=list)

@@ -1,0 +1,114 @@
+"""Finds the table in a series file: its delimiter, its header, and what its columns mean."""
+
+import csv
+import io
+import re
+import unicodedata
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import dropwhile, islice
+from pathlib import Path
+from typing import Final
+
+from config.errors import SettingsError
+from config.text import read_text
+
+PARTS: Final = ("expiry", "type", "strike")
+OSI_SHAPE: Final = re.compile(r"[A-Za-z0-9]{1,6} *\d{6}[CPcp]\d{8}")
+
+# Header names, without case, spaces or signs. Of two that a file has, the earlier here is used.
+_SYNONYMS: Final = {
+    "symbol": "osi osisymbol occ occsymbol optionsymbol contractsymbol contractname series "
+    "contract symbol ticker",
+    "root": "root optionroot rootsymbol osiroot class",
+    "underlying": "underlying underlyingsymbol underlier",
+    "expiry": "expiry expiration expirydate expirationdate expdate exp expires maturity "
+    "maturitydate",
+    "type": "putcall callput putorcall callorput cp pc right optiontype type kind",
+    "strike": "strike strikeprice strikepx exerciseprice",
+}
+_DELIMITERS: Final = ",;\t|"
+_TITLE_ROWS: Final = 50
+_END: Final = (
+    "\x03"  # A last line of our own: an unclosed quote swallows it, with every row between.
+)
+
+Record = tuple[int, list[str]]  # A line number and its cells.
+
+
+@dataclass(slots=True)
+class Row:
+    line: int
+    cells: dict[str, str]  # By the keys of _SYNONYMS.
+
+
+def read_table(path: Path) -> tuple[list[Row], str]:
+    """Return the rows under the header, and the delimiter. Bare OSI symbols need no header."""
+    text = read_text(path)
+    delimiter = max(_DELIMITERS, key=lambda choice: len(_find_header(text, choice, path)[1]))
+    (header_line, header), columns = _find_header(text, delimiter, path)
+    records = _records(text, delimiter, path)
+    if columns:
+        below = (record for record in records if record[0] > header_line and record[1] != header)
+        return [_row(record, columns, len(header), path) for record in below], delimiter
+    if not OSI_SHAPE.search(text):
+        raise SettingsError(
+            f"{path}: found no header; name a column symbol (OSI symbols), "
+            "or three columns expiry, type and strike"
+        )
+    # A title has no long number, so a mistyped first symbol is not taken for one.
+    below_title = dropwhile(lambda record: not re.search(r"\d{5}", "".join(record[1])), records)
+    rows = [Row(line, {"symbol": cell}) for line, cells in below_title for cell in cells if cell]
+    return rows, delimiter
+
+
+def _find_header(text: str, delimiter: str, path: Path) -> tuple[Record, dict[str, int]]:
+    """Return the early row that names most columns: a title such as "Series" names just one."""
+    early = islice(_records(text, delimiter, path), _TITLE_ROWS)
+    candidates = [(record, _header_columns(record[1])) for record in early]
+    return max(candidates, key=lambda candidate: len(candidate[1]), default=((0, []), {}))
+
+
+def _row(record: Record, columns: dict[str, int], width: int, path: Path) -> Row:
+    line, cells = record
+    if any(cells[width:]):
+        raise SettingsError(
+            f"{path}, line {line}: {len(cells)} cells under a header of {width}; "
+            "a value with the delimiter in it needs quotes"
+        )
+    cells += [""] * (width - len(cells))
+    return Row(line, {meaning: cells[index] for meaning, index in columns.items()})
+
+
+def _records(text: str, delimiter: str, path: Path) -> Iterator[Record]:
+    """Yield the rows that hold something, other than comments."""
+    source = io.StringIO(f"{text}\n{_END}")
+    reader = csv.reader(source, delimiter=delimiter, skipinitialspace=True)
+    line = 1
+    try:
+        for raw in reader:
+            if raw == [_END]:
+                return
+            if raw and raw[-1].endswith(_END):
+                raise csv.Error
+            cells = [cell.strip() if cell.isascii() else _plain(cell) for cell in raw]
+            if any(cells) and not (cells[0].startswith("#") and not _header_columns(cells)):
+                yield line, cells
+            line = reader.line_num + 1
+    except csv.Error:
+        raise SettingsError(f"{path}, line {line}: a cell never ends; check its quotes") from None
+
+
+def _plain(cell: str) -> str:
+    """Undo what pasting brings: no-break spaces, wide digits, invisible characters."""
+    visible = (c for c in unicodedata.normalize("NFKC", cell) if unicodedata.category(c) != "Cf")
+    return "".join(visible).strip()
+
+
+def _header_columns(cells: list[str]) -> dict[str, int]:
+    names = [re.sub(r"\(.*?\)|[^a-z0-9]", "", cell.casefold()) for cell in cells]
+    columns = {}
+    for meaning, synonyms in _SYNONYMS.items():
+        if name := next((name for name in synonyms.split() if name in names), None):
+            columns[meaning] = names.index(name)
+    return columns if "symbol" in columns or columns.keys() >= set(PARTS) else {}

@@ -1,0 +1,58 @@
+"""Reads text files however an editor or a spreadsheet saved them."""
+
+import codecs
+import re
+from pathlib import Path
+from typing import Final
+
+from config.errors import SettingsError
+
+_MARKS: Final = (  # UTF-32 comes first: its little-endian mark starts with that of UTF-16.
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_SAMPLE_BYTES: Final = 512
+
+
+def read_text(path: Path) -> str:
+    """Return a file's text, with no byte-order mark and with every line ending as a line feed."""
+    return read_text_and_encoding(path)[0]
+
+
+def read_text_and_encoding(path: Path) -> tuple[str, str]:
+    """Return what `read_text` does, and the encoding. `cp1252` is a guess: no file declares it."""
+    try:
+        data = path.read_bytes()
+    except OSError as error:
+        raise SettingsError(f"{path}: cannot read the file: {error.strerror}") from None
+    encoding = _encoding(data)
+    try:
+        text = data.decode(encoding, "replace" if encoding == "cp1252" else "strict")
+    except UnicodeDecodeError as error:
+        line = data[: error.start].decode(encoding, "replace").count("\n") + 1
+        raise SettingsError(
+            f"{path}, line {line}: not valid {encoding.upper()}; save the file as UTF-8"
+        ) from None
+    if "\0" in text:
+        raise SettingsError(f"{path}: not a text file; save it as plain text or CSV, in UTF-8")
+    # Joined files have a mark at each seam, and old DOS tools end a file with Ctrl-Z.
+    text = re.sub("(?m)^\ufeff+", "", re.sub("\r*\n|\r", "\n", text))
+    return text.removesuffix("\x1a"), encoding
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    sample = data[:_SAMPLE_BYTES]
+    even_zeros, odd_zeros = sample[0::2].count(0), sample[1::2].count(0)
+    if abs(even_zeros - odd_zeros) > len(sample) // 4:  # In UTF-16, half of a Latin letter is zero.
+        return "utf-16-be" if even_zeros > odd_zeros else "utf-16-le"
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf-8"

@@ -1,0 +1,158 @@
+"""Compiles the hot modules with mypyc. Everything else about the package is in pyproject.toml.
+
+All products go under build/, so a compiled module never hides its source. Without a working C
+compiler, or with STRIKEBOOK_INTERPRETED=1, the same source is installed uncompiled.
+"""
+
+import os
+import shlex
+import shutil
+import subprocess
+import sys
+import sysconfig
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from setuptools import Distribution, Extension, setup
+from setuptools.command.build import build
+from setuptools.command.build_ext import build_ext
+
+HOT = [
+    "engine/**/*.py",
+    "feeds/publish/*.py",
+    "gateway/codec/framer.py",
+    "gateway/codec/message.py",
+    "gateway/codec/values.py",
+    "gateway/codec/writers.py",
+    "gateway/dictionary/layout.py",
+    "gateway/dictionary/validation.py",
+    "gateway/session/connection.py",
+    "gateway/session/context.py",
+    "gateway/session/conversation.py",
+    "gateway/session/gateway.py",
+    "gateway/session/hooks.py",
+    "gateway/session/outbox.py",
+    "gateway/session/session.py",
+    "strikebook/clock.py",
+    "strikebook/journal/batch.py",
+    "strikebook/journal/resend.py",
+    "strikebook/venue/core.py",
+    "strikebook/venue/pump.py",
+]
+# mypyc cannot compile msgspec Structs, and what runs once is not worth the compile time.
+COLD = [
+    "engine/commands.py",
+    "engine/parameters.py",
+]
+# Optimising at link time keeps inlining across modules while the work spreads over all cores.
+LINK_TIME = "-flto=auto"
+# Strictness is for `make lint`: a build environment lacks the libraries that cold modules import.
+MYPY_OPTIONS = [
+    "--config-file=",
+    "--follow-imports=silent",
+    "--ignore-missing-imports",
+    "--cache-dir=build/mypy",
+]
+
+
+def hot_modules() -> list[str]:
+    """Return the paths to compile."""
+    paths = {path for pattern in HOT for path in Path().glob(pattern)}
+    paths -= {path for pattern in COLD for path in Path().glob(pattern)}
+    return sorted(str(path) for path in paths if path.name != "__init__.py")
+
+
+@cache
+def compiler_works(*flags: str) -> bool:
+    """Say whether the C compiler can build a shared library against Python's headers."""
+    compiler = shlex.split(os.environ.get("CC") or sysconfig.get_config_var("CC") or "cc")
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "probe.c").write_text("#include <Python.h>\nint probe(void) { return 0; }\n")
+        headers = f"-I{sysconfig.get_path('include')}"
+        command = [*compiler, *flags, headers, "-shared", "-fPIC", "probe.c"]
+        try:
+            subprocess.run(command, cwd=folder, capture_output=True, check=True)
+        except (OSError, subprocess.CalledProcessError):
+            return False
+    return True
+
+
+def compiling() -> bool:
+    return os.environ.get("STRIKEBOOK_INTERPRETED", "") in ("", "0") and compiler_works()
+
+
+def generate_extensions() -> list[Extension]:
+    """Translate the hot modules to C, as one library so that calls between them are direct."""
+    from mypyc.build import mypycify
+
+    link_time = compiler_works(LINK_TIME)
+    extensions: list[Extension] = mypycify(
+        [*MYPY_OPTIONS, *hot_modules()],
+        debug_level="0",
+        multi_file=link_time,
+        group_name="strikebook",
+        target_dir="build/c",
+    )
+    for extension in extensions:
+        # A newer compiler's new warning is no reason for an install to fail.
+        extension.extra_compile_args = [*extension.extra_compile_args, "-Wno-error"]
+        if link_time and len(extension.sources) > 1:
+            extension.extra_compile_args.append(LINK_TIME)
+            extension.extra_link_args = [LINK_TIME, "-O3", "-g0"]
+    return extensions
+
+
+class CompiledDistribution(Distribution):
+    """Declares native code before generating it, which merely reading metadata should not do."""
+
+    def has_ext_modules(self) -> bool:
+        return compiling()
+
+
+class Build(build):
+    def run(self) -> None:
+        if compiling():
+            self.distribution.ext_modules = generate_extensions()
+        else:
+            print("strikebook: not compiling; it will run interpreted and slower", file=sys.stderr)
+        super().run()
+        self.remove_leftovers()
+
+    def remove_leftovers(self) -> None:
+        """Drop what an earlier build made of files now gone, or it would be installed too."""
+        current = {
+            Path(output)
+            for command in self.get_sub_commands()
+            for output in self.get_finalized_command(command).get_outputs()
+        }
+        for path in list(Path(self.build_lib).rglob("*")):
+            if path.is_file() and path not in current:
+                path.unlink()
+
+
+class ParallelBuildExtensions(build_ext):
+    """Compiles each C file as a job of its own, through ccache where there is one."""
+
+    def build_extensions(self) -> None:
+        compiler = self.compiler
+        if shutil.which("ccache") and "ccache" not in compiler.compiler_so[0]:
+            compiler.compiler_so = ["ccache", *compiler.compiler_so]
+        compile_serially = compiler.compile
+        with ThreadPoolExecutor(os.cpu_count()) as pool:
+
+            def compile_in_parallel(sources: list[str], **options: Any) -> list[str]:
+                jobs = pool.map(lambda source: compile_serially([source], **options), sources)
+                return [product for products in jobs for product in products]
+
+            compiler.compile = compile_in_parallel
+            self.parallel = True
+            super().build_extensions()
+
+
+setup(
+    distclass=CompiledDistribution,
+    cmdclass={"build": Build, "build_ext": ParallelBuildExtensions},
+)

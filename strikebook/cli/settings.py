@@ -1,0 +1,71 @@
+"""`strikebook init`, `check` and `hash-password`: write and validate settings."""
+
+import shlex
+import sys
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Annotated, Final
+
+import typer
+
+import config
+from config import passwords
+from config.template import starter_settings
+from strikebook.errors import UserError
+
+DEFAULT_FILE: Final = Path("strikebook.toml")
+
+
+def init(
+    file: Annotated[Path | None, typer.Argument(help=f"[default: {DEFAULT_FILE}]")] = None,
+    path: Annotated[
+        Path, typer.Option("--config", "-c", metavar="FILE", help="The same, as for `serve`.")
+    ] = DEFAULT_FILE,
+) -> None:
+    """Write a commented settings file that works unchanged."""
+    path = file or path
+    if path.is_dir():
+        path /= DEFAULT_FILE
+    if path.exists():
+        raise UserError(f"{path} already exists; move it away, or name another file")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.touch(mode=0o600, exist_ok=False)  # It holds passwords.
+        path.write_text(starter_settings(datetime.now(UTC).date()), encoding="utf-8")
+    except OSError as error:
+        raise UserError(f"{path}: cannot write the file: {error.strerror}") from None
+    typer.echo(f"Wrote {path}. Next: strikebook serve --config {shlex.quote(str(path))}")
+
+
+def check(
+    path: Annotated[
+        Path, typer.Option("--config", "-c", metavar="FILE", help="The settings file.")
+    ] = DEFAULT_FILE,
+    list_series: Annotated[
+        bool, typer.Option("--series", help="Also print every series, as an OSI symbol.")
+    ] = False,
+) -> None:
+    """Validate a settings file and the series files that it names."""
+    settings = config.load(path)
+    series = [symbol for option_class in settings.classes for symbol in option_class.series]
+    typer.echo(
+        f"{path} is valid: {_count(len(settings.classes), 'class', 'classes')}, "
+        f"{len(series):,} series, {_count(len(settings.sessions), 'session', 'sessions')}."
+    )
+    if list_series and series:
+        typer.echo("\n".join(series))
+
+
+def hash_password() -> None:
+    """Print a session's password_hash, for a password that is typed or piped in."""
+    if sys.stdin.isatty():
+        password = typer.prompt("Password", hide_input=True, confirmation_prompt=True, err=True)
+    else:
+        password = sys.stdin.readline().rstrip("\r\n")
+    if not password:
+        raise UserError("the password is empty")
+    typer.echo(passwords.hash_password(password))
+
+
+def _count(number: int, one: str, many: str) -> str:
+    return f"{number:,} {one if number == 1 else many}"
