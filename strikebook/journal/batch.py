@@ -1,0 +1,105 @@
+"""What one journal record holds: a batch of inputs, then a digest of what they sent.
+
+Each entry is a kind byte and its fields, little-endian. Sessions go by their index.
+
+    TIME       i64 wall ns, i64 venue ns
+    MESSAGE    u32 session, u32 length, a FIX application message as it arrived
+    COMMAND    u32 length, an engine command or a record of `venue.records`, in MessagePack
+    NUMBERS    u32 session, i64 next inbound number, i64 next outbound number
+    RESET, LOGON, DISCONNECT    u32 session
+    DIGEST     u32 CRC-32 of the batch's application messages and datagrams; always last
+"""
+
+from typing import Final, final
+
+from librt.strings import (
+    BytesWriter,
+    read_i64_le,
+    read_u32_le,
+    write_i64_le,
+    write_u32_le,
+)
+from mypy_extensions import i64, u32
+
+TIME: Final = 1
+MESSAGE: Final = 2
+COMMAND: Final = 3
+NUMBERS: Final = 4
+RESET: Final = 5
+LOGON: Final = 6
+DISCONNECT: Final = 7
+DIGEST: Final = 8
+
+
+@final
+class BatchWriter:
+    def __init__(self) -> None:
+        self._out = BytesWriter()
+
+    def size(self) -> i64:
+        return len(self._out)
+
+    def truncate(self, size: i64) -> None:
+        self._out.truncate(size)
+
+    def time(self, wall_ns: i64, venue_ns: i64) -> None:
+        out = self._out
+        out.append(TIME)
+        write_i64_le(out, wall_ns)
+        write_i64_le(out, venue_ns)
+
+    def message(self, session: int, raw: bytes) -> None:
+        self.event(MESSAGE, session)
+        self._sized(raw)
+
+    def command(self, encoded: bytes) -> None:
+        self._out.append(COMMAND)
+        self._sized(encoded)
+
+    def numbers(self, session: int, next_in: i64, next_out: i64) -> None:
+        self.event(NUMBERS, session)
+        write_i64_le(self._out, next_in)
+        write_i64_le(self._out, next_out)
+
+    def event(self, kind: int, session: int) -> None:
+        self._out.append(kind)
+        write_u32_le(self._out, u32(session))
+
+    def finish(self, digest: int) -> bytes:
+        """Return the record, and start the next."""
+        out = self._out
+        out.append(DIGEST)
+        write_u32_le(out, u32(digest))
+        record = out.getvalue()
+        out.truncate(0)
+        return record
+
+    def _sized(self, data: bytes) -> None:
+        write_u32_le(self._out, u32(len(data)))
+        self._out.write(data)
+
+
+@final
+class BatchReader:
+    """Reads a record's fields in turn."""
+
+    def __init__(self, record: bytes) -> None:
+        self._record = record
+        self._at = 0
+
+    def kind(self) -> int:
+        self._at += 1
+        return self._record[self._at - 1]
+
+    def small(self) -> int:
+        self._at += 4
+        return int(read_u32_le(self._record, self._at - 4))
+
+    def large(self) -> int:
+        self._at += 8
+        return int(read_i64_le(self._record, self._at - 8))
+
+    def sized(self) -> bytes:
+        length = self.small()
+        self._at += length
+        return self._record[self._at - length : self._at]
