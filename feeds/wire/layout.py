@@ -70,7 +70,7 @@ class Field(NamedTuple):
     offset: int
 
 
-class Record(msgspec.Struct, frozen=True, kw_only=True):
+class Record(msgspec.Struct, kw_only=True):
     """A run of fixed fields. `SIZE` includes reserved bytes and excludes any variable tail."""
 
     ORDER: ClassVar[str]

@@ -28,7 +28,7 @@ _BBO_INDICATORS: Final = frozenset(" ABCDEFGHIJKLMNOP")
 _APPENDED: Final = {"best_bid": frozenset("MNOP"), "best_offer": frozenset("CGKO")}
 
 
-class Block(msgspec.Struct, frozen=True, kw_only=True):
+class Block(msgspec.Struct, kw_only=True):
     """One datagram. `sequence` is the number of its first message."""
 
     sequence: int

@@ -37,7 +37,7 @@ MESSAGES: Final[dict[int, type[Message]]] = {
 _LEG_COUNTS: Final = range(2, 13)
 
 
-class Packet(msgspec.Struct, frozen=True, kw_only=True):
+class Packet(msgspec.Struct, kw_only=True):
     """One datagram. `sequence` is the number of its first message, or in a heartbeat the next."""
 
     sequence: int

@@ -1,0 +1,83 @@
+"""What every channel has in common: numbered messages, packed into datagrams of bounded size."""
+
+from typing import Final
+
+from librt.strings import BytesWriter
+
+from engine.instruments.series import Series
+from engine.prices import MILLISECOND, SECOND
+
+Datagrams = list[tuple[int, bytes]]
+"""Each is a channel's number and a payload."""
+
+MAX_U32: Final = 0xFFFF_FFFF
+_WIRE_ERA_NS: Final = (MAX_U32 + 1) * SECOND
+
+
+class Channel:
+    """Packs messages into `out`. A subclass writes them to `body` and supplies the header.
+
+    Between batches no packet is open, so the state is `in_day` and `sequence`, the next number.
+    """
+
+    def __init__(self, number: int, out: Datagrams, body_limit: int) -> None:
+        self.number = number
+        self.out = out
+        self.body_limit = body_limit
+        self.body = BytesWriter()
+        self.count = 0
+        self.sequence = 1
+        self.in_day = False
+        self.now = 0
+        self.opened_at = 0
+
+    def set_time(self, now_ns: int) -> None:
+        """A packet has one timestamp, so it never spans a millisecond, even if the clock jumps."""
+        now_ns = wire_time(now_ns)
+        if now_ns - self.opened_at >= MILLISECOND:
+            self.finish()
+        self.now = now_ns
+
+    def make_room(self, size: int) -> None:
+        """See that the next `size` bytes of messages share a packet."""
+        if len(self.body) + size > self.body_limit:
+            self.finish()
+
+    def begin(self, size: int) -> BytesWriter:
+        """Number one message, and return the writer that its `size` bytes must go to."""
+        self.make_room(size)
+        if self.count == 0:
+            self.opened_at = self.now
+        self.count += 1
+        return self.body
+
+    def finish(self) -> None:
+        """Close the open packet, if there is one."""
+        if self.count:
+            self.emit(self.seal())
+            self.sequence += self.count
+            self.count = 0
+            self.body.truncate(0)
+
+    def emit(self, datagram: bytes) -> None:
+        self.out.append((self.number, datagram))
+
+    def seal(self) -> bytes:
+        """Return the open packet as a datagram."""
+        raise NotImplementedError
+
+    def start_day(self) -> None:
+        raise NotImplementedError
+
+    def end_day(self) -> None:
+        raise NotImplementedError
+
+
+def wire_time(now_ns: int) -> int:
+    """Both formats count seconds in 32 bits, which wrap in 2106."""
+    return now_ns % _WIRE_ERA_NS
+
+
+def is_american(series: Series) -> bool:
+    """Say whether a series goes out under NYSE American's identifiers, or else Arca's."""
+    return series.option_class.parameters.rules.startswith("american")
