@@ -1,0 +1,1 @@
+"""FIX: framing, dictionaries, sessions, order entry and the acceptor."""

@@ -1,0 +1,149 @@
+"""The sockets of the FIX gateway: a thin asyncio shell around the session layer."""
+
+import asyncio
+from collections.abc import Callable
+from ssl import SSLContext
+from typing import Final, Protocol, cast
+
+from gateway.session.connection import Connection
+from gateway.session.gateway import Gateway
+from gateway.session.hooks import Transport
+
+_TICK_S: Final = 0.05
+_BACKLOG: Final = 1024
+
+
+class Host(Protocol):
+    """Whoever owns the clock and the journal. The two calls bracket every event."""
+
+    def stamp(self) -> None:
+        """Input follows: call `Gateway.set_time`."""
+
+    def output_pending(self) -> None:
+        """The input is handled: seal what it caused, if anything, now or soon."""
+
+
+class Acceptor:
+    """Listens on one address and keeps the gateway's timers running."""
+
+    def __init__(self, gateway: Gateway, host: Host) -> None:
+        self.gateway = gateway
+        self.host = host
+        self._server: asyncio.Server | None = None
+        self._timer: asyncio.TimerHandle | None = None
+
+    async def start(self, address: str, port: int, tls: SSLContext | None = None) -> int:
+        """Start listening and return the port, which the system chooses if given 0."""
+        self._server = await asyncio.get_running_loop().create_server(
+            lambda: _Protocol(self),
+            address,
+            port,
+            backlog=_BACKLOG,
+            ssl=tls,
+            ssl_handshake_timeout=self.gateway.limits.logon_timeout_ms / 1000 if tls else None,
+        )
+        self._tick()
+        return int(self._server.sockets[0].getsockname()[1])
+
+    async def stop(self, text: str = "The exchange is stopping") -> None:
+        """Stop listening, log every client out, and return once all connections are gone."""
+        if self._server is not None:
+            self._server.close()
+        gateway = self.gateway
+        self.run(lambda: self._log_everyone_out(text))
+        loop = asyncio.get_running_loop()
+        deadline = loop.time() + gateway.limits.logout_timeout_ms / 1000
+        while gateway.connections:
+            if loop.time() >= deadline:
+                for connection in gateway.connections:
+                    connection.outbox.abort()
+            await asyncio.sleep(_TICK_S / 10)
+        if self._timer is not None:
+            self._timer.cancel()
+
+    def run(self, event: Callable[[], None]) -> None:
+        """Handle one event between the host's two calls."""
+        self.host.stamp()
+        event()
+        self.host.output_pending()
+
+    def _log_everyone_out(self, text: str) -> None:
+        for connection in self.gateway.connections:
+            if connection.conversation is None:
+                connection.outbox.close()
+            else:
+                connection.conversation.log_out(text)
+
+    def _tick(self) -> None:
+        self._timer = asyncio.get_running_loop().call_later(_TICK_S, self._tick)
+        if self.gateway.connections:
+            self.run(self.gateway.tick)
+
+
+class _Socket(Transport):
+    def __init__(self, transport: asyncio.Transport, proceed: Callable[[], None]) -> None:
+        self._transport = transport
+        self._proceed = proceed
+
+    def write(self, data: bytes) -> None:
+        if not self._transport.is_closing():
+            self._transport.write(data)
+
+    def unsent(self) -> int:
+        return self._transport.get_write_buffer_size()
+
+    def close(self) -> None:
+        self._transport.close()
+
+    def abort(self) -> None:
+        self._transport.abort()
+
+    def set_reading(self, reading: bool) -> None:
+        if self._transport.is_closing():
+            return
+        if reading:
+            self._transport.resume_reading()
+        else:
+            self._transport.pause_reading()
+
+    def wake(self) -> None:
+        asyncio.get_running_loop().call_soon(self._proceed)
+
+
+class _Protocol(asyncio.Protocol):
+    _connection: Connection
+    _encrypted: bool
+
+    def __init__(self, acceptor: Acceptor) -> None:
+        self._acceptor = acceptor
+        self._host = acceptor.host
+
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        address = transport.get_extra_info("peername") or ("unknown", 0)
+        self._encrypted = transport.get_extra_info("sslcontext") is not None
+        socket = _Socket(cast(asyncio.Transport, transport), self._proceed)
+        self._host.stamp()
+        self._connection = self._acceptor.gateway.connect(socket, f"{address[0]}:{address[1]}")
+        self._host.output_pending()
+
+    def data_received(self, data: bytes) -> None:
+        self._host.stamp()
+        self._connection.receive(data)
+        self._host.output_pending()
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        self._acceptor.run(lambda: self._acceptor.gateway.disconnect(self._connection))
+
+    def eof_received(self) -> bool:
+        # A client that has only finished sending still gets the answers that await the journal.
+        self._acceptor.run(self._connection.end_of_input)
+        return not self._encrypted
+
+    def pause_writing(self) -> None:
+        self._connection.outbox.set_writable(False)
+
+    def resume_writing(self) -> None:
+        self._connection.outbox.set_writable(True)
+
+    def _proceed(self) -> None:
+        self._acceptor.run(self._connection.proceed)

@@ -1,0 +1,1 @@
+"""FIX bytes: cutting a stream into frames, reading their fields and writing new ones."""

@@ -1,0 +1,1 @@
+"""What FIX messages may contain, and the check that they do."""

@@ -1,0 +1,47 @@
+"""A FIX dictionary as plain tables. Components are flattened into the messages that use them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class Field:
+    """A tag. `type` is its FIX type in capitals, such as `PRICE` or `NUMINGROUP`.
+
+    `values` maps each allowed value to its name; when it is empty, any value will do.
+    """
+
+    tag: int
+    name: str
+    type: str
+    values: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Member:
+    """A field's place in a message. With `members` it counts a group that the first one starts."""
+
+    tag: int
+    required: bool = False
+    members: tuple["Member", ...] = ()
+
+
+@dataclass(frozen=True)
+class MessageType:
+    """The body of the messages that carry `msg_type` in tag 35."""
+
+    msg_type: str
+    name: str
+    members: tuple[Member, ...]
+    admin: bool = False
+
+
+@dataclass(frozen=True)
+class Dictionary:
+    """One FIX version or dialect: fields by tag and messages by MsgType."""
+
+    begin_string: str
+    fields: Mapping[int, Field]
+    header: tuple[Member, ...]
+    trailer: tuple[Member, ...]
+    messages: Mapping[str, MessageType]

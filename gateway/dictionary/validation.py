@@ -1,0 +1,183 @@
+"""Checks a message against a dictionary, and marks out its repeating groups on the way.
+
+Of several faults one is reported, the same in any legal field order: first a field in the wrong
+part of the message, then the message type, then missing fields, then each field's own faults.
+Within a stage the header comes before the body, and a lower tag before a higher.
+"""
+
+from typing import Final, final
+
+from librt.vecs import vec
+from mypy_extensions import i64
+
+from gateway.codec.message import Message, data_tag_after
+from gateway.codec.values import TOO_LARGE, read_integer
+from gateway.dictionary import faults
+from gateway.dictionary.faults import Fault
+from gateway.dictionary.layout import (
+    BODY,
+    COUNTER,
+    DATA,
+    HEADER,
+    STRANGER,
+    TEXT,
+    TRAILER,
+    Layout,
+    Rule,
+    tags_within,
+)
+from gateway.dictionary.model import Dictionary
+
+_FIRST_PRIVATE_TAG: Final = 5000
+_MISPLACED: Final = 0
+_TYPE: Final = 1
+_MISSING: Final = 2
+_FIELD: Final = 3
+_NO_FAULT: Final = 1 << 60
+
+
+@final
+class Validator:
+    """One dictionary, ready to check messages."""
+
+    def __init__(self, dictionary: Dictionary, max_group_entries: int = 10_000) -> None:
+        self.begin_string = dictionary.begin_string.encode()
+        self._max_group_entries: i64 = max_group_entries
+        header, trailer = tags_within(dictionary.header), tags_within(dictionary.trailer)
+        self._rules: list[Rule | None] = [None] * (max(dictionary.fields) + 1)
+        for tag, field in dictionary.fields.items():
+            section = HEADER if tag in header else TRAILER if tag in trailer else BODY
+            self._rules[tag] = Rule(field, section)
+        self._envelope = Layout(dictionary.header + dictionary.trailer)
+        self._layouts = {
+            msg_type.encode(): Layout(dictionary.header + message.members + dictionary.trailer)
+            for msg_type, message in dictionary.messages.items()
+        }
+        # By tag, the serial number of the last group entry that held it.
+        self._held_by = vec[i64]([0] * len(self._rules))
+        self._entry_serial: i64 = 0
+        self._ignore_private = False
+        self._rank: i64 = _NO_FAULT
+        self._reason: i64 = 0
+        self._tag: i64 = 0
+
+    def check(self, message: Message, ignore_private: bool) -> Fault | None:
+        """Return a freshly loaded message's first fault, if it has one."""
+        self._ignore_private = ignore_private
+        self._rank = _NO_FAULT
+        layout = self._layouts.get(message.msg_type)
+        if layout is None:
+            layout = self._envelope
+            self._note(_TYPE, faults.INVALID_MSG_TYPE, 35)
+        self._check_fields(message, layout)
+        for tag in layout.required:
+            if message.find(tag) < 0:
+                self._note(_MISSING, faults.REQUIRED_MISSING, tag)
+        if self._rank == _NO_FAULT:
+            return None
+        if self._reason == faults.INVALID_MSG_TYPE:
+            return Fault(faults.INVALID_MSG_TYPE)
+        if self._reason == faults.OTHER:
+            wording = f"Repeating group exceeds {self._max_group_entries} entries"
+            return Fault(faults.OUT_OF_RANGE, self._tag, wording)
+        return Fault(self._reason, self._tag)
+
+    def _check_fields(self, message: Message, layout: Layout) -> None:
+        section: i64 = HEADER
+        at: i64 = 0
+        while at < message.count:
+            tag = message.tags[at]
+            rule = self._rule(tag)
+            if rule is None:
+                if not self._is_ignored(tag):
+                    section = BODY if section == HEADER else section
+                    empty = message.starts[at] == message.ends[at]
+                    self._note(_FIELD, faults.EMPTY_VALUE if empty else faults.INVALID_TAG, tag)
+                at += 1
+                continue
+            if rule.section >= section:
+                section = rule.section
+            elif self._rank >> 40 != _MISPLACED:
+                self._note(_MISPLACED, faults.OUT_OF_ORDER, tag)
+            if not message.claim(tag, at):
+                self._note(_FIELD, faults.REPEATED, tag)
+            self._check_value(message, at, rule)
+            role = layout.role(tag)
+            if role == STRANGER:
+                self._note(_FIELD, faults.NOT_IN_MESSAGE, tag)
+            at = self._check_group(message, at, layout) if role == COUNTER else at + 1
+
+    def _check_value(self, message: Message, at: i64, rule: Rule) -> None:
+        start = message.starts[at]
+        end = message.ends[at]
+        if start == end:
+            self._note(_FIELD, faults.EMPTY_VALUE, message.tags[at])
+        elif rule.format != TEXT and not rule.is_well_formed(message.raw, start, end):
+            self._note(_FIELD, faults.BAD_FORMAT, message.tags[at])
+        elif rule.enumerated and not rule.allows(message.raw, start, end):
+            self._note(_FIELD, faults.OUT_OF_RANGE, message.tags[at])
+        elif rule.format == DATA:
+            tag = message.tags[at]
+            if data_tag_after(message.tags[at - 1]) != tag:
+                self._note(_MISSING, faults.REQUIRED_MISSING, 93 if tag == 89 else tag - 1)
+
+    def _check_group(self, message: Message, counter: i64, parent: Layout) -> i64:
+        """Check the group counted at position `counter`, and return the position after it."""
+        count_tag = message.tags[counter]
+        layout = parent.groups[count_tag]
+        entries: i64 = 0
+        at = counter + 1
+        while at < message.count:
+            tag = message.tags[at]
+            if tag == layout.first_tag:
+                entries += 1
+                at = self._check_entry(message, at, layout)
+            elif layout.role(tag) != STRANGER and parent.role(tag) == STRANGER:
+                self._note(_FIELD, faults.BAD_GROUP_COUNT, count_tag)  # An entry with no start.
+                at += 1
+            else:
+                break
+        message.enclose(counter, at)
+        stated = read_integer(message.raw, message.starts[counter], message.ends[counter])
+        if stated > self._max_group_entries or stated == TOO_LARGE:
+            self._note(_FIELD, faults.OTHER, count_tag)
+        elif stated != entries:
+            self._note(_FIELD, faults.BAD_GROUP_COUNT, count_tag)
+        return at
+
+    def _check_entry(self, message: Message, at: i64, layout: Layout) -> i64:
+        """Check one entry, which ends at a tag that it cannot hold or already holds."""
+        self._entry_serial += 1
+        serial = self._entry_serial
+        while at < message.count:
+            tag = message.tags[at]
+            rule = self._rule(tag)
+            if rule is None and self._is_ignored(tag):
+                at += 1
+                continue
+            role = layout.role(tag)
+            if rule is None or role == STRANGER or self._held_by[tag] == serial:
+                break
+            self._held_by[tag] = serial
+            self._check_value(message, at, rule)
+            at = self._check_group(message, at, layout) if role == COUNTER else at + 1
+        for tag in layout.required:
+            if self._held_by[tag] < serial:
+                self._note(_MISSING, faults.REQUIRED_MISSING, tag)
+        return at
+
+    def _rule(self, tag: i64) -> Rule | None:
+        return self._rules[tag] if 0 < tag < len(self._rules) else None
+
+    def _is_ignored(self, tag: i64) -> bool:
+        return self._ignore_private and tag >= _FIRST_PRIVATE_TAG and self._rule(tag) is None
+
+    def _note(self, stage: i64, reason: i64, tag: i64) -> None:
+        """Keep a fault if it comes before the one held. Of one tag's faults the first stays."""
+        rule = self._rule(tag)
+        section: i64 = BODY if rule is None else rule.section
+        rank = (stage << 40) + (section << 36) + (1 << 32) + tag
+        if rank < self._rank:
+            self._rank = rank
+            self._reason = reason
+            self._tag = tag

@@ -1,0 +1,80 @@
+"""The session-level messages that we send."""
+
+from typing import Final
+
+from librt.strings import BytesWriter
+
+from gateway.codec.message import Message
+from gateway.codec.writers import put, put_int, put_text
+from gateway.dictionary.faults import INVALID_MSG_TYPE, Fault
+from gateway.session.session import Session
+
+# SessionStatus (1409).
+_ACTIVE: Final = 0
+_LOGOUT_COMPLETE: Final = 4
+_BAD_CREDENTIALS: Final = 5
+
+_REVERSED_ROUTE: Final = {115: 128, 116: 129, 144: 145, 128: 115, 129: 116, 145: 144}
+
+
+def send_logon(session: Session, heartbeat_s: int, reset: bool) -> None:
+    body = BytesWriter()
+    put_int(body, b"98=", 0)
+    put_int(body, b"108=", heartbeat_s)
+    if reset:
+        put(body, b"141=", b"Y")
+    if session.profile.send_status:
+        put_int(body, b"789=", session.next_in)
+        put_int(body, b"1409=", _ACTIVE)
+    session.send_admin(b"A", {}, body.getvalue())
+
+
+def send_logout(session: Session, text: str) -> None:
+    body = BytesWriter()
+    if text:
+        put_text(body, b"58=", text.encode())
+    if session.profile.send_status:
+        put_int(body, b"789=", session.next_in)
+        put_int(body, b"1409=", _LOGOUT_COMPLETE)
+    session.send_admin(b"5", {}, body.getvalue())
+
+
+def bad_credentials_logout(session: Session) -> bytes:
+    """Build the answer to a wrong password. It is numbered 1, to reveal and consume nothing."""
+    body = BytesWriter()
+    put(body, b"58=", b"Invalid username or password")
+    if session.profile.send_status:
+        put_int(body, b"1409=", _BAD_CREDENTIALS)
+    return session.compose(b"5", 1, {}, body.getvalue())
+
+
+def send_heartbeat(session: Session, test_request_id: bytes) -> None:
+    session.send_admin(b"0", {}, b"112=%b\x01" % test_request_id if test_request_id else b"")
+
+
+def send_test_request(session: Session) -> None:
+    session.send_admin(b"1", {}, b"112=TEST\x01")
+
+
+def send_resend_request(session: Session) -> None:
+    session.send_admin(b"2", {}, b"7=%d\x0116=0\x01" % session.next_in)
+
+
+def send_reject(session: Session, message: Message, fault: Fault) -> None:
+    body = BytesWriter()
+    put_int(body, b"45=", max(0, message.integer(34)))
+    put(body, b"58=", fault.text.encode())
+    if fault.tag is not None:
+        put_int(body, b"371=", fault.tag)
+    if message.msg_type:
+        put(body, b"372=", message.msg_type)
+    if fault.reason <= INVALID_MSG_TYPE or session.begin_string != b"FIX.4.2":
+        put_int(body, b"373=", fault.reason)
+    session.send_admin(b"3", reversed_route(message), body.getvalue())
+
+
+def reversed_route(message: Message) -> dict[int, bytes]:
+    """Return the header fields that send an answer back along a third party's route."""
+    return {
+        ours: value for theirs, ours in _REVERSED_ROUTE.items() if (value := message.value(theirs))
+    }

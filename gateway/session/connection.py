@@ -1,0 +1,174 @@
+"""One socket's input: framing, the wait for a Logon and its password check, and the throttle."""
+
+from typing import Final, final
+
+from mypy_extensions import i64
+
+from gateway.codec.framer import Framer
+from gateway.session.admin import bad_credentials_logout
+from gateway.session.context import Context, printable
+from gateway.session.conversation import Conversation
+from gateway.session.hooks import Transport
+from gateway.session.logon import identify
+from gateway.session.outbox import Outbox
+from gateway.session.refusals import Refusal
+from gateway.session.session import Session
+from gateway.session.throttle import Throttle
+
+_UNANSWERED: Final = -1
+
+
+@final
+class Connection:
+    """Turns reads into messages for a conversation. Made by `Gateway.connect`."""
+
+    def __init__(self, context: Context, transport: Transport, peer: str) -> None:
+        self.outbox = Outbox(context, transport, peer)
+        self.conversation: Conversation | None = None
+        self._context = context
+        self._framer = Framer(context.limits.logon_bytes)
+        self._opened_ms = context.steady_ms
+        self._reading = True
+        self._garbled = False
+        self._throttle: Throttle | None = None
+        # The Logon whose password is being checked, and the answer once it comes.
+        self._logon = b""
+        self._verdict: i64 = _UNANSWERED
+
+    @property
+    def pending(self) -> bool:
+        """Tell whether the connection is open but not logged on."""
+        return self.conversation is None and not self.outbox.closing
+
+    def receive(self, data: bytes) -> None:
+        if not self.outbox.closing:
+            self._context.counters.bytes_in += len(data)
+            self._framer.feed(data)
+            self._read()
+
+    def proceed(self) -> None:
+        """Carry on with whatever had to wait: a Logon, unread messages or a resend."""
+        if not self.outbox.closing:
+            self._admit()
+            self.outbox.continue_resend()
+            self._read()
+
+    def tick(self) -> None:
+        self.outbox.tick()
+        if self.outbox.closing:
+            return
+        if self.conversation is None:
+            timeout_ms = self._context.limits.logon_timeout_ms
+            if self._context.steady_ms - self._opened_ms >= timeout_ms:
+                self.turn_away(Refusal.LOGON_TIMEOUT, f"not logged on within {timeout_ms} ms")
+            return
+        if not self._reading:
+            self.conversation.hear()
+            self._read()
+        if not self.outbox.closing:
+            self.conversation.tick()
+
+    def end_of_input(self) -> None:
+        """The client will send no more."""
+        if self.conversation is None:
+            self.outbox.close()
+        else:
+            self.conversation.end()
+
+    def lost(self) -> None:
+        self.outbox.discard()
+        self.end_of_input()
+
+    def turn_away(self, refusal: Refusal, detail: str) -> None:
+        """Close a connection that has not logged on."""
+        self.outbox.refuse(refusal, detail)
+        self.outbox.close()
+
+    def _read(self) -> None:
+        context = self._context
+        message = context.message
+        while not self.outbox.closing:
+            if self._must_wait():
+                self._set_reading(False)
+                return
+            frame = self._framer.next()
+            if frame is None:
+                break
+            if len(frame) == 0 or not message.load(frame):
+                self._on_garbled()
+                continue
+            self._garbled = False
+            context.counters.messages_in += 1
+            conversation = self.conversation
+            if conversation is None:
+                self._on_first_message()
+                continue
+            if self._throttle is not None:
+                self._throttle.count(context.steady_ms)
+            conversation.receive(message)
+        self._set_reading(True)
+
+    def _must_wait(self) -> bool:
+        if self._context.paused or len(self._logon) > 0:
+            return True
+        if self._throttle is None or self._throttle.has_room(self._context.steady_ms):
+            return False
+        if self._reading:
+            self._context.counters.throttled += 1
+        return True
+
+    def _set_reading(self, reading: bool) -> None:
+        if reading != self._reading:
+            self._reading = reading
+            self.outbox.transport.set_reading(reading)
+
+    def _on_garbled(self) -> None:
+        limit = self._framer.max_bytes
+        if self.conversation is None:
+            detail = f"the first bytes are not a well-formed FIX message of at most {limit} bytes"
+            self.turn_away(Refusal.INVALID_LOGON, detail)
+        elif self._framer.discarded > limit:
+            self.conversation.expel(Refusal.MESSAGE_TOO_LARGE, f"Message exceeds {limit} bytes")
+        elif not self._garbled:
+            self._garbled = True
+            self.outbox.refuse(Refusal.GARBLED, "ignored: bad length, checksum, tag or tag order")
+
+    def _on_first_message(self) -> None:
+        logon = self._context.message
+        self.outbox.comp_id = printable(logon.value(49))
+        session = self._identify()
+        if session is not None:
+            self._logon = logon.raw
+            peer = self.outbox.peer
+            self._context.authenticator.check(session, logon.value(554), peer, self._on_verdict)
+            self._admit()
+
+    def _identify(self) -> Session | None:
+        found = identify(self._context, self._context.message)
+        if isinstance(found, Session):
+            return found
+        self.turn_away(found.refusal, found.text)
+        return None
+
+    def _on_verdict(self, accepted: bool) -> None:
+        self._verdict = 1 if accepted else 0
+        self.outbox.transport.wake()
+
+    def _admit(self) -> None:
+        if self._verdict == _UNANSWERED or len(self._logon) == 0:
+            return
+        logon = self._context.message
+        logon.load(self._logon)
+        self._logon = b""
+        session = self._identify()  # Another connection may have taken it meanwhile.
+        if session is None:
+            return
+        if self._verdict == 0:
+            self.outbox.send(bad_credentials_logout(session))
+            self.turn_away(Refusal.BAD_CREDENTIALS, "wrong or missing password")
+            return
+        self._framer.max_bytes = self._context.limits.message_bytes
+        if session.profile.throttle > 0:
+            self._throttle = Throttle(session.profile.throttle)
+        self.conversation = Conversation(session, self.outbox)
+        self.conversation.log_on(logon)

@@ -1,0 +1,91 @@
+"""What all the sessions and connections of one gateway share."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Final, final
+
+from mypy_extensions import i64
+
+from gateway.codec.message import Message
+from gateway.codec.writers import Timestamps
+from gateway.session.hooks import Application, Authenticator, SessionLog
+from gateway.session.profile import Limits
+from gateway.session.refusals import Refusal
+
+if TYPE_CHECKING:
+    from gateway.session.outbox import Outbox
+    from gateway.session.session import Session
+
+_LONGEST_STEP_MS: Final = 1000
+
+
+@final
+class Counters:
+    """Totals since the process started, for metrics."""
+
+    def __init__(self) -> None:
+        self.connections: i64 = 0
+        self.logons: i64 = 0
+        self.messages_in: i64 = 0
+        self.messages_out: i64 = 0
+        self.bytes_in: i64 = 0
+        self.bytes_out: i64 = 0
+        self.gaps: i64 = 0
+        self.resend_requests: i64 = 0
+        self.messages_resent: i64 = 0
+        self.throttled: i64 = 0
+        self.refusals = dict.fromkeys(Refusal, 0)
+
+
+@final
+class Context:
+    """The time, the hooks, the limits and the sessions."""
+
+    def __init__(
+        self,
+        comp_id: str,
+        application: Application,
+        log: SessionLog,
+        authenticator: Authenticator,
+        limits: Limits,
+    ) -> None:
+        self.comp_id = comp_id.encode()
+        self.application = application
+        self.log = log
+        self.authenticator = authenticator
+        self.limits = limits
+        self.clock_skew_ms: i64 = limits.clock_skew_ms
+        self.counters = Counters()
+        self.sessions: dict[str, Session] = {}
+        self.message = Message()
+        # The outboxes that have something for the next batch.
+        self.touched: list[Outbox] = []
+        self.paused = False
+        self.wall_ms: i64 = 0
+        # Timers run on this. A stalled process or a stepped clock must not time clients out.
+        self.steady_ms: i64 = 0
+        self._timestamps = Timestamps()
+
+    def set_time(self, wall_ns: i64) -> None:
+        wall_ms = wall_ns // 1_000_000
+        step_ms = wall_ms - self.wall_ms
+        if step_ms > 0:
+            self.steady_ms += step_ms if step_ms < _LONGEST_STEP_MS else _LONGEST_STEP_MS
+        self.wall_ms = wall_ms
+
+    def sending_time(self) -> bytes:
+        return self._timestamps.format(self.wall_ms * 1_000_000)
+
+    def is_timely(self, message: Message) -> bool:
+        """Tell whether SendingTime is close enough to our own clock, either way."""
+        skew_ms = message.timestamp_ms(52) - self.wall_ms
+        return -self.clock_skew_ms <= skew_ms <= self.clock_skew_ms
+
+    def refuse(self, refusal: Refusal, peer: str, comp_id: str, detail: str) -> None:
+        self.counters.refusals[refusal] += 1
+        self.log.on_refusal(refusal, peer, comp_id, detail)
+
+
+def printable(value: bytes) -> str:
+    """Make a client's bytes fit for a log line."""
+    return repr(value[:40])[2:-1]

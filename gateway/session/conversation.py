@@ -1,0 +1,287 @@
+"""A session's life on one connection, from an authenticated Logon to the close."""
+
+from typing import Final, final
+
+from mypy_extensions import i64
+
+from gateway.codec.message import Message
+from gateway.dictionary import faults
+from gateway.dictionary.faults import Fault
+from gateway.session import admin
+from gateway.session.context import printable
+from gateway.session.gaps import GapQueue
+from gateway.session.logon import object_to_terms, restarts_numbers, too_low_text
+from gateway.session.outbox import Outbox
+from gateway.session.refusals import Refusal
+from gateway.session.resend import Resend
+from gateway.session.session import Session
+
+_APPLICATION: Final = 0
+_HEARTBEAT: Final = 48
+_TEST_REQUEST: Final = 49
+_RESEND_REQUEST: Final = 50
+_SEQUENCE_RESET: Final = 52
+_LOGOUT: Final = 53
+_LOGON: Final = 65
+
+_MAX_NUMBER: Final = 2_000_000_000
+_GAP_PATIENCE_MS: Final = 10_000
+
+
+def _kind(message: Message) -> i64:
+    """Return a session-level MsgType's byte, or `_APPLICATION`."""
+    code = message.char(35)
+    return code if _HEARTBEAT <= code <= _LOGOUT or code == _LOGON else _APPLICATION
+
+
+@final
+class Conversation:
+    """Checks each message in the order: dictionary, time, CompIDs, sequence number."""
+
+    def __init__(self, session: Session, outbox: Outbox) -> None:
+        self.session = session
+        self._outbox = outbox
+        self._context = session.context
+        self._ignore_private = session.profile.ignore_private_tags
+        self._announced = False
+        self._heartbeat_ms: i64 = 0
+        self._heard_ms = self._context.steady_ms
+        self._testing = False
+        self._logout_deadline_ms: i64 = 0
+        self._queue = GapQueue(self._context.limits)
+        self._has_gap = False
+        # Our ResendRequest stands until this number is passed.
+        self._gap_end: i64 = 0
+        self._gap_moved_ms: i64 = 0
+        session.outbox = outbox
+
+    def log_on(self, logon: Message) -> None:
+        """Answer a Logon whose password is right."""
+        session = self.session
+        objection = object_to_terms(session, logon)
+        if objection is not None:
+            self.expel(objection.refusal, objection.text)
+            return
+        restart = restarts_numbers(session, logon)
+        if restart:
+            session.reset()
+            self._queue = GapQueue(self._context.limits)
+            self._gap_end = 0
+        number = logon.integer(34)
+        in_sequence = number == session.next_in
+        if in_sequence:
+            session.expect(number + 1)
+        reply_number = session.next_out
+        self._heartbeat_ms = logon.integer(108) * 1000
+        admin.send_logon(session, logon.integer(108), logon.flag(141))
+        if not restart and 0 < logon.integer(789) < reply_number:
+            self._outbox.resend(Resend(session, logon.integer(789), reply_number))
+        if not in_sequence:
+            self._hold(number, b"")
+        self._announced = True
+        self._context.counters.logons += 1
+        self._context.application.on_logon(session, logon)
+
+    def receive(self, message: Message) -> None:
+        self.hear()
+        expected = self.session.next_in
+        self._judge(message)
+        if self._has_gap and self.session.next_in != expected:
+            self._drain(message)
+
+    def hear(self) -> None:
+        """Note that the client is alive, or that we are the ones not listening."""
+        self._heard_ms = self._context.steady_ms
+        self._testing = False
+
+    def tick(self) -> None:
+        now_ms = self._context.steady_ms
+        silent_ms = now_ms - self._heard_ms
+        if self._logout_deadline_ms > 0:
+            if now_ms >= self._logout_deadline_ms:
+                self.end()
+        elif silent_ms * 10 >= self._heartbeat_ms * 24:
+            self._outbox.refuse(Refusal.SILENT, f"nothing received for {silent_ms} ms")
+            self.end()
+        elif self._testing:
+            return
+        elif silent_ms * 10 >= self._heartbeat_ms * 12:
+            self._testing = True
+            admin.send_test_request(self.session)
+        elif self._has_gap and now_ms - self._gap_moved_ms >= self._heartbeat_ms + _GAP_PATIENCE_MS:
+            self._request_resend()  # The answer to the last one was itself lost.
+        elif now_ms - self._outbox.last_sent_ms >= self._heartbeat_ms:
+            admin.send_heartbeat(self.session, b"")
+
+    def log_out(self, text: str) -> None:
+        """Send a Logout, once, and give the client a moment to answer."""
+        if self._logout_deadline_ms == 0 and self.session.outbox is self._outbox:
+            wait_ms = self._context.limits.logout_timeout_ms
+            self._logout_deadline_ms = self._context.steady_ms + wait_ms
+            admin.send_logout(self.session, text)
+
+    def drop(self, text: str) -> None:
+        """Send a Logout and close without waiting."""
+        self.log_out(text)
+        self.end()
+
+    def expel(self, refusal: Refusal, text: str) -> None:
+        self._outbox.refuse(refusal, text)
+        self.drop(text)
+
+    def end(self) -> None:
+        """Close the connection and free the session for another."""
+        self._outbox.close()
+        if self.session.outbox is self._outbox:
+            self.session.outbox = None
+            if self._announced:
+                self._context.application.on_disconnect(self.session)
+
+    def _judge(self, message: Message) -> None:
+        session = self.session
+        if not message.equals(8, session.validator.begin_string):
+            self._on_wrong_version(message)
+            return
+        fault = session.validator.check(message, self._ignore_private)
+        if fault is not None:
+            self._reject(message, fault)
+        elif not self._context.is_timely(message):
+            self._reject(message, Fault(faults.BAD_SENDING_TIME))
+            self.log_out("")
+        elif not (
+            message.equals(49, session.wire_comp_id) and message.equals(56, self._context.comp_id)
+        ):
+            self._reject(message, Fault(faults.BAD_COMP_ID))
+            self.log_out("")
+        else:
+            self._sequence(message)
+
+    def _sequence(self, message: Message) -> None:
+        session = self.session
+        number = message.integer(34)
+        kind = _kind(message)
+        if kind == _APPLICATION and number == session.next_in:
+            session.next_in = number + 1
+            self._context.application.on_message(session, message)
+        elif number < 0:
+            self._reject(message, Fault(faults.OUT_OF_RANGE, 34))
+        elif kind == _LOGON and restarts_numbers(session, message) and not message.flag(43):
+            self.log_on(message)
+        elif kind == _SEQUENCE_RESET and (number == session.next_in or not message.flag(123)):
+            self._on_sequence_reset(message)
+        elif number == session.next_in:
+            session.expect(number + 1)
+            self._serve(message, kind)
+        elif number > session.next_in:
+            self._on_too_high(message, kind, number)
+        else:
+            self._on_too_low(message, kind, number)
+
+    def _serve(self, message: Message, kind: i64) -> None:
+        if kind == _TEST_REQUEST:
+            admin.send_heartbeat(self.session, message.value(112))
+        elif kind == _RESEND_REQUEST:
+            self._on_resend_request(message)
+        elif kind == _LOGOUT:
+            self.drop("")
+        elif kind == _LOGON:
+            self._send_reject(message, Fault(faults.OTHER, None, "Already logged on"))
+
+    def _on_too_high(self, message: Message, kind: i64, number: i64) -> None:
+        if kind == _LOGOUT:
+            self.drop("")  # The expected number stays, so the next Logon finds the gap.
+        elif kind == _RESEND_REQUEST:
+            # Answering first lets two sides that both have gaps converge.
+            self._on_resend_request(message)
+            self._hold(number, b"")
+        else:
+            self._hold(number, message.raw)
+
+    def _on_too_low(self, message: Message, kind: i64, number: i64) -> None:
+        if self.session.profile.serve_low_requests and kind in (_LOGOUT, _RESEND_REQUEST):
+            self._serve(message, kind)
+        elif not message.flag(43):
+            self.expel(Refusal.NUMBER_TOO_LOW, too_low_text(self.session.next_in, number))
+        elif not message.has(122):
+            if kind != _SEQUENCE_RESET:  # A gap fill has no original.
+                self._send_reject(message, Fault(faults.REQUIRED_MISSING, 122))
+        elif message.timestamp_ms(122) > message.timestamp_ms(52):
+            self._send_reject(message, Fault(faults.BAD_SENDING_TIME))
+            self.log_out("")
+
+    def _on_wrong_version(self, message: Message) -> None:
+        self._use_up(message)
+        if _kind(message) == _LOGOUT:
+            self.drop("")
+        else:
+            self._outbox.refuse(Refusal.WRONG_BEGIN_STRING, printable(message.value(8)))
+            self.log_out("Incorrect BeginString")
+
+    def _on_sequence_reset(self, message: Message) -> None:
+        number = message.integer(36)
+        if number < self.session.next_in or number > _MAX_NUMBER:
+            self._send_reject(message, Fault(faults.OUT_OF_RANGE))
+        elif number > self.session.next_in:
+            self.session.expect(number)
+
+    def _on_resend_request(self, message: Message) -> None:
+        self._context.counters.resend_requests += 1
+        first: int = message.integer(7)
+        last: int = message.integer(16)
+        newest: int = self.session.next_out - 1
+        if first < 0 or first > newest:
+            self._send_reject(message, Fault(faults.OUT_OF_RANGE, 7))
+        elif last != 0 and last < first:
+            self._send_reject(message, Fault(faults.OUT_OF_RANGE, 16))
+        elif not self._outbox.resend(
+            Resend(self.session, max(first, 1), min(last or newest, newest))
+        ):
+            limit = self._context.limits.queued_resends
+            self.expel(Refusal.TOO_MANY_RESENDS, f"More than {limit} ResendRequests are waiting")
+
+    def _hold(self, number: i64, frame: bytes) -> None:
+        if self._outbox.closing:
+            return
+        if not self._queue.add(number, frame):
+            text = f"Too many messages are waiting for MsgSeqNum {self.session.next_in}"
+            self.expel(Refusal.GAP_QUEUE_FULL, text)
+            return
+        self._has_gap = True
+        if self.session.next_in > self._gap_end:
+            self._gap_end = number - 1
+            self._context.counters.gaps += 1
+            self._request_resend()
+
+    def _request_resend(self) -> None:
+        self._gap_moved_ms = self._context.steady_ms
+        admin.send_resend_request(self.session)
+
+    def _drain(self, message: Message) -> None:
+        """Process the held messages whose turn has come. They were checked on arrival."""
+        session = self.session
+        self._gap_moved_ms = self._context.steady_ms
+        while not self._outbox.closing:
+            frame = self._queue.take(session.next_in)
+            if frame is None:
+                break
+            if frame:
+                message.load(frame)
+                session.validator.check(message, self._ignore_private)  # Marks out the groups.
+                self._sequence(message)
+            else:
+                session.expect(session.next_in + 1)
+        self._has_gap = len(self._queue) > 0
+
+    def _reject(self, message: Message, fault: Fault) -> None:
+        self._use_up(message)
+        self._send_reject(message, fault)
+
+    def _use_up(self, message: Message) -> None:
+        unnumbered = _kind(message) == _SEQUENCE_RESET and not message.flag(123)
+        if message.integer(34) == self.session.next_in and not unnumbered:
+            self.session.expect(self.session.next_in + 1)
+
+    def _send_reject(self, message: Message, fault: Fault) -> None:
+        number = printable(message.value(34))
+        self._outbox.refuse(Refusal.REJECTED, f"message {number}: {fault}")
+        admin.send_reject(self.session, message, fault)

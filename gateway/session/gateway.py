@@ -1,0 +1,129 @@
+"""The session layer's front door.
+
+Its host works in batches: `set_time`, any input, `seal`, and once the batch is durable, `release`.
+Nothing reaches a socket before that.
+"""
+
+from typing import final
+
+from mypy_extensions import i64
+
+from gateway.dictionary.model import Dictionary
+from gateway.dictionary.validation import Validator
+from gateway.session.connection import Connection
+from gateway.session.context import Context
+from gateway.session.hooks import Application, Authenticator, MessageStore, SessionLog, Transport
+from gateway.session.outbox import Output
+from gateway.session.profile import Limits, Profile
+from gateway.session.refusals import Refusal
+from gateway.session.session import Session
+
+
+@final
+class Gateway:
+    """All the sessions behind one CompID, and their connections."""
+
+    def __init__(
+        self,
+        comp_id: str,
+        dictionaries: list[Dictionary],
+        application: Application,
+        log: SessionLog,
+        authenticator: Authenticator,
+        limits: Limits | None = None,
+    ) -> None:
+        self.limits = limits or Limits()
+        self._context = Context(comp_id, application, log, authenticator, self.limits)
+        self.counters = self._context.counters
+        self.sessions = self._context.sessions
+        self.connections: list[Connection] = []
+        self._validators = {
+            dictionary.begin_string: Validator(dictionary, self.limits.group_entries)
+            for dictionary in dictionaries
+        }
+
+    def add_session(
+        self, comp_id: str, begin_string: str, store: MessageStore, profile: Profile
+    ) -> Session:
+        """Admit a client CompID on a version such as `FIX.4.2`. Indexes count up from 0."""
+        if comp_id in self.sessions:
+            raise ValueError(f"session {comp_id} already exists")
+        validator = self._validators[begin_string]
+        session = Session(self._context, len(self.sessions), comp_id, validator, store, profile)
+        self.sessions[comp_id] = session
+        return session
+
+    def configure_session(self, session: Session, begin_string: str, profile: Profile) -> None:
+        """Change a session's version or profile, keeping its numbers."""
+        session.configure(self._validators[begin_string], profile)
+
+    def set_time(self, wall_ns: i64) -> None:
+        """Set the wall time for SendingTime and the timers."""
+        self._context.set_time(wall_ns)
+
+    def connect(self, transport: Transport, peer: str) -> Connection:
+        """Take a new connection. Past the limit, the one that has waited longest makes room."""
+        self.counters.connections += 1
+        limit = self.limits.pending_connections
+        if len(self.connections) >= limit:
+            pending = [each for each in self.connections if each.pending]
+            if len(pending) >= limit:
+                pending[0].turn_away(Refusal.TOO_MANY_PENDING, f"{limit} connections await Logon")
+        connection = Connection(self._context, transport, peer)
+        self.connections.append(connection)
+        return connection
+
+    def disconnect(self, connection: Connection) -> None:
+        """Note that a socket has closed, at either end's wish."""
+        self.connections.remove(connection)
+        connection.lost()
+
+    def tick(self) -> None:
+        """Run heartbeats and timeouts. Call it several times a second."""
+        for connection in list(self.connections):
+            connection.tick()
+
+    def log_out(self, session: Session, text: str) -> None:
+        """Send a Logout if the session is logged on, and close on the answer or soon after."""
+        for connection in self.connections:
+            conversation = connection.conversation
+            if conversation is not None and conversation.session is session:
+                conversation.log_out(text)
+
+    def drop(self, session: Session, text: str) -> None:
+        """Send a Logout if the session is logged on, and let go of it without an answer."""
+        for connection in self.connections:
+            conversation = connection.conversation
+            if conversation is not None and conversation.session is session:
+                conversation.drop(text)
+
+    def set_paused(self, paused: bool) -> None:
+        """Stop or resume all reading, for a host that has fallen behind."""
+        self._context.paused = paused
+        if not paused:
+            for connection in self.connections:
+                connection.outbox.transport.wake()
+
+    def replay(self, session: Session, raw: bytes) -> None:
+        """Hand the application a journaled message, as when it first arrived."""
+        message = self._context.message
+        if not message.load(raw):
+            raise ValueError(f"a recorded message of session {session.comp_id} is garbled")
+        session.validator.check(message, True)  # Marks out the groups.
+        session.next_in = message.integer(34) + 1
+        self._context.application.on_message(session, message)
+
+    def has_output(self) -> bool:
+        return len(self._context.touched) > 0
+
+    def seal(self) -> list[Output]:
+        """Take everything that is waiting to be sent."""
+        touched = self._context.touched
+        outputs = [outbox.seal() for outbox in touched]
+        touched.clear()
+        return outputs
+
+    def release(self, outputs: list[Output]) -> None:
+        """Write a sealed batch to its sockets. Release batches in the order they were sealed."""
+        for output in outputs:
+            output.outbox.release(output)

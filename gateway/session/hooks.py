@@ -1,0 +1,92 @@
+"""What the session layer asks of the program around it. Each default does nothing."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from mypy_extensions import mypyc_attr
+
+from gateway.codec.message import Message
+from gateway.session.refusals import Refusal
+
+if TYPE_CHECKING:
+    from gateway.session.session import Session
+
+
+@mypyc_attr(allow_interpreted_subclasses=True)
+class Application:
+    """Receives valid application messages, in sequence and once each."""
+
+    def on_logon(self, session: Session, logon: Message) -> None:
+        """The Logon has been answered. It holds the password, so it must not be recorded."""
+
+    def on_message(self, session: Session, message: Message) -> None:
+        """Handle a message, which is good only until this call returns."""
+
+    def on_disconnect(self, session: Session) -> None:
+        """A session that had logged on has lost its connection, for whatever reason."""
+
+
+@mypyc_attr(allow_interpreted_subclasses=True)
+class SessionLog:
+    """Hears what replaying the application messages would not rebuild, and every refusal."""
+
+    def on_numbers(self, session: Session) -> None:
+        """The session layer moved `next_in` or `next_out`. Replay it with `Session.restore`."""
+
+    def on_reset(self, session: Session) -> None:
+        """Both numbers went back to 1 and the store was emptied. Replay it with `Session.reset`."""
+
+    def on_refusal(self, refusal: Refusal, peer: str, comp_id: str, detail: str) -> None:
+        """Something was refused. The strings are short, printable and free of secrets."""
+
+
+@mypyc_attr(allow_interpreted_subclasses=True)
+class MessageStore:
+    """One session's sent application messages. Numbers that it lacks are resent as gap fills."""
+
+    def append(self, number: int, frame: bytes) -> None:
+        """Keep a frame. Numbers rise, with holes where session-level messages went."""
+
+    def read(self, first: int, last: int, limit: int) -> list[bytes]:
+        """Return the earliest `limit` frames numbered `first` to `last`, or all if fewer."""
+        return []
+
+    def reset(self) -> None:
+        """Forget every frame."""
+
+
+@mypyc_attr(allow_interpreted_subclasses=True)
+class Authenticator:
+    """Checks a Logon's password. The default admits everyone."""
+
+    def check(
+        self, session: Session, password: bytes, peer: str, answer: Callable[[bool], None]
+    ) -> None:
+        """Call `answer` once, now or later, on the gateway's thread."""
+        answer(True)
+
+
+@mypyc_attr(allow_interpreted_subclasses=True)
+class Transport:
+    """One connection's socket. No method may call back into the gateway before it returns."""
+
+    def write(self, data: bytes) -> None:
+        """Send bytes, buffering what the socket will not take."""
+
+    def unsent(self) -> int:
+        """Return how many bytes are buffered."""
+        return 0
+
+    def close(self) -> None:
+        """Close once the buffer has drained."""
+
+    def abort(self) -> None:
+        """Close now."""
+
+    def set_reading(self, reading: bool) -> None:
+        """Stop or start reading."""
+
+    def wake(self) -> None:
+        """Call `Connection.proceed` soon, after other connections have had their turn."""

@@ -1,0 +1,157 @@
+"""One connection's outbound bytes, from a session to a sealed batch to the socket."""
+
+from __future__ import annotations
+
+from typing import Final, final
+
+from librt.strings import BytesWriter
+from mypy_extensions import i64
+
+from gateway.session.context import Context
+from gateway.session.hooks import Transport
+from gateway.session.refusals import Refusal
+from gateway.session.resend import Resend
+
+# A resend adds nothing to a batch that already holds this much for its client.
+_BATCH_BYTES: Final = 32_768
+
+
+@final
+class Output:
+    """What one batch sends on one connection."""
+
+    def __init__(self, outbox: Outbox, data: bytes, close: bool) -> None:
+        self.outbox = outbox
+        self.data = data
+        self.close = close
+
+
+@final
+class Outbox:
+    """Keeps messages in order: new ones wait behind a resend that is under way."""
+
+    def __init__(self, context: Context, transport: Transport, peer: str) -> None:
+        self.transport = transport
+        self.peer = peer
+        self.comp_id = ""
+        self.closing = False
+        self.last_sent_ms = context.steady_ms
+        self._context = context
+        self._max_unsent: i64 = context.limits.unsent_bytes
+        self._ready = BytesWriter()
+        # Where new messages go: `_ready`, or behind the last resend.
+        self._tail = self._ready
+        self._resends: list[Resend] = []
+        self._touched = False
+        self._writable = True
+        self._unreleased: i64 = 0
+        self._closed_ms: i64 = -1
+
+    def send(self, message: bytes) -> None:
+        if self.closing:
+            return
+        self._tail.write(message)
+        self._context.counters.messages_out += 1
+        self.last_sent_ms = self._context.steady_ms
+        self._touch()
+
+    def refuse(self, refusal: Refusal, detail: str) -> None:
+        self._context.refuse(refusal, self.peer, self.comp_id, detail)
+
+    def resend(self, resend: Resend) -> bool:
+        """Queue a resend and begin it if there is room. Return False if too many are queued."""
+        if len(self._resends) >= self._context.limits.queued_resends:
+            return False
+        self._resends.append(resend)
+        self._tail = resend.behind
+        self._touch()
+        if len(self._resends) == 1:
+            self._write_slice()
+        return True
+
+    def continue_resend(self) -> None:
+        """Write one more slice, once the last has reached a socket that can take it."""
+        if self._resends and self._unreleased == 0:
+            self._write_slice()
+
+    def drop_resends(self) -> None:
+        for resend in self._resends:
+            self._ready.write(resend.behind.getvalue())
+            self._touch()
+        self._resends.clear()
+        self._tail = self._ready
+
+    def set_writable(self, writable: bool) -> None:
+        """Follow the socket's back-pressure."""
+        self._writable = writable
+        if writable and self._resends:
+            self.transport.wake()
+
+    def close(self) -> None:
+        """Close after what has been sent so far, less any unfinished resend."""
+        if not self.closing:
+            self.drop_resends()
+            self.closing = True
+            self._touch()
+
+    def abort(self) -> None:
+        self.discard()
+        self.transport.abort()
+
+    def discard(self) -> None:
+        """Send nothing more: the socket is gone."""
+        self.drop_resends()
+        self._ready.truncate(0)
+        self.closing = True
+
+    def tick(self) -> None:
+        if self._closed_ms >= 0:
+            if self._context.steady_ms - self._closed_ms >= self._context.limits.linger_ms:
+                self.abort()
+        elif self._resends:
+            self._cut_off_if_slow()
+
+    def seal(self) -> Output:
+        output = Output(self, self._ready.getvalue(), self.closing)
+        self._ready.truncate(0)
+        self._touched = False
+        self._unreleased += 1
+        return output
+
+    def release(self, output: Output) -> None:
+        self._unreleased -= 1
+        if not self._writable or self._resends:
+            self._cut_off_if_slow()
+        if output.data:
+            self._context.counters.bytes_out += len(output.data)
+            self.transport.write(output.data)
+        if output.close:
+            self._closed_ms = self._context.steady_ms
+            self.transport.close()
+        elif self._resends and self._writable:
+            self.transport.wake()
+
+    def _write_slice(self) -> None:
+        if not self._writable:
+            return
+        self._touch()
+        if len(self._ready) >= _BATCH_BYTES:
+            return
+        self.last_sent_ms = self._context.steady_ms
+        if self._resends[0].write_slice(self._ready):
+            self._ready.write(self._resends.pop(0).behind.getvalue())
+            if not self._resends:
+                self._tail = self._ready
+
+    def _cut_off_if_slow(self) -> None:
+        unsent = self.transport.unsent()
+        for resend in self._resends:
+            unsent += len(resend.behind)
+        if unsent > self._max_unsent and not self.closing:
+            self.refuse(Refusal.SLOW_READER, f"more than {self._max_unsent} bytes are unsent")
+            self.abort()
+
+    def _touch(self) -> None:
+        if not self._touched:
+            self._touched = True
+            self._context.touched.append(self)

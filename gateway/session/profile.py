@@ -1,0 +1,41 @@
+"""The choices that a session's owner makes, and the limits that all sessions share."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Profile:
+    """How one session behaves. The defaults are those of a trading session."""
+
+    # Honour ResetSeqNumFlag (141=Y).
+    allow_reset: bool = True
+    # Restart both numbers on every Logon, asked or not.
+    reset_on_logon: bool = False
+    # Pass over tags from 5000 up that the dictionary does not define.
+    ignore_private_tags: bool = True
+    # Send NextExpectedMsgSeqNum (789) and SessionStatus (1409) on Logon and Logout.
+    send_status: bool = True
+    # Serve a Logout or ResendRequest whose number is too low; the standard makes that fatal.
+    serve_low_requests: bool = False
+    # Messages read in any 100 ms, the rest waiting their turn; 0 for no limit.
+    throttle: int = 0
+
+
+@dataclass(frozen=True)
+class Limits:
+    """Bounds on what a client can make the gateway hold or wait for."""
+
+    message_bytes: int = 1 << 20
+    logon_bytes: int = 4096
+    group_entries: int = 10_000
+    pending_connections: int = 512
+    logon_timeout_ms: int = 10_000
+    logout_timeout_ms: int = 2000
+    linger_ms: int = 5000
+    min_heartbeat_s: int = 1
+    max_heartbeat_s: int = 3600
+    clock_skew_ms: int = 120_000
+    gap_messages: int = 10_000
+    gap_bytes: int = 8 << 20
+    queued_resends: int = 64
+    unsent_bytes: int = 32 << 20

@@ -1,0 +1,61 @@
+"""Answers a ResendRequest from the store, a slice at a time."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Final
+
+from librt.strings import BytesWriter
+
+from gateway.codec.writers import frame
+
+if TYPE_CHECKING:
+    from gateway.session.session import Session
+
+SLICE_MESSAGES: Final = 128
+# The header fields that we may write before OrigSendingTime (122), in ascending order.
+_EARLIER_HEADER: Final = (b"49=", b"50=", b"52=", b"56=", b"57=", b"97=", b"115=", b"116=")
+
+
+class Resend:
+    """A range still to be resent, and the new messages that wait behind it."""
+
+    def __init__(self, session: Session, first: int, last: int) -> None:
+        self._session = session
+        self._next = first
+        self._last = last
+        self.behind = BytesWriter()
+
+    def write_slice(self, out: BytesWriter) -> bool:
+        """Write the next few messages, and tell whether that was all."""
+        context = self._session.context
+        stored = self._session.store.read(self._next, self._last, SLICE_MESSAGES)
+        for original in stored:
+            number, duplicate = _as_duplicate(original, context.sending_time())
+            self._fill_gap(out, number)
+            out.write(duplicate)
+            self._next = number + 1
+        context.counters.messages_resent += len(stored)
+        if len(stored) < SLICE_MESSAGES:
+            self._fill_gap(out, self._last + 1)
+        return self._next > self._last
+
+    def _fill_gap(self, out: BytesWriter, until: int) -> None:
+        if self._next < until:
+            header = {43: b"Y", 122: self._session.context.sending_time()}
+            body = b"36=%d\x01123=Y\x01" % until
+            out.write(self._session.compose(b"4", self._next, header, body))
+            self._next = until
+
+
+def _as_duplicate(original: bytes, sending_time: bytes) -> tuple[int, bytes]:
+    """Return a stored frame's number, and the frame marked PossDup with its body untouched."""
+    begin_string, _, msg_type, number, rest = original[:-7].split(b"\x01", 4)
+    fields = [msg_type, number, b"43=Y"]
+    first_sent = b""
+    while rest.startswith(_EARLIER_HEADER):
+        field, _, rest = rest.partition(b"\x01")
+        if field.startswith(b"52="):
+            first_sent, field = field[3:], b"52=" + sending_time
+        fields.append(field)
+    fields += [b"122=" + first_sent, rest]
+    return int(number[3:]), frame(begin_string[2:], b"\x01".join(fields))

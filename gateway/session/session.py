@@ -1,0 +1,150 @@
+"""A FIX session: two sequence numbers and a store, which outlive any connection."""
+
+from typing import Final, final
+
+from librt.strings import BytesWriter
+from mypy_extensions import i64, u8
+
+from gateway.codec.values import SOH, ZERO
+from gateway.codec.writers import frame, put_int, write_trailer
+from gateway.dictionary.validation import Validator
+from gateway.session.context import Context
+from gateway.session.hooks import MessageStore
+from gateway.session.outbox import Outbox
+from gateway.session.profile import Profile
+
+# Most bodies need three digits of BodyLength, so that much room is left and filled in later.
+_LENGTH_ROOM: Final = b"000\x01"
+
+
+@final
+class Session:
+    """Our side of the conversation with one client CompID. Made by `Gateway.add_session`."""
+
+    def __init__(
+        self,
+        context: Context,
+        index: int,
+        comp_id: str,
+        validator: Validator,
+        store: MessageStore,
+        profile: Profile,
+    ) -> None:
+        self.context = context
+        self.index = index
+        self.comp_id = comp_id
+        self.wire_comp_id = comp_id.encode()
+        self.store = store
+        self.profile = profile
+        self.validator = validator
+        self.next_in: i64 = 1
+        self.next_out: i64 = 1
+        # Set while a connection is logged on.
+        self.outbox: Outbox | None = None
+        self._out = BytesWriter()
+        self._opening = b""
+        self._body_start: i64 = 0
+        self._sending_time = b""
+        self._header_end = b""
+        self.configure(validator, profile)
+
+    def configure(self, validator: Validator, profile: Profile) -> None:
+        """Change the FIX version or the profile, between connections."""
+        self.validator = validator
+        self.profile = profile
+        start = b"8=" + validator.begin_string + b"\x019=" + _LENGTH_ROOM
+        self._body_start = len(start)
+        self._opening = start + b"35="
+
+    @property
+    def begin_string(self) -> bytes:
+        return self.validator.begin_string
+
+    @property
+    def logged_on(self) -> bool:
+        return self.outbox is not None
+
+    def begin(self, msg_type: bytes) -> BytesWriter:
+        """Start an application message. Write any more header fields, then the body; `finish`."""
+        out = self._out
+        out.truncate(0)
+        out.write(self._opening)
+        out.write(msg_type)
+        put_int(out, b"\x0134=", self.next_out)
+        sending_time = self.context.sending_time()
+        if sending_time is not self._sending_time:
+            self._sending_time = sending_time
+            self._header_end = b"49=%b\x0152=%b\x0156=%b\x01" % (
+                self.context.comp_id,
+                sending_time,
+                self.wire_comp_id,
+            )
+        out.write(self._header_end)
+        return out
+
+    def finish(self) -> None:
+        """Number and store the message that `begin` started, and send it if logged on."""
+        out = self._out
+        start = self._body_start
+        length = len(out) - start
+        if 100 <= length <= 999:
+            digits = u8(length % 100)
+            out[start - 4] = u8(length // 100 + ZERO)
+            out[start - 3] = digits // 10 + ZERO
+            out[start - 2] = digits % 10 + ZERO
+            write_trailer(out)
+            self._send_stored(out.getvalue())
+        else:
+            self._send_stored(frame(self.begin_string, out.getvalue()[int(start) :]))
+
+    def send(self, msg_type: bytes, header: dict[int, bytes], body: bytes) -> None:
+        """Send an application message whose header has further fields, in ascending order."""
+        self._send_stored(self.compose(msg_type, self.next_out, header, body))
+
+    def send_admin(self, msg_type: bytes, header: dict[int, bytes], body: bytes) -> None:
+        """Send a session-level message, which takes a number but is never resent."""
+        self._send(self.compose(msg_type, self.next_out, header, body))
+        self.context.log.on_numbers(self)
+
+    def compose(self, msg_type: bytes, number: int, header: dict[int, bytes], body: bytes) -> bytes:
+        """Build a frame under any number, changing nothing."""
+        fields = dict(header)
+        fields[34] = b"%d" % number
+        fields[49] = self.context.comp_id
+        fields[52] = self.context.sending_time()
+        fields[56] = self.wire_comp_id
+        out = BytesWriter()
+        out.write(b"35=" + msg_type)
+        out.append(SOH)
+        for tag in sorted(fields):
+            out.write(b"%d=%b\x01" % (tag, fields[tag]))
+        out.write(body)
+        return frame(self.begin_string, out.getvalue())
+
+    def expect(self, number: i64) -> None:
+        """Move the next inbound number for a reason other than an application message."""
+        self.next_in = number
+        self.context.log.on_numbers(self)
+
+    def restore(self, next_in: int, next_out: int) -> None:
+        """Set both numbers from a journal or a snapshot, telling nobody."""
+        self.next_in = next_in
+        self.next_out = next_out
+
+    def reset(self) -> None:
+        """Restart both numbers at 1 and forget what was sent."""
+        if self.outbox is not None:
+            self.outbox.drop_resends()
+        self.restore(1, 1)
+        self.store.reset()
+        self.context.log.on_reset(self)
+
+    def _send_stored(self, message: bytes) -> None:
+        self.store.append(self.next_out, message)
+        self._send(message)
+
+    def _send(self, message: bytes) -> None:
+        self.next_out += 1
+        outbox = self.outbox
+        if outbox is not None:
+            outbox.send(message)
