@@ -1,5 +1,6 @@
 """Read the UDP payloads of a pcap or pcapng file. Nothing here opens a socket."""
 
+import io
 import struct
 from collections.abc import Iterator
 from pathlib import Path
@@ -24,9 +25,19 @@ class CaptureError(ValueError):
     """A file that is not a capture, or is damaged."""
 
 
+class _WholeReads(io.BufferedReader):
+    """A file that may not end inside a read, since dpkt would pass over half a frame."""
+
+    def read(self, size: int | None = -1, /) -> bytes:
+        data = super().read(size)
+        if 0 < len(data) < (size or 0):
+            raise dpkt.NeedData
+        return data
+
+
 def read_capture(path: Path) -> Iterator[tuple[int, bytes]]:
     """Yield the frame number, from 1, and the payload of each UDP datagram in a file."""
-    with path.open("rb") as file:
+    with _WholeReads(io.FileIO(path)) as file:
         try:
             reader = dpkt.pcap.UniversalReader(file)
         except _DAMAGE:
@@ -52,7 +63,5 @@ def _udp_payload(layer: Any) -> bytes | None:
             return bytes(layer.data)[: layer.ulen - _UDP_HEADER_BYTES]
         if isinstance(layer, dpkt.icmp.ICMP):
             return None  # An error reply quotes the datagram that caused it.
-        if isinstance(layer, dpkt.ip.IP) and len(layer) < layer.len and not layer.data:
-            raise dpkt.NeedData
         layer = layer.data
     return None
