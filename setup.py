@@ -45,7 +45,10 @@ HOT = [
 # mypyc cannot compile msgspec Structs, and what runs once is not worth the compile time.
 COLD = [
     "engine/commands.py",
+    "engine/control.py",
+    "engine/instruments/osi.py",
     "engine/parameters.py",
+    "engine/state/*.py",
 ]
 # Optimising at link time keeps inlining across modules while the work spreads over all cores.
 LINK_TIME = "-flto=auto"

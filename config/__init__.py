@@ -2,6 +2,7 @@
 
 from config.address import Address
 from config.classes import ClassSettings
+from config.commands import list_class, listing_commands
 from config.errors import SettingsError
 from config.loader import load, loads
 from config.schema import SessionSettings, Settings
@@ -12,6 +13,8 @@ __all__ = [
     "SessionSettings",
     "Settings",
     "SettingsError",
+    "list_class",
+    "listing_commands",
     "load",
     "loads",
 ]

@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 from ipaddress import IPv4Address, ip_address
+from itertools import pairwise
 from typing import Final
 
-from config.classes import ClassSettings
+from config.classes import BandSettings, ClassSettings, ParameterSettings
 from config.errors import suggest
 from config.keys import BadKeyError, Key
 from config.passwords import HASH_FORM
@@ -89,6 +90,23 @@ def _check_class(option_class: ClassSettings, key: Key) -> None:
         hint = suggest(lead, makers) if makers else "add it there"
         problem = f'"{lead}" is not in this class\'s market_makers; {hint}'
         raise BadKeyError((*key, "lead_market_maker"), problem)
+    if option_class.cube_interval_ms[0] > option_class.cube_interval_ms[1]:
+        raise BadKeyError((*key, "cube_interval_ms"), "the shortest interval must come first")
+    if option_class.imbalance_interval_ms == 0:
+        raise BadKeyError((*key, "imbalance_interval_ms"), "must be more than zero")
+    for name in ParameterSettings.__struct_fields__:
+        if isinstance(rows := getattr(option_class, name), list):
+            _check_price_table(rows, (*key, name))
+
+
+def _check_price_table(rows: list[BandSettings], key: Key) -> None:
+    if not rows:
+        raise BadKeyError(key, "a price table needs a row, such as { amount = 0.25 }")
+    for index, (row, following) in enumerate(pairwise(rows)):
+        if row.up_to is None:
+            raise BadKeyError((*key, index), "only the last row may leave out up_to")
+        if following.up_to is not None and following.up_to <= row.up_to:
+            raise BadKeyError((*key, index + 1), "up_to must rise from row to row")
 
 
 def _require_unique(table: str, field: str, values: Sequence[str]) -> None:

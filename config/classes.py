@@ -1,26 +1,76 @@
-"""The settings of one class of options."""
+"""The settings of one class of options, in the units that people use."""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 from msgspec import Meta, field
 
-from config.values import Name, Table
+from config.series.dates import DateOrder
+from config.values import Count, Milliseconds, Name, Percent, Price, Table
+from engine.parameters import Increments, RuleSetName
 
+# The lengths are those that the feeds can carry.
 Root = Annotated[
     str,
-    Meta(pattern=r"\A[A-Z0-9]{1,6}\Z", description="1 to 6 capital letters or digits, in quotes"),
+    Meta(pattern=r"\A[A-Z0-9]{1,5}\Z", description="1 to 5 capital letters or digits, in quotes"),
+]
+Underlying = Annotated[
+    str,
+    Meta(
+        pattern=r"\A[A-Za-z0-9._-]{1,10}\Z", description="a symbol of 1 to 10 characters, in quotes"
+    ),
+]
+Interval = Annotated[
+    tuple[Count, Count], Meta(description="the shortest and the longest, such as [500, 750]")
 ]
 
 
-class ClassSettings(Table):
+class BandSettings(Table):
+    """One row of a price table. The last row covers every higher price, so needs no `up_to`."""
+
+    up_to: Price | None = None
+    amount: Price = Price(0)
+    percent: Percent = 0
+
+
+class ParameterSettings(Table, kw_only=True):
+    """One key for each of `engine.parameters.ClassParameters`, whose default stands for None."""
+
+    rules: RuleSetName = "arca-pillar"
+    increments: Increments = "penny"
+    contract_multiplier: Count | None = None
+
+    legal_widths: list[BandSettings] | None = None
+    legal_width_multiplier: Annotated[int, Meta(ge=1, le=3)] | None = None
+    rotational_wait_ms: Milliseconds | None = None
+    opening_mmq_timer_ms: Milliseconds | None = None
+    initial_auction_period_ms: Milliseconds | None = None
+    auction_processing_period_ms: Milliseconds | None = None
+    imbalance_interval_ms: Milliseconds | None = None
+
+    lmm_guarantee_percent: Percent | None = None
+    small_order_size: Annotated[int, Meta(ge=0, le=999_999)] | None = None
+
+    market_order_spreads: list[BandSettings] | None = None
+    no_bid_offer_limit: Price | None = None
+    limit_price_thresholds: list[BandSettings] | None = None
+    trading_collars: list[BandSettings] | None = None
+    trading_collar_cap_percent: Percent | None = None
+    trading_collar_timer_ms: Milliseconds | None = None
+    price_reasonability: bool | None = None
+    arbitrage_threshold: Price | None = None
+    intrinsic_value_percent: Percent | None = None
+
+    route_delay_ms: Milliseconds | None = None
+    route_fill_percent: Percent | None = None
+
+
+class ClassSettings(ParameterSettings):
     root: Root
-    underlying: Name = ""  # The loader makes it the root, if left out.
-    rules: Literal["arca-pillar", "arca-legacy", "american"] = "arca-pillar"
-    increments: Literal["non-penny", "penny", "all-penny"] = "penny"
+    underlying: Underlying = ""  # The loader makes it the root, if left out.
     market_makers: list[Name] = field(default_factory=list)
     lead_market_maker: Name | None = None
-    cube_interval_ms: tuple[int, int] = (500, 750)
+    cube_interval_ms: Interval = (500, 750)
     series: list[str] = field(default_factory=list)  # The loader adds those of `series_file`.
     series_file: Path | None = None
-    series_file_dates: Literal["month-first", "day-first"] | None = None
+    series_file_dates: DateOrder | None = None

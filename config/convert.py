@@ -1,9 +1,11 @@
 """Turns parsed TOML into the schema's tables, and explains in TOML's terms what does not fit."""
 
+import json
 from datetime import date, time
 from functools import cache
 from pathlib import Path
-from typing import Any, Final, TypeVar, get_args, get_origin
+from types import UnionType
+from typing import Any, Final, TypeVar, Union, get_args, get_origin
 
 import msgspec
 from msgspec import inspect, structs
@@ -11,7 +13,7 @@ from msgspec import inspect, structs
 from config.address import Address
 from config.errors import suggest
 from config.keys import BadKeyError, Key
-from config.values import Table, is_secret
+from config.values import Quantity, Table, is_secret
 
 T = TypeVar("T", bound=Table)
 
@@ -30,7 +32,7 @@ _EXPECTED_CUSTOM: Final[dict[type, str]] = {
 def build(kind: type[T], table: object, key: Key = ()) -> T:
     """Return `table` as a `kind`, or raise BadKeyError for its first fault."""
     if not isinstance(table, dict):
-        raise BadKeyError(key, f"expected a table of keys, such as under [{_header(key)}]")
+        raise BadKeyError(key, f"expected a table with keys such as {kind.__struct_fields__[0]}")
     fields = _fields(kind)
     values = {}
     for name, value in table.items():
@@ -57,13 +59,15 @@ def _header(key: Key) -> str:
 
 
 def _convert(value: object, kind: Any, key: Key) -> object:
+    if get_origin(kind) in (Union, UnionType):  # An optional key: TOML cannot write None.
+        kind = get_args(kind)[0]
     if _is_table(kind):
         return build(kind, value, key)
     if get_origin(kind) is list:
         (item_kind,) = get_args(kind)
         if _is_table(item_kind):
             if not isinstance(value, list):
-                raise BadKeyError(key, f"write each one under [[{_header(key)}]], in two brackets")
+                raise BadKeyError(key, f"expected a list of tables, each under [[{_header(key)}]]")
             return [build(item_kind, item, (*key, index)) for index, item in enumerate(value)]
     if kind is Address and isinstance(value, str):
         try:
@@ -71,7 +75,7 @@ def _convert(value: object, kind: Any, key: Key) -> object:
         except ValueError as error:
             raise BadKeyError(key, str(error)) from None
     try:
-        return msgspec.convert(value, kind, dec_hook=_decode_path)
+        return msgspec.convert(value, kind, dec_hook=_decode)
     except msgspec.ValidationError:
         if get_origin(kind) is list and isinstance(value, list):
             for index, item in enumerate(value):
@@ -79,15 +83,15 @@ def _convert(value: object, kind: Any, key: Key) -> object:
         raise BadKeyError(key, _complaint(value, inspect.type_info(kind), key)) from None
 
 
-def _decode_path(kind: type, value: object) -> Path:
+def _decode(kind: type, value: object) -> object:
+    if issubclass(kind, Quantity):
+        return kind.parse(value)
     if kind is Path and isinstance(value, str) and value and "\0" not in value:
         return Path(value)
     raise TypeError
 
 
 def _complaint(value: object, info: inspect.Type, key: Key) -> str:
-    if isinstance(info, inspect.UnionType):  # An optional key: TOML has no way to write None.
-        info = info.types[0]
     if isinstance(info, inspect.LiteralType) and isinstance(value, str):
         return f'"{value}" is not a choice; {suggest(value, map(str, info.values))}'
     found = "" if is_secret(str(key[-1])) else f", not {_as_toml(value)}"
@@ -103,7 +107,7 @@ def _expected(info: inspect.Type) -> str:
         case inspect.IntType(ge=low, le=high):
             return f"a whole number from {low} to {high}"
         case inspect.CustomType(cls=kind):
-            return _EXPECTED_CUSTOM[kind]
+            return kind.EXPECTED if issubclass(kind, Quantity) else _EXPECTED_CUSTOM[kind]
     return _EXPECTED[type(info)]
 
 
@@ -112,4 +116,6 @@ def _as_toml(value: object) -> str:
         return "a table"
     if isinstance(value, date | time):
         return value.isoformat()
-    return msgspec.json.Encoder(decimal_format="number").encode(value).decode()[:80]
+    if isinstance(value, list):
+        return f"[{', '.join(map(_as_toml, value))}]"
+    return json.dumps(value) if isinstance(value, str | bool) else str(value)

@@ -13,19 +13,22 @@ from config.errors import SettingsError
 from config.keys import BadKeyError, Key, line_of
 from config.listing import list_series
 from config.schema import Settings
-from config.text import read_text
+from config.text import GUESSED_ENCODING, read_text_and_encoding
 
 
 def load(path: Path | str) -> Settings:
     """Return the settings in a TOML file, or raise SettingsError with one plain message."""
     path = Path(path)
-    return loads(read_text(path), path)
+    text, encoding = read_text_and_encoding(path)
+    return loads(text, path, ascii_only=encoding == GUESSED_ENCODING)
 
 
-def loads(text: str, path: Path = Path("settings")) -> Settings:
+def loads(text: str, path: Path = Path("settings"), *, ascii_only: bool = False) -> Settings:
     """Like `load`, for text that stands for the file `path`, beside which other paths start."""
     document = _parse(text, path)
     try:
+        if ascii_only:
+            _require_ascii(document, ())
         settings = build(Settings, document)
         _read_secrets(settings, document)
         _complete(settings, path.parent)
@@ -33,6 +36,8 @@ def loads(text: str, path: Path = Path("settings")) -> Settings:
     except BadKeyError as error:
         line = line_of(error.key, text)
         raise SettingsError(f"{path}{f', line {line}' if line else ''}: {error}") from None
+    except OSError as error:
+        raise SettingsError(f"{path}: cannot use {error.filename}: {error.strerror}") from None
     return settings
 
 
@@ -58,6 +63,15 @@ def _syntax_hint(line: str) -> str:
     if re.search(r"=\s*[A-Za-z]", line):
         return "; text needs quotes, and true and false are in lower case"
     return ""
+
+
+def _require_ascii(value: object, key: Key) -> None:
+    """A guessed code page will do for comments, but must not change a password or a path."""
+    if isinstance(value, str) and not value.isascii():
+        raise BadKeyError(key, "cannot tell the encoding of this value; save the file as UTF-8")
+    if isinstance(value, dict | list):
+        for part, item in value.items() if isinstance(value, dict) else enumerate(value):
+            _require_ascii(item, (*key, part))
 
 
 def _read_secrets(settings: Settings, document: dict[str, Any]) -> None:

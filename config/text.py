@@ -15,6 +15,7 @@ _MARKS: Final = (  # UTF-32 comes first: its little-endian mark starts with that
     (codecs.BOM_UTF8, "utf-8"),
 )
 _SAMPLE_BYTES: Final = 512
+GUESSED_ENCODING: Final = "cp1252"  # No file declares its code page; this is the commonest.
 
 
 def read_text(path: Path) -> str:
@@ -23,14 +24,14 @@ def read_text(path: Path) -> str:
 
 
 def read_text_and_encoding(path: Path) -> tuple[str, str]:
-    """Return what `read_text` does, and the encoding. `cp1252` is a guess: no file declares it."""
+    """Return what `read_text` does, and the encoding that was used."""
     try:
         data = path.read_bytes()
     except OSError as error:
         raise SettingsError(f"{path}: cannot read the file: {error.strerror}") from None
     encoding = _encoding(data)
     try:
-        text = data.decode(encoding, "replace" if encoding == "cp1252" else "strict")
+        text = data.decode(encoding, "replace" if encoding == GUESSED_ENCODING else "strict")
     except UnicodeDecodeError as error:
         line = data[: error.start].decode(encoding, "replace").count("\n") + 1
         raise SettingsError(
@@ -54,5 +55,5 @@ def _encoding(data: bytes) -> str:
     try:
         data.decode("utf-8")
     except UnicodeDecodeError:
-        return "cp1252"
+        return GUESSED_ENCODING
     return "utf-8"

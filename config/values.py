@@ -1,8 +1,11 @@
 """The kinds of value that settings hold. A `description` says what a wrong value should be."""
 
-from typing import Annotated, Final
+from decimal import Decimal, InvalidOperation
+from typing import Annotated, ClassVar, Final, Self
 
 from msgspec import Meta, Struct
+
+from engine.prices import DOLLAR, MAX_PRICE, MAX_QUANTITY, MILLISECOND, SECOND
 
 _SECRET_KEYS: Final = frozenset({"password", "password_hash", "token"})
 
@@ -20,6 +23,43 @@ Secret = Annotated[
         description="text in quotes, not empty and with no control characters",
     ),
 ]
+Count = Annotated[int, Meta(ge=1, le=MAX_QUANTITY)]
+Percent = Annotated[int, Meta(ge=0, le=100)]
+
+
+class Quantity(Decimal):
+    """An exact number in a human unit, written with or without quotes."""
+
+    SCALE: ClassVar[int]  # The core's units in one human unit.
+    MOST_UNITS: ClassVar[int]
+    EXPECTED: ClassVar[str]
+
+    @classmethod
+    def parse(cls, value: object) -> Self:
+        """Return the number, or raise ValueError unless the core can hold it exactly."""
+        try:
+            number = cls(str(value))
+            if 0 <= number <= Decimal(cls.MOST_UNITS) / cls.SCALE and not number * cls.SCALE % 1:
+                return number
+        except InvalidOperation:
+            pass
+        raise ValueError(cls.EXPECTED)
+
+    @property
+    def units(self) -> int:
+        return int(self * self.SCALE)
+
+
+class Price(Quantity):
+    SCALE = DOLLAR
+    MOST_UNITS = MAX_PRICE
+    EXPECTED = "a price in dollars from 0 to 9999.99, with at most four decimal places"
+
+
+class Milliseconds(Quantity):
+    SCALE = MILLISECOND
+    MOST_UNITS = 24 * 3600 * SECOND
+    EXPECTED = "a number of milliseconds from 0 to 86400000"
 
 
 class Table(Struct):

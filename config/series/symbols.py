@@ -1,27 +1,17 @@
 """OSI symbols as users write them, brought to one spelling: capitals, and no padding."""
 
-import re
 from datetime import date
 from decimal import Decimal
-from typing import Final
 
-_OSI: Final = re.compile(r"([A-Z0-9]{1,6}) *(\d{6})([CP])(\d{8})", re.ASCII)
+from engine.instruments.osi import parse_osi
 
 
 def checked_symbol(text: str, root: str) -> str:
     """Return the symbol of a series of the class `root`, or raise ValueError with the cause."""
-    found = _OSI.fullmatch(text.strip().upper())
-    if not found:
-        raise ValueError(f'"{text}" is not an OSI symbol such as {root}270115C00050000')
-    if found[1] != root:
-        raise ValueError(f'"{text}" has the root {found[1]}, but the class is {root}')
-    try:
-        date.fromisoformat(f"20{found[2]}")
-    except ValueError:
-        raise ValueError(f'"{text}" has no valid expiry date') from None
-    if not int(found[4]):
-        raise ValueError(f'"{text}" has a strike of zero')
-    return "".join(found.groups())
+    contract = parse_osi(" ".join(text.upper().split()))
+    if contract.root != root:
+        raise ValueError(f'"{text}" has the root {contract.root}, but the class is {root}')
+    return contract.symbol()
 
 
 def expiry_part(expiry: date) -> str:

@@ -6,7 +6,7 @@ import re
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import dropwhile, islice
+from itertools import dropwhile, islice, takewhile
 from pathlib import Path
 from typing import Final
 
@@ -27,6 +27,7 @@ _SYNONYMS: Final = {
     "type": "putcall callput putorcall callorput cp pc right optiontype type kind",
     "strike": "strike strikeprice strikepx exerciseprice",
 }
+_DATA: Final = re.compile(rf"{OSI_SHAPE.pattern}|c|p|call|put", re.IGNORECASE)
 _DELIMITERS: Final = ",;\t|"
 _TITLE_ROWS: Final = 50
 _END: Final = (
@@ -45,8 +46,9 @@ class Row:
 def read_table(path: Path) -> tuple[list[Row], str]:
     """Return the rows under the header, and the delimiter. Bare OSI symbols need no header."""
     text = read_text(path)
-    delimiter = max(_DELIMITERS, key=lambda choice: len(_find_header(text, choice, path)[1]))
-    (header_line, header), columns = _find_header(text, delimiter, path)
+    found = {delimiter: _find_header(text, delimiter, path) for delimiter in _DELIMITERS}
+    delimiter = max(found, key=lambda choice: (len(found[choice][1]), len(found[choice][0][1])))
+    (header_line, header), columns = found[delimiter]
     records = _records(text, delimiter, path)
     if columns:
         below = (record for record in records if record[0] > header_line and record[1] != header)
@@ -65,8 +67,9 @@ def read_table(path: Path) -> tuple[list[Row], str]:
 def _find_header(text: str, delimiter: str, path: Path) -> tuple[Record, dict[str, int]]:
     """Return the early row that names most columns: a title such as "Series" names just one."""
     early = islice(_records(text, delimiter, path), _TITLE_ROWS)
-    candidates = [(record, _header_columns(record[1])) for record in early]
-    return max(candidates, key=lambda candidate: len(candidate[1]), default=((0, []), {}))
+    above_data = takewhile(lambda record: not any(map(_DATA.fullmatch, record[1])), early)
+    candidates = [(record, _header_columns(record[1])) for record in above_data]
+    return max(reversed(candidates), key=lambda found: len(found[1]), default=((0, []), {}))
 
 
 def _row(record: Record, columns: dict[str, int], width: int, path: Path) -> Row:

@@ -14,6 +14,7 @@ from strikebook.errors import UserError
 COMMANDS: Final = {
     "init": "settings",
     "check": "settings",
+    "dictionary": "dictionary",
     "hash-password": "settings",
     "listen": "listen",
 }
