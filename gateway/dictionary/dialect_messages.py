@@ -1,0 +1,65 @@
+"""The messages of our dialect, as lists of tags.
+
+A star marks a required field, and brackets hold the members of a repeating group. A request
+requires only what its answer must quote: anything else that is missing gets a business reject.
+"""
+
+from typing import Final
+
+HEADER: Final = """
+    8* 9* 35* 49* 56* 115 128 90 91 34* 50 142 57 143 116 144 129 145 43 97 52* 122 212 213 347 369
+    370 627[628 629 630]
+"""
+TRAILER: Final = "93 89 10*"
+
+_TEXT: Final = "58 354 355"
+_PARTIES: Final = "1 660 581 76 109 453[448 447 452 802[523 803]]"
+_SERIES: Final = """
+    55 65 48 22 454[455 456] 460 461 167 762 200 205 541 201 202 947 206 231 207 106 348 349 107 350
+    351
+"""
+_UNDERLYING: Final = "311 312 309 305 463 310 308 307"
+_INSTRUMENT: Final = f"{_SERIES} 711[{_UNDERLYING}]"
+_REQUEST: Final = f"11* 526 583 66 {_PARTIES} {_INSTRUMENT} 54 38 152 516 60 376 377 {_TEXT}"
+
+# What an order means, what is only noted, and what is known so that it can be refused by name.
+_ORDER_TERMS: Final = """
+    40 44 99 59 18 110 111 77 204 386[336 625] 7928 9303 9416 20001 20002 20003 20013 20041 20102
+    12 13 15 21 23 47 70 75 81 100 114 117 120 121 140 203 229 423 427 439 440 528 529 544 582 635
+    775 854
+    63 64 78[79 80] 126 168 210 211 388 389 432 847 848 849
+"""
+_QUOTE_HEAD: Final = f"131 117* 537 301 {_PARTIES} 204 7928 20101"
+_QUOTE_SIDES: Final = "132 133 134 135 647 648 62 60 336 625 40 15"
+_QUOTE_SETS: Final = f"296*[302* {_UNDERLYING} 367 304 893 295*[299* {_SERIES} {_QUOTE_SIDES}]]"
+_CANCEL_SCOPE: Final = f"55 167 200 205 541 201 202 311 295[{_INSTRUMENT} 311]"
+
+# MsgType: name and layout.
+SESSION_MESSAGES: Final = {
+    "0": ("Heartbeat", "112"),
+    "1": ("TestRequest", "112*"),
+    "2": ("ResendRequest", "7* 16*"),
+    "3": ("Reject", f"45* 371 372 373 789 {_TEXT}"),
+    "4": ("SequenceReset", "123 36*"),
+    "5": ("Logout", f"789 1409 {_TEXT}"),
+    "A": ("Logon", f"98* 108* 95 96 141 789 383 384[372 385] 464 553 554 1409 {_TEXT}"),
+}
+
+APPLICATION_MESSAGES: Final = {
+    "D": ("NewOrderSingle", f"{_REQUEST} {_ORDER_TERMS}"),
+    "F": ("OrderCancelRequest", f"41* 37 586 {_REQUEST} 21 40 44 59 77 204 15 100"),
+    "G": ("OrderCancelReplaceRequest", f"41* 37 586 {_REQUEST} {_ORDER_TERMS}"),
+    "S": ("Quote", f"{_QUOTE_HEAD} {_INSTRUMENT} {_QUOTE_SIDES} 100 528 582 {_TEXT}"),
+    "i": ("MassQuote", f"{_QUOTE_HEAD} 60 293 294 {_QUOTE_SETS}"),
+    "Z": ("QuoteCancel", f"131 117* 298* 301 {_PARTIES} 60 336 625 {_CANCEL_SCOPE}"),
+    "8": (
+        "ExecutionReport",
+        """
+        37* 11* 41 17* 19 20 150* 39* 103 378 1 55* 167 200 205 541 201 461 202 54* 38 40 44 99 59
+        77 32 31 30 151* 14* 6* 60 58 9483 9730 20004 20100
+        """,
+    ),
+    "9": ("OrderCancelReject", "37* 11* 41* 39* 60 434* 102 58 20100"),
+    "b": ("QuoteAcknowledgement", "117 297* 300 58 20100 296[302 295[299 368 20103 20104]]"),
+    "j": ("BusinessMessageReject", f"45 372* 379 380* {_TEXT} 20100"),
+}

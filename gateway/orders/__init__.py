@@ -1,0 +1,1 @@
+"""Order entry: application messages into sequencer calls, and events into reports."""

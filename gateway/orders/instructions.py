@@ -1,0 +1,111 @@
+"""The instructions that few orders and quotes carry, as the core's flags and terms."""
+
+from typing import Final
+
+from mypy_extensions import i64
+
+from engine import reasons
+from engine.book.order import (
+    ALL_OR_NONE,
+    ALO,
+    CANCEL_AFTER_REPRICE,
+    CANCEL_IF_REPRICED,
+    DIRECTED,
+    IMBALANCE_OFFSET,
+    ISO,
+    LIGHT_ONLY,
+    MINIMUM_SIZE,
+    NON_DISPLAYED,
+    NON_ROUTABLE,
+    REPRICING,
+    RESERVE,
+    ROUTABLE,
+    ROUTE_IF_LOCKED,
+    SELF_TRADE,
+    STOP,
+    STP_NEWEST,
+    STP_OLDEST,
+    Order,
+)
+from engine.prices import MAX_PRICE, MAX_QUANTITY
+from engine.reasons import Reason
+from gateway.codec.message import Message
+from gateway.codec.values import ABSENT
+from gateway.orders.faults import field_error
+from gateway.orders.survey import MAX_IDENTIFIER
+
+_EXEC_INSTRUCTIONS: Final = {b"f": ISO, b"G": ALL_OR_NONE, b"N": NON_DISPLAYED}
+_SELF_TRADE_TYPES: Final = {b"0": 0, b"T": 0, b"N": STP_NEWEST, b"O": STP_OLDEST, b"C": SELF_TRADE}
+
+# The flags that each value of each tag sets.
+_ORDER_FLAGS: Final = [
+    (7928, _SELF_TRADE_TYPES),
+    (9303, {b"N": NON_ROUTABLE, b"P": REPRICING, b"R": ROUTABLE}),
+    (9416, {b"8": IMBALANCE_OFFSET, b"A": ALO, b"N": ALO}),
+    (20002, {b"0": 0, b"1": ROUTE_IF_LOCKED}),
+    (20003, {b"0": 0, b"3": CANCEL_IF_REPRICED, b"4": CANCEL_AFTER_REPRICE}),
+    (20013, {b"0": 0, b"1": 0}),
+]
+_QUOTE_FLAGS: Final = [
+    (7928, _SELF_TRADE_TYPES),
+    (20101, {b"A": ALO, b"L": LIGHT_ONLY, b"R": REPRICING}),
+]
+
+
+def quote_flags(message: Message) -> int:
+    return _flags(message, _QUOTE_FLAGS)
+
+
+def add_instructions(order: Order, message: Message) -> None:
+    """Put on an order all that its message asks beyond type, price and time in force."""
+    order.flags |= _flags(message, _ORDER_FLAGS)
+    for value in message.value(18).split():
+        if value not in _EXEC_INSTRUCTIONS:
+            raise field_error(reasons.UNSUPPORTED_FIELD, 18)
+        order.flags |= _EXEC_INSTRUCTIONS[value]
+    _add_stop_price(order, message.decimal(99))
+    if message.has(111):
+        order.flags |= RESERVE
+        order.more_terms().display_size = _size(message, 111, reasons.BAD_DISPLAY_SIZE)
+    if message.has(110):
+        order.flags |= MINIMUM_SIZE
+        order.more_terms().minimum_size = _size(message, 110, reasons.BAD_MINIMUM_SIZE)
+    if order.flags & SELF_TRADE and message.has(116) and not message.equals(20013, b"1"):
+        order.more_terms().sub_id = _name(message, 116)
+    if message.has(20102):
+        order.flags |= DIRECTED
+        order.more_terms().directed_to = _name(message, 20102).decode("latin-1")
+
+
+def _flags(message: Message, table: list[tuple[int, dict[bytes, int]]]) -> int:
+    flags = 0
+    for tag, choices in table:
+        if message.has(tag):
+            chosen = choices.get(message.value(tag))
+            if chosen is None:
+                raise field_error(reasons.UNSUPPORTED_FIELD, tag)
+            flags |= chosen
+    return flags
+
+
+def _add_stop_price(order: Order, price: i64) -> None:
+    if order.flags & STOP:
+        if price <= 0 or price > MAX_PRICE:
+            raise field_error(reasons.BAD_STOP_PRICE, 99)
+        order.more_terms().stop_price = price
+    elif price != ABSENT and price != 0:
+        raise field_error(reasons.BAD_COMBINATION, 99)
+
+
+def _size(message: Message, tag: i64, reason: Reason) -> int:
+    size = message.quantity(tag)
+    if size <= 0 or size > MAX_QUANTITY:
+        raise field_error(reason, tag)
+    return size
+
+
+def _name(message: Message, tag: i64) -> bytes:
+    name = message.value(tag)
+    if len(name) > MAX_IDENTIFIER:
+        raise field_error(reasons.BAD_FIELD, tag)
+    return name

@@ -1,0 +1,124 @@
+"""How a message names a series: an OSI symbol, or a root with its date, type and strike."""
+
+from typing import Final, final
+
+from librt.strings import BytesWriter
+from mypy_extensions import i64
+
+from engine import reasons
+from engine.instruments.series import Series
+from engine.market import Market
+from gateway.codec.message import Fields
+from gateway.codec.values import ABSENT
+from gateway.codec.writers import put
+from gateway.orders.faults import field_error
+from gateway.orders.survey import ECHOED, SERIES_PART_TAGS, SERIES_PARTS
+
+_OSI_TAIL: Final = 15  # The date, C or P, and the strike.
+_THOUSANDTH: Final = 10
+_MAX_ECHO: Final = 256
+_ECHOED_FIELDS: Final = [(tag, b"%d=" % tag) for tag in [167, *SERIES_PART_TAGS, 1, 77]]
+
+
+@final
+class Naming:
+    """Finds series, and keeps the words that their reports repeat."""
+
+    def __init__(self, market: Market) -> None:
+        self._market = market
+        self._out = BytesWriter()
+
+    def series(self, fields: Fields, symbol: bytes, kinds: i64) -> Series:
+        """Return the series named. Parts given beside an OSI symbol must agree with it."""
+        if not symbol:
+            raise field_error(reasons.BAD_FIELD, 55)
+        is_root = len(symbol) <= _OSI_TAIL and kinds & SERIES_PARTS != 0
+        series = self._market.find_series(_osi_symbol(fields, symbol) if is_root else symbol)
+        if series is None:
+            raise field_error(reasons.UNKNOWN_SERIES, 55)
+        if kinds & SERIES_PARTS:
+            tag = disagreeing_part(fields, series)
+            if tag:
+                raise field_error(reasons.UNKNOWN_SERIES, tag)
+        return series
+
+    def echo(self, fields: Fields, symbol: bytes, series: Series, kinds: i64) -> bytes:
+        """Return the fields for reports to repeat, or nothing if the series' symbol says it all."""
+        if kinds & ECHOED == 0 and len(symbol) == len(series.symbol):
+            return b""
+        self._out.truncate(0)
+        write_echo(self._out, fields, symbol)
+        if len(self._out) > _MAX_ECHO:
+            raise field_error(reasons.BAD_FIELD, 1 if fields.has(1) else 202)
+        return self._out.getvalue()
+
+
+def write_echo(out: BytesWriter, fields: Fields, symbol: bytes) -> None:
+    """Write the series as its sender spelled it, with Account and OpenClose."""
+    put(out, b"55=", symbol)
+    for tag, prefix in _ECHOED_FIELDS:
+        at = fields.find(tag)
+        if at >= 0:
+            put(out, prefix, fields.value_at(at))
+
+
+def is_name_of(symbol: bytes, series: Series) -> bool:
+    """Tell whether a symbol is the series' root or its OSI symbol, padded or not."""
+    name = symbol.replace(b" ", b"")
+    return name == series.symbol.encode() or name == series.option_class.root.encode()
+
+
+def disagreeing_part(fields: Fields, series: Series) -> i64:
+    """Return the first tag among the date, type and strike that is not this series', or 0."""
+    expiration: i64 = series.expiration
+    month = fields.integer(200)
+    if month != ABSENT and month != expiration // 100 and month != expiration:
+        return 200
+    if _differs(fields.integer(205), expiration % 100):
+        return 205
+    if _differs(fields.integer(541), expiration):
+        return 541
+    if _differs(fields.integer(201), 1 if series.is_call else 0):
+        return 201
+    if _differs(_type_by_cfi_code(fields), 1 if series.is_call else 0):
+        return 461
+    return 202 if _differs(fields.decimal(202), series.strike) else 0
+
+
+def _differs(given: i64, actual: i64) -> bool:
+    return given != ABSENT and given != actual
+
+
+def _type_by_cfi_code(fields: Fields) -> i64:
+    """Return PutOrCall as CFICode gives it, which is how stock 4.4 clients say it."""
+    code = fields.value(461)
+    return 1 if code.startswith(b"OC") else 0 if code.startswith(b"OP") else ABSENT
+
+
+def _osi_symbol(fields: Fields, root: bytes) -> bytes:
+    expiration = _expiration(fields)
+    put_or_call = fields.integer(201) if fields.has(201) else _type_by_cfi_code(fields)
+    if put_or_call != 0 and put_or_call != 1:
+        raise field_error(reasons.BAD_FIELD, 201)
+    strike = fields.decimal(202)
+    if strike <= 0:
+        raise field_error(reasons.BAD_FIELD, 202)
+    # A leading 1 keeps the zeros, and is cut off.
+    date = b"%d" % (1_000_000 + expiration % 1_000_000)
+    price = b"%d" % (100_000_000 + strike // _THOUSANDTH)
+    return b"".join([root, date[1:], b"C" if put_or_call else b"P", price[1:]])
+
+
+def _expiration(fields: Fields) -> i64:
+    date = fields.integer(541)
+    if date > 0:
+        return date
+    month = fields.integer(200)
+    if month <= 0:
+        raise field_error(reasons.BAD_FIELD, 200)
+    if month > 999_999:
+        return month  # FIX 4.4 allows the day here too.
+    day = fields.integer(205)
+    if day <= 0:
+        raise field_error(reasons.BAD_FIELD, 205)
+    return month * 100 + day

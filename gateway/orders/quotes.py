@@ -1,0 +1,197 @@
+"""Quote, MassQuote and QuoteCancel. Each is acknowledged before any report that it causes."""
+
+from typing import Final, final
+
+from mypy_extensions import i64
+
+from engine import reasons
+from engine.instruments.series import Series
+from engine.prices import BUY, MAX_PRICE, MAX_QUANTITY
+from engine.sequencer import UNCHANGED, Sequencer
+from gateway.codec.message import Fields, Message
+from gateway.codec.values import ABSENT
+from gateway.codec.writers import put, put_int
+from gateway.orders.clients import Client
+from gateway.orders.faults import RequestError, field_error
+from gateway.orders.instructions import quote_flags
+from gateway.orders.naming import Naming
+from gateway.orders.quote_cancel import choose_quotes
+from gateway.orders.rejects import RejectedEntry, quote_rejection, rejected_entries
+from gateway.orders.reports import FixReports
+from gateway.orders.survey import (
+    INSTRUCTIONS,
+    RESTRICTED,
+    check_identifier,
+    check_restrictions,
+    survey,
+)
+
+# QuoteStatus.
+_ACCEPTED: Final = 0
+_REJECTED: Final = 5
+
+# QuoteResponseLevel.
+_NEVER: Final = 0
+_ONLY_REFUSALS: Final = 1
+
+
+@final
+class QuoteEntry:
+    """Handles one quote message at a time, and holds what its entries share."""
+
+    def __init__(self, sequencer: Sequencer, reports: FixReports, naming: Naming) -> None:
+        self._sequencer = sequencer
+        self._reports = reports
+        self._naming = naming
+        self._quote_id = b""
+        self._kinds: i64 = 0
+        self._flags = 0
+        self._bid_size: i64 = ABSENT
+        self._offer_size: i64 = ABSENT
+        self._shared_error: RequestError | None = None
+
+    def quote(self, client: Client, message: Message) -> None:
+        self._start(client, message)
+        self._enter(client, message, message.value(55), self._shared_error)
+        errors = self._reports.quote_rejects
+        if errors:
+            self._acknowledge(client, message, _REJECTED, quote_rejection(errors))
+            errors.clear()
+        else:
+            self._acknowledge(client, message, _ACCEPTED, b"")
+
+    def mass_quote(self, client: Client, message: Message) -> None:
+        """Entries stand or fall one by one. The message is rejected only if none stands whole."""
+        self._start(client, message)
+        errors = self._reports.quote_rejects
+        rejected: list[RejectedEntry] = []
+        status: i64 = _REJECTED
+        for quote_set in message.group(296):
+            shared_error = self._shared_error or self._restriction(quote_set)
+            for entry in quote_set.group(295):
+                self._enter(client, entry, entry.value(55) or quote_set.value(311), shared_error)
+                if not errors:
+                    status = _ACCEPTED
+                    continue
+                for error in errors:
+                    rejected.append(RejectedEntry(quote_set.value(302), entry.value(299), error))
+                errors.clear()
+        why = b""
+        if rejected:
+            why = quote_rejection([rejected[0].error]) + rejected_entries(rejected)
+        elif status == _REJECTED:
+            why = self._refusal(field_error(reasons.BAD_FIELD, 295))
+        self._acknowledge(client, message, status, why)
+
+    def cancel(self, client: Client, message: Message) -> None:
+        market = self._sequencer.market
+        chosen, errors = choose_quotes(message, client.port, market, self._naming)
+        self._quote_id = message.value(117)
+        if errors:
+            self._acknowledge(client, message, _REJECTED, self._refusal(errors[0]))
+        else:
+            self._acknowledge(client, message, message.integer(298), b"")
+        self._sequencer.cancel_all(chosen, reasons.QUOTE_WITHDRAWN)
+
+    def _start(self, client: Client, message: Message) -> None:
+        client.holding = True
+        self._quote_id = message.value(117)
+        self._kinds = survey(message)
+        self._bid_size = message.quantity(293)
+        self._offer_size = message.quantity(294)
+        self._shared_error = self._restriction(message)
+        try:
+            check_identifier(self._quote_id, 117)
+            self._flags = quote_flags(message) if self._kinds & INSTRUCTIONS else 0
+        except RequestError as error:
+            self._shared_error = error
+
+    def _restriction(self, fields: Fields) -> RequestError | None:
+        if self._kinds & RESTRICTED:
+            try:
+                check_restrictions(fields)
+            except RequestError as error:
+                return error
+        return None
+
+    def _enter(
+        self, client: Client, fields: Fields, symbol: bytes, shared_error: RequestError | None
+    ) -> None:
+        """Enter one series' quote, leaving its faults in the reports' `quote_rejects`."""
+        reports = self._reports
+        reports.counters.quote_entries += 1
+        try:
+            series = self._naming.series(fields, symbol, self._kinds)
+            reports.quote_echo = self._naming.echo(fields, symbol, series, self._kinds)
+        except RequestError as unnamed:
+            self._note(unnamed)
+            return
+        bid = fields.decimal(132)
+        offer = fields.decimal(133)
+        bid_size = _size(bid, fields.quantity(134), self._bid_size)
+        offer_size = _size(offer, fields.quantity(135), self._offer_size)
+        error = shared_error or self._restriction(fields)
+        if error is not None:
+            self._note(error)
+            self._cancel_replaced(client, series, bid_size, offer_size)
+        elif bid_size == UNCHANGED and offer_size == UNCHANGED:
+            self._note(field_error(reasons.BAD_FIELD, 132))
+        else:
+            reports.quoted_series = series
+            self._sequencer.quote(
+                client.port,
+                self._quote_id,
+                series,
+                _price(bid),
+                bid_size,
+                _price(offer),
+                offer_size,
+                self._flags,
+            )
+
+    def _cancel_replaced(
+        self, client: Client, series: Series, bid_size: i64, offer_size: i64
+    ) -> None:
+        """A rejected quote takes with it the one that it was to replace. Arca 6.37AP-O(a)(1)."""
+        quote = client.port.quotes.get(series.index)
+        if quote is not None:
+            replaced = [
+                order
+                for order in quote.open_sides()
+                if (bid_size if order.side == BUY else offer_size) != UNCHANGED
+            ]
+            self._sequencer.cancel_all(replaced, reasons.REPLACEMENT_REJECTED)
+
+    def _note(self, error: RequestError) -> None:
+        self._reports.counters.count_reject(error.reason)
+        self._reports.quote_rejects.append(error)
+
+    def _refusal(self, error: RequestError) -> bytes:
+        self._reports.counters.count_reject(error.reason)
+        return quote_rejection([error])
+
+    def _acknowledge(self, client: Client, message: Message, status: i64, why: bytes) -> None:
+        level = message.integer(301)
+        if level != _NEVER and (why or level != _ONLY_REFUSALS):
+            self._reports.counters.quote_acknowledgements += 1
+            out = client.session.begin(b"b")
+            put(out, b"117=", self._quote_id)
+            put_int(out, b"297=", status)
+            out.write(why)
+            client.session.finish()
+        self._reports.quoted_series = None
+        self._reports.quote_echo = b""
+        client.release_reports()
+
+
+def _size(price: i64, size: i64, default: i64) -> i64:
+    """Return a side's size. One that is missing or unusable is left for the core to reject."""
+    if size == ABSENT:
+        if price == ABSENT:
+            return UNCHANGED
+        size = default
+    return size if 0 <= size <= MAX_QUANTITY else MAX_QUANTITY + 1
+
+
+def _price(price: i64) -> i64:
+    return price if 0 < price <= MAX_PRICE else 0

@@ -1,0 +1,347 @@
+"""The core's private events, as ExecutionReports and OrderCancelRejects.
+
+Each goes to the session that owns the order, which numbers and stores it even while logged out.
+"""
+
+from typing import Final, final
+
+from librt.strings import BytesWriter
+from mypy_extensions import i64, u8
+
+from engine import reasons
+from engine.book.order import CANCELLED, EXPIRED, MARKET, QUOTE, STOP, Order, TimeInForce
+from engine.events import Liquidity, Reports
+from engine.instruments.series import Series
+from engine.participants import Port
+from engine.prices import BUY, MAX_PRICE
+from engine.reasons import REASONS, Reason
+from gateway.codec.message import Message
+from gateway.codec.values import POINT, SOH, ZERO
+from gateway.codec.writers import Timestamps, put, put_char, put_decimal, put_int, write_digits
+from gateway.orders.clients import Client
+from gateway.orders.counters import Counters
+from gateway.orders.faults import RequestError, cancel_reject_code, order_reject_code, reason_fields
+from gateway.orders.naming import write_echo
+
+# ExecType and OrdStatus, as character codes.
+_NEW: Final = 48
+_PARTLY_FILLED: Final = 49
+_FILLED: Final = 50
+_DONE_FOR_DAY: Final = 51
+_CANCELLED: Final = 52
+_REPLACED: Final = 53
+_PENDING_CANCEL: Final = 54
+_REJECTED: Final = 56
+_RESTATED: Final = 68
+_TRADE: Final = 70
+_STATUS: Final = 73
+
+# CxlRejResponseTo.
+CANCEL: Final = 1
+REPLACE: Final = 2
+
+_UNDISCLOSED_SIDE: Final = 55
+_REASON_FIELDS: Final = [reason_fields(reason) for reason in REASONS]
+
+
+@final
+class FixReports(Reports):
+    """`last_exec_id` is the only state that a restart must bring back."""
+
+    def __init__(self) -> None:
+        self.last_exec_id: i64 = 0
+        self.counters = Counters()
+        # While a quote is entered: its series, what its reports repeat, and its rejected sides.
+        self.quoted_series: Series | None = None
+        self.quote_echo = b""
+        self.quote_rejects: list[RequestError] = []
+        self._clients: list[Client | None] = []  # By port index.
+        self._symbols: list[bytes] = []  # By series index, as each is first needed.
+        self._timestamps = Timestamps()
+        self._now: i64 = 0
+
+    def attach(self, client: Client) -> None:
+        while len(self._clients) <= client.port.index:
+            self._clients.append(None)
+        self._clients[client.port.index] = client
+
+    def symbol(self, series: Series) -> bytes:
+        """Return a series' unpadded OSI symbol."""
+        symbols = self._symbols
+        while len(symbols) <= series.index:
+            symbols.append(b"")
+        symbol = symbols[series.index]
+        if not symbol:
+            symbol = symbols[series.index] = series.symbol.encode()
+        return symbol
+
+    def time(self, now_ns: int) -> None:
+        self._now = now_ns
+
+    def accepted(self, order: Order) -> None:
+        if order.flags & QUOTE:
+            order.echo = self.quote_echo
+            return
+        client = self._client(order.port)
+        if client is not None:
+            self._begin(client, order, order.client_id, _NEW, _NEW)
+            client.finish_report()
+
+    def rejected(self, order: Order, reason: Reason) -> None:
+        self.counters.count_reject(reason)
+        client = self._client(order.port)
+        if client is None:
+            return
+        if client.holding and order.flags & QUOTE and order.series is self.quoted_series:
+            self.quote_rejects.append(RequestError(reason, "bid" if order.side == BUY else "offer"))
+            return
+        out = self._begin(client, order, order.client_id, _REJECTED, _REJECTED)
+        put_int(out, b"103=", order_reject_code(reason))
+        _finish(client, out, reason)
+
+    def filled(
+        self,
+        order: Order,
+        price: int,
+        quantity: int,
+        trade_id: int,
+        liquidity: Liquidity,
+        reason: Reason,
+    ) -> None:
+        client = self._client(order.port)
+        if client is None:
+            return
+        self.counters.fills += 1
+        status = _status(order)
+        exec_type: i64 = _TRADE
+        if client.speaks_42():
+            exec_type = _FILLED if status == _FILLED else _PARTLY_FILLED
+        out = self._begin(client, order, order.client_id, exec_type, status)
+        put_int(out, b"32=", quantity)
+        put_decimal(out, b"31=", price)
+        put_int(out, b"9483=", trade_id)
+        out.write(_liquidity_fields(liquidity))
+        _finish(client, out, reason)
+
+    def cancelled(self, order: Order, request_id: bytes, reason: Reason) -> None:
+        if reason is reasons.QUOTE_REPLACED:
+            return
+        status: i64 = _DONE_FOR_DAY if _is_done_for_day(order) else _CANCELLED
+        if request_id:
+            self._answer(order, request_id, order.client_id, status, status, reason)
+            return
+        client = self._client(order.port)
+        if client is not None:
+            _finish(client, self._begin(client, order, order.client_id, status, status), reason)
+
+    def cancel_pending(self, order: Order, request_id: bytes, reason: Reason) -> None:
+        client_id = order.client_id
+        pending: i64 = _PENDING_CANCEL
+        self._answer(order, request_id or client_id, client_id, pending, pending, reason)
+
+    def replaced(self, order: Order, previous_id: bytes, reason: Reason) -> None:
+        if order.flags & QUOTE:
+            order.echo = self.quote_echo
+        else:
+            self._answer(order, order.client_id, previous_id, _REPLACED, _status(order), reason)
+
+    def restated(self, order: Order, reason: Reason) -> None:
+        client = self._client(order.port)
+        if client is None:
+            return
+        out = self._begin(client, order, order.client_id, _RESTATED, _status(order))
+        if reason is reasons.GTC_CARRIED:
+            out.write(b"378=1\x01")
+        else:
+            out.write(b"378=3\x01")
+            if 0 < order.working <= MAX_PRICE:
+                put_decimal(out, b"20004=", order.working)
+        _finish(client, out, reason)
+
+    def cancel_refused(
+        self, port: Port, request_id: bytes, client_id: bytes, order: Order | None, reason: Reason
+    ) -> None:
+        self.refuse(CANCEL, port, request_id, client_id, order, reason, "")
+
+    def replace_refused(
+        self, port: Port, request_id: bytes, client_id: bytes, order: Order | None, reason: Reason
+    ) -> None:
+        self.refuse(REPLACE, port, request_id, client_id, order, reason, "")
+
+    def refuse(
+        self,
+        request: i64,
+        port: Port,
+        request_id: bytes,
+        client_id: bytes,
+        order: Order | None,
+        reason: Reason,
+        detail: str,
+    ) -> None:
+        """Send an OrderCancelReject in answer to a CANCEL or a REPLACE."""
+        self.counters.count_reject(reason)
+        client = self._client(port)
+        if client is None or not request_id:
+            return
+        self.counters.cancel_rejects += 1
+        out = client.session.begin(b"9")
+        _put_order_id(out, 0 if order is None else order.id)
+        put(out, b"11=", request_id)
+        put(out, b"41=", client_id)
+        put_char(out, b"39=", _REJECTED if order is None else _status(order))
+        put(out, b"60=", self._timestamps.format(self._now))
+        put_int(out, b"434=", request)
+        put_int(out, b"102=", cancel_reject_code(reason))
+        out.write(reason_fields(reason, detail) if detail else _REASON_FIELDS[reason.index])
+        client.session.finish()
+
+    def reject_message(self, client: Client, message: Message, error: RequestError) -> None:
+        """Reject a NewOrderSingle that could not be made into an order."""
+        self.counters.count_reject(error.reason)
+        out = self._open(client, 0, message.value(11), _REJECTED, _REJECTED)
+        write_echo(out, message, message.value(55) or b"[N/A]")
+        side = message.char(54)
+        put_char(out, b"54=", side if ZERO < side <= ZERO + 9 else _UNDISCLOSED_SIDE)
+        if message.has(38):
+            put(out, b"38=", message.value(38))
+        out.write(b"151=0\x0114=0\x016=0\x01")
+        put(out, b"60=", self._timestamps.format(self._now))
+        put_int(out, b"103=", order_reject_code(error.reason))
+        out.write(error.fields())
+        client.finish_report()
+
+    def status(self, client: Client, order: Order) -> None:
+        """Say where an order stands, although nothing has happened to it."""
+        self._begin(client, order, order.client_id, _STATUS, _status(order))
+        client.finish_report()
+
+    def _client(self, port: Port) -> Client | None:
+        return self._clients[port.index] if port.index < len(self._clients) else None
+
+    def _answer(
+        self,
+        order: Order,
+        request_id: bytes,
+        original_id: bytes,
+        exec_type: i64,
+        status: i64,
+        reason: Reason,
+    ) -> None:
+        client = self._client(order.port)
+        if client is None:
+            return
+        if exec_type == _REPLACED and status == _NEW and client.speaks_42():
+            status = _REPLACED
+        out = self._begin(client, order, request_id, exec_type, status)
+        put(out, b"41=", original_id)
+        _finish(client, out, reason)
+
+    def _begin(
+        self, client: Client, order: Order, client_id: bytes, exec_type: i64, status: i64
+    ) -> BytesWriter:
+        """Start an ExecutionReport with everything that all of an order's reports have."""
+        out = self._open(client, order.id, client_id, exec_type, status)
+        if order.echo:
+            out.write(order.echo)
+        else:
+            put(out, b"55=", self.symbol(order.series))
+        _put_terms(out, order)
+        put_int(out, b"151=", order.leaves)
+        if order.filled:
+            put_int(out, b"14=", order.filled)
+            _put_average_price(out, order.notional, order.filled)
+        else:
+            out.write(b"14=0\x016=0\x01")
+        put(out, b"60=", self._timestamps.format(self._now))
+        return out
+
+    def _open(
+        self, client: Client, order_id: i64, client_id: bytes, exec_type: i64, status: i64
+    ) -> BytesWriter:
+        self.counters.execution_reports += 1
+        self.last_exec_id += 1
+        out = client.begin_report()
+        _put_order_id(out, order_id)
+        put(out, b"11=", client_id)
+        put_int(out, b"17=", self.last_exec_id)
+        if not client.speaks_42():
+            put_char(out, b"150=", exec_type)
+        elif exec_type == _STATUS:
+            put_char(out, b"20=3\x01150=", status)
+        else:
+            put_char(out, b"20=0\x01150=", exec_type)
+        put_char(out, b"39=", status)
+        return out
+
+
+def _finish(client: Client, out: BytesWriter, reason: Reason) -> None:
+    out.write(_REASON_FIELDS[reason.index])
+    client.finish_report()
+
+
+def _is_done_for_day(order: Order) -> bool:
+    """A GTC order that is done for the day would be expected back, so its end is a cancel."""
+    return order.marks & EXPIRED != 0 and order.time_in_force is not TimeInForce.GTC
+
+
+def _status(order: Order) -> i64:
+    if order.leaves:
+        return _PARTLY_FILLED if order.filled else _NEW
+    if order.marks & (CANCELLED | EXPIRED):
+        return _DONE_FOR_DAY if _is_done_for_day(order) else _CANCELLED
+    return _FILLED
+
+
+def _put_order_id(out: BytesWriter, order_id: i64) -> None:
+    if order_id:
+        put_int(out, b"37=", order_id)
+    else:
+        out.write(b"37=NONE\x01")
+
+
+def _put_terms(out: BytesWriter, order: Order) -> None:
+    put_int(out, b"54=1\x0138=" if order.side == BUY else b"54=2\x0138=", order.quantity)
+    flags = order.flags
+    if flags & MARKET:
+        out.write(b"40=3\x01" if flags & STOP else b"40=1\x01")
+    else:
+        put_decimal(out, b"40=4\x0144=" if flags & STOP else b"40=2\x0144=", order.limit)
+    if flags & STOP and order.terms is not None:
+        put_decimal(out, b"99=", order.terms.stop_price)
+    out.write(_time_in_force_field(order.time_in_force))
+
+
+def _time_in_force_field(time_in_force: TimeInForce) -> bytes:
+    if time_in_force is TimeInForce.DAY:
+        return b"59=0\x01"
+    if time_in_force is TimeInForce.IOC:
+        return b"59=3\x01"
+    if time_in_force is TimeInForce.GTC:
+        return b"59=1\x01"
+    if time_in_force is TimeInForce.OPENING:
+        return b"59=2\x01"
+    return b"59=4\x01" if time_in_force is TimeInForce.FOK else b"59=5\x01"
+
+
+def _liquidity_fields(liquidity: Liquidity) -> bytes:
+    if liquidity is Liquidity.ADDED:
+        return b"9730=A\x01"
+    if liquidity is Liquidity.REMOVED:
+        return b"9730=R\x01"
+    return b"9730=O\x01" if liquidity is Liquidity.AUCTION else b"9730=X\x0130=AWAY\x01"
+
+
+def _put_average_price(out: BytesWriter, notional: i64, filled: i64) -> None:
+    """Write AvgPx exactly, or rounded half up to eight places if it needs more."""
+    if notional % filled == 0:
+        put_decimal(out, b"6=", notional // filled)
+        return
+    average = (notional * 20_000 + filled) // (2 * filled)
+    unit: i64 = 100_000_000
+    out.write(b"6=")
+    write_digits(out, average // unit)
+    out.append(POINT)
+    while average % unit or unit > 1_000_000:
+        unit //= 10
+        out.append(u8(ZERO + average // unit % 10))
+    out.append(SOH)

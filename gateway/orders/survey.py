@@ -1,0 +1,94 @@
+"""One pass over a message's tags, so that a plain order is not searched for what it lacks."""
+
+from typing import Final
+
+from mypy_extensions import i64
+
+from engine import reasons
+from gateway.codec.message import Fields, Message
+from gateway.orders.faults import field_error
+
+SERIES_PARTS: Final = 1
+ECHOED: Final = 2
+INSTRUCTIONS: Final = 4
+RESTRICTED: Final = 8
+
+SERIES_PART_TAGS: Final = (200, 205, 541, 201, 461, 202)
+
+MAX_IDENTIFIER: Final = 64
+
+# Instructions that the exchange would not carry out, each with the values that ask for nothing.
+_RESTRICTIONS: Final[dict[int, tuple[bytes, ...]]] = {
+    15: (b"USD",),
+    62: (),
+    63: (b"0",),
+    64: (),
+    78: (b"0",),
+    120: (b"USD",),
+    121: (b"N",),
+    126: (),
+    152: (),
+    167: (b"OPT",),
+    168: (),
+    210: (),
+    211: (),
+    367: (),
+    388: (),
+    389: (),
+    423: (b"2",),
+    432: (),
+    516: (),
+    537: (b"1",),
+    647: (),
+    648: (),
+    847: (),
+    848: (),
+    849: (),
+    947: (b"USD",),
+    20001: (b"0", b"8"),
+    20041: (),
+}
+
+# Every private tag is looked up as the last one in the table.
+_PRIVATE: Final = 1000
+
+
+def _kinds() -> bytes:
+    kinds = [0] * _PRIVATE + [INSTRUCTIONS]
+    for tag in _RESTRICTIONS:
+        kinds[min(tag, _PRIVATE)] |= RESTRICTED
+    for tag in SERIES_PART_TAGS:
+        kinds[tag] |= SERIES_PARTS | ECHOED
+    for tag in [1, 77, 167]:
+        kinds[tag] |= ECHOED
+    for tag in [18, 99, 110, 111]:
+        kinds[tag] |= INSTRUCTIONS
+    return bytes(kinds)
+
+
+_KINDS: Final = _kinds()
+
+
+def survey(message: Message) -> i64:
+    """Return the kinds of field that a message has anywhere, its groups included."""
+    tags = message.tags
+    kinds = _KINDS
+    found: i64 = 0
+    at: i64 = 3
+    while at < message.count:
+        tag = tags[at]
+        found |= kinds[tag if 0 <= tag < _PRIVATE else _PRIVATE]
+        at += 1
+    return found
+
+
+def check_restrictions(fields: Fields) -> None:
+    """Refuse, by name, an instruction that would otherwise be ignored."""
+    for tag, harmless in _RESTRICTIONS.items():
+        if fields.has(tag) and fields.value(tag) not in harmless:
+            raise field_error(reasons.UNSUPPORTED_FIELD, tag)
+
+
+def check_identifier(identifier: bytes, tag: i64) -> None:
+    if len(identifier) > MAX_IDENTIFIER:
+        raise field_error(reasons.BAD_CLIENT_ID, tag)

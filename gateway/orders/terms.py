@@ -1,0 +1,131 @@
+"""Read the order in a NewOrderSingle or an OrderCancelReplaceRequest.
+
+Only what cannot be put into the core's terms is refused here. The core applies the rules.
+"""
+
+from typing import Final
+
+from mypy_extensions import i64
+
+from engine import reasons
+from engine.book.order import MARKET, STOP, Capacity, Order, TimeInForce
+from engine.participants import Port
+from engine.prices import BUY, MAX_PRICE, MAX_QUANTITY, SELL
+from gateway.codec.message import Message
+from gateway.codec.values import ABSENT, TOO_PRECISE, ZERO
+from gateway.orders.faults import field_error
+from gateway.orders.instructions import add_instructions
+from gateway.orders.naming import Naming
+from gateway.orders.survey import (
+    ECHOED,
+    INSTRUCTIONS,
+    RESTRICTED,
+    check_identifier,
+    check_restrictions,
+    survey,
+)
+
+# Each by its value in tag 59, 204, or 40 less one.
+_TIMES_IN_FORCE: Final = [
+    TimeInForce.DAY,
+    TimeInForce.GTC,
+    TimeInForce.OPENING,
+    TimeInForce.IOC,
+    TimeInForce.FOK,
+    TimeInForce.GTX,
+]
+_CAPACITIES: Final = {
+    0: Capacity.CUSTOMER,
+    1: Capacity.FIRM,
+    2: Capacity.BROKER,
+    3: Capacity.MARKET_MAKER,
+    4: Capacity.AWAY_MARKET_MAKER,
+    8: Capacity.PROFESSIONAL,
+}
+_TYPE_FLAGS: Final = [MARKET, 0, STOP | MARKET, STOP]
+
+_OPEN: Final = 79
+_CLOSE: Final = 67
+
+
+def read_order(message: Message, port: Port, capacity: Capacity, naming: Naming) -> Order:
+    """Return the order, or raise RequestError. `capacity` stands in for a missing tag 204."""
+    kinds = survey(message)
+    client_id = message.value(11)
+    check_identifier(client_id, 11)
+    if kinds & RESTRICTED:
+        check_restrictions(message)
+    symbol = message.value(55)
+    series = naming.series(message, symbol, kinds)
+    flags = _type_flags(message)
+    order = Order(
+        port,
+        client_id,
+        series,
+        read_side(message),
+        _quantity(message),
+        _limit(message, flags),
+        flags,
+        _time_in_force(message),
+        _capacity(message, capacity),
+    )
+    if kinds & INSTRUCTIONS or flags & STOP:
+        add_instructions(order, message)
+    if kinds & ECHOED:
+        _check_open_close(message)
+    order.echo = naming.echo(message, symbol, series, kinds)
+    return order
+
+
+def read_side(message: Message) -> int:
+    side = message.char(54) - ZERO
+    if side != 1 and side != 2:
+        raise field_error(reasons.BAD_FIELD, 54)
+    return BUY if side == 1 else SELL
+
+
+def _type_flags(message: Message) -> int:
+    order_type = message.char(40) - ZERO
+    if order_type < 1 or order_type > 4:
+        raise field_error(reasons.BAD_ORDER_TYPE, 40)
+    return _TYPE_FLAGS[order_type - 1]
+
+
+def _quantity(message: Message) -> i64:
+    quantity = message.quantity(38)
+    if quantity < 1 or quantity > MAX_QUANTITY:
+        raise field_error(reasons.BAD_QUANTITY, 38)
+    return quantity
+
+
+def _limit(message: Message, flags: int) -> i64:
+    price = message.decimal(44)
+    if flags & MARKET:
+        if price != ABSENT and price != 0:  # Some engines always send a price, as zero.
+            raise field_error(reasons.BAD_COMBINATION, 44)
+        return 0
+    if price <= 0 or price > MAX_PRICE:
+        raise field_error(reasons.OFF_GRID if price == TOO_PRECISE else reasons.BAD_PRICE, 44)
+    return price
+
+
+def _time_in_force(message: Message) -> TimeInForce:
+    code = message.char(59)
+    index = code - ZERO if code else 0
+    if index < 0 or index >= len(_TIMES_IN_FORCE):
+        raise field_error(reasons.BAD_TIME_IN_FORCE, 59)
+    return _TIMES_IN_FORCE[index]
+
+
+def _capacity(message: Message, default: Capacity) -> Capacity:
+    code = message.integer(204)
+    capacity = default if code == ABSENT else _CAPACITIES.get(code)
+    if capacity is None:
+        raise field_error(reasons.BAD_CAPACITY, 204)
+    return capacity
+
+
+def _check_open_close(message: Message) -> None:
+    code = message.char(77)
+    if code != 0 and code != _OPEN and code != _CLOSE:
+        raise field_error(reasons.BAD_FIELD, 77)

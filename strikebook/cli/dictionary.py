@@ -1,0 +1,19 @@
+"""`strikebook dictionary`: our FIX dialect, for a client's engine."""
+
+from typing import Annotated
+
+import typer
+
+from strikebook.errors import UserError
+
+
+def dictionary(
+    fix: Annotated[str, typer.Option(metavar="VERSION", help="4.2 or 4.4.")] = "4.2",
+) -> None:
+    """Print the FIX dialect as a QuickFIX XML dictionary."""
+    from gateway.dictionary.dialect import VERSIONS, dialect
+    from gateway.dictionary.xml_output import to_xml
+
+    if fix not in VERSIONS:
+        raise UserError(f"--fix must be {' or '.join(VERSIONS)}, not {fix!r}")
+    typer.echo(to_xml(dialect(fix)))
