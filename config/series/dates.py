@@ -1,7 +1,6 @@
 """Expiry dates in their usual spellings."""
 
 import re
-from collections.abc import Iterable
 from datetime import date, timedelta
 from typing import Final, Literal
 
@@ -30,12 +29,6 @@ def readings(text: str) -> dict[DateOrder, date]:
         month_first = day_first = _unambiguous(plain)
     both: dict[DateOrder, date | None] = {"month-first": month_first, "day-first": day_first}
     return {order: day for order, day in both.items() if day}
-
-
-def order_shown_by(texts: Iterable[str]) -> DateOrder | None:
-    """Return the order that a file's dates prove, as 1/15/2027 proves month-first."""
-    proven = {order for text in texts if len(found := readings(text)) == 1 for order in found}
-    return proven.pop() if len(proven) == 1 else None
 
 
 def parse_date(text: str, order: DateOrder | None) -> date:

@@ -1,7 +1,6 @@
 """Strike prices with a decimal point or a decimal comma, and any usual grouping of thousands."""
 
 import re
-from collections.abc import Iterable
 from decimal import Decimal
 from typing import Final
 
@@ -20,12 +19,6 @@ def readings(text: str) -> dict[str, Decimal]:
         for mark, form in _FORMS.items()
         if (found := form.fullmatch(plain)) and (found[1] or found[2])
     }
-
-
-def mark_shown_by(texts: Iterable[str]) -> str | None:
-    """Return the decimal mark that a file's strikes prove, as 52,5 proves the comma."""
-    proven = {mark for text in texts if len(found := readings(text)) == 1 for mark in found}
-    return proven.pop() if len(proven) == 1 else None
 
 
 def parse_strike(text: str, mark: str | None) -> Decimal:
