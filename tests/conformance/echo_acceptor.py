@@ -10,7 +10,7 @@ import sys
 import time
 from importlib.util import find_spec
 from pathlib import Path
-from xml.etree import ElementTree
+from xml.etree import ElementTree as ET
 
 import uvloop
 
@@ -35,7 +35,7 @@ NOT_ECHOED = {8, 9, 35, 34, 43, 49, 52, 56, 122, 93, 89, 10}
 
 def read_dictionary(path):
     """Read a dictionary in the QuickFIX XML format."""
-    root = ElementTree.parse(path).getroot()
+    root = ET.parse(path).getroot()
     fields = {}
     for node in root.find("fields"):
         values = {value.get("enum"): value.get("description", "") for value in node}
@@ -158,7 +158,7 @@ def main():
     try:
         gateway = echo_gateway(read_dictionaries(arguments.dictionaries), log)
         uvloop.run(serve(gateway, arguments.port))
-    except (OSError, ElementTree.ParseError) as error:
+    except (OSError, ET.ParseError) as error:
         sys.exit(f"echo_acceptor: {error}")
 
 

@@ -1,4 +1,4 @@
-"""Runs FIX acceptance scripts from the client's side, comparing every field exactly and in order."""
+"""Runs FIX acceptance scripts from the client's side, comparing fields exactly and in order."""
 
 import re
 import socket
