@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 from engine.commands import ScheduleDay
 
 EASTERN: Final = ZoneInfo("America/New_York")
-DAY_START: Final = time(0, 30)
+DAY_START: Final = time(1, 30)  # When OPRA sends Start of Day.
 PRE_OPEN: Final = time(6)
 IMBALANCES: Final = time(8)
 OPEN: Final = time(9, 30)

@@ -7,8 +7,10 @@ import structlog
 from structlog.typing import EventDict, Processor, WrappedLogger
 
 
-def configure(level: int = logging.INFO) -> None:
-    """Send our logs, and those of the libraries, through one renderer."""
+def configure(level: int | str = logging.INFO, style: str = "auto") -> None:
+    """Send our logs and the libraries' through one renderer: `json`, `console` or `auto`."""
+    readable = style == "console" or (style == "auto" and sys.stderr.isatty())
+    renderers = _console() if readable else _json()
     stamps: list[Processor] = [
         structlog.processors.add_log_level,
         structlog.processors.TimeStamper(fmt="iso", utc=True),
@@ -16,7 +18,7 @@ def configure(level: int = logging.INFO) -> None:
     ]
     formatter = structlog.stdlib.ProcessorFormatter(
         foreign_pre_chain=stamps,
-        processors=[structlog.stdlib.ProcessorFormatter.remove_processors_meta, *_renderers()],
+        processors=[structlog.stdlib.ProcessorFormatter.remove_processors_meta, *renderers],
     )
     handler = logging.StreamHandler(sys.stderr)
     handler.setFormatter(formatter)
@@ -26,15 +28,19 @@ def configure(level: int = logging.INFO) -> None:
     structlog.configure(
         processors=[*stamps, structlog.stdlib.ProcessorFormatter.wrap_for_formatter],
         logger_factory=structlog.stdlib.LoggerFactory(),
-        wrapper_class=structlog.make_filtering_bound_logger(level),
+        wrapper_class=structlog.make_filtering_bound_logger(logging.getLogger().level),
     )
 
 
-def _renderers() -> list[Processor]:
-    if not sys.stderr.isatty():
-        return [structlog.processors.format_exc_info, structlog.processors.JSONRenderer()]
+def _json() -> list[Processor]:
+    return [structlog.processors.format_exc_info, structlog.processors.JSONRenderer()]
+
+
+def _console() -> list[Processor]:
     # The default traceback prints local variables, among which may be a password.
-    console = structlog.dev.ConsoleRenderer(exception_formatter=structlog.dev.plain_traceback)
+    console = structlog.dev.ConsoleRenderer(
+        colors=sys.stderr.isatty(), exception_formatter=structlog.dev.plain_traceback
+    )
     return [_escape_controls, console]
 
 

@@ -12,8 +12,10 @@ from strikebook.errors import UserError
 
 # Each command is the function of that name in the given module of this package, in help order.
 COMMANDS: Final = {
+    "serve": "serve",
     "init": "settings",
     "check": "settings",
+    "replay": "replay",
     "dictionary": "dictionary",
     "hash-password": "settings",
     "listen": "listen",

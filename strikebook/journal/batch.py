@@ -34,6 +34,8 @@ DIGEST: Final = 8
 @final
 class BatchWriter:
     def __init__(self) -> None:
+        # Set while changes of sequence number need no entry, because replay repeats them.
+        self.numbers_implied = False
         self._out = BytesWriter()
 
     def size(self) -> i64:

@@ -1,0 +1,92 @@
+"""The admin port: access, errors as JSON, and the routes that need no token."""
+
+import hmac
+from http import HTTPStatus
+from typing import Final
+
+import structlog
+from aiohttp import web
+from aiohttp.typedefs import Handler
+from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
+
+from engine.commands import CommandError, UnknownNameError
+from strikebook.admin.bodies import ApiError
+from strikebook.admin.routes import MarketRoutes
+from strikebook.metrics.collector import build_registry
+from strikebook.venue.pump import Pump, StoppedError
+
+_MAX_BODY_BYTES: Final = 1 << 20
+_OPEN_PATHS: Final = frozenset({"/healthz", "/readyz", "/metrics"})
+log = structlog.get_logger()
+
+
+class AdminServer:
+    """`ready` is set by its owner while the exchange takes orders."""
+
+    def __init__(self, pump: Pump, token: str) -> None:
+        self.ready = False
+        self._token = token.encode()
+        self._registry = build_registry(pump)
+        app = web.Application(middlewares=[self._guard], client_max_size=_MAX_BODY_BYTES)
+        app.add_routes(MarketRoutes(pump).table())
+        app.router.add_get("/healthz", self._health)
+        app.router.add_get("/readyz", self._readiness)
+        app.router.add_get("/metrics", self._metrics)
+        self._runner = web.AppRunner(app, access_log=None, shutdown_timeout=1)
+
+    async def start(self, host: str, port: int) -> int:
+        """Start listening and return the port, which the system chooses if given 0."""
+        await self._runner.setup()
+        await web.TCPSite(self._runner, host, port).start()
+        return int(self._runner.addresses[0][1])
+
+    async def stop(self) -> None:
+        await self._runner.cleanup()
+
+    @web.middleware
+    async def _guard(self, request: web.Request, handler: Handler) -> web.StreamResponse:
+        try:
+            if request.path not in _OPEN_PATHS:
+                if request.path.startswith("/v1") and not self._has_token(request):
+                    message = "send the admin token as 'Authorization: Bearer TOKEN'"
+                    return _error(HTTPStatus.UNAUTHORIZED, message, {"WWW-Authenticate": "Bearer"})
+                self._require_ready()
+            return await handler(request)
+        except ApiError as error:
+            return _error(error.status, str(error))
+        except UnknownNameError as error:
+            return _error(HTTPStatus.NOT_FOUND, str(error))
+        except CommandError as error:
+            return _error(HTTPStatus.BAD_REQUEST, str(error))
+        except StoppedError as error:
+            return _error(HTTPStatus.SERVICE_UNAVAILABLE, str(error))
+        except web.HTTPError as error:
+            allow = {"Allow": error.headers["Allow"]} if "Allow" in error.headers else None
+            return _error(error.status, f"{request.method} {request.path}: {error.reason}", allow)
+        except Exception:
+            log.exception("admin_error", method=request.method, path=request.path)
+            return _error(HTTPStatus.INTERNAL_SERVER_ERROR, "internal error; see the log")
+
+    def _has_token(self, request: web.Request) -> bool:
+        scheme, _, token = request.headers.get("Authorization", "").partition(" ")
+        offered = token.strip().encode(errors="surrogateescape")
+        return hmac.compare_digest(offered, self._token) and scheme.lower() == "bearer"
+
+    def _require_ready(self) -> None:
+        if not self.ready:
+            raise ApiError(HTTPStatus.SERVICE_UNAVAILABLE, "the exchange is starting or stopping")
+
+    async def _health(self, _request: web.Request) -> web.Response:
+        return web.json_response({"status": "ok"})
+
+    async def _readiness(self, _request: web.Request) -> web.Response:
+        self._require_ready()
+        return web.json_response({"status": "ready"})
+
+    async def _metrics(self, _request: web.Request) -> web.Response:
+        body = generate_latest(self._registry)
+        return web.Response(body=body, headers={"Content-Type": CONTENT_TYPE_PLAIN_0_0_4})
+
+
+def _error(status: int, message: str, headers: dict[str, str] | None = None) -> web.Response:
+    return web.json_response({"error": message}, status=status, headers=headers)

@@ -1,0 +1,58 @@
+"""`strikebook replay`: re-run a journal without changing it."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from strikebook.errors import UserError
+
+
+def replay(
+    data_dir: Annotated[
+        Path | None, typer.Argument(help="The data folder, unless --config names it.")
+    ] = None,
+    config: Annotated[
+        Path | None, typer.Option("--config", metavar="FILE", help="The settings file.")
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+) -> None:
+    """Re-run a journal, check it against what was sent, and print the state hash.
+
+    It only reads, so the exchange may be running.
+    """
+    from config import load
+
+    if config is not None and data_dir is None:
+        data_dir = load(config).venue.data_dir
+    elif config is not None or data_dir is None:
+        raise UserError("give either a data folder or --config FILE")
+    summary = _summarise(data_dir)
+    lines = (f"{key.replace('_', ' '):<12}{value}" for key, value in summary.items())
+    typer.echo(json.dumps(summary) if as_json else "\n".join(lines))
+
+
+def _summarise(data_dir: Path) -> dict[str, object]:
+    from engine.state.digest import state_hash
+    from gateway.session.hooks import Authenticator
+    from strikebook.calendar import to_eastern
+    from strikebook.journal.files import FileJournal
+    from strikebook.journal.folder import JOURNAL
+    from strikebook.journal.resend import ResendStores
+    from strikebook.venue.core import Core
+    from strikebook.venue.recovery import recover
+
+    core, count = recover(
+        FileJournal(data_dir / JOURNAL, fsync=False),
+        lambda comp_id: Core(comp_id, ResendStores(None), Authenticator()),
+    )
+    if core is None:
+        raise UserError(f"{data_dir} is not a data folder: {data_dir / JOURNAL} has no records")
+    market = core.sequencer.market
+    return {
+        "records": count,
+        "inputs": market.inputs,
+        "venue_time": to_eastern(market.now).isoformat(),
+        "state_hash": state_hash(market),
+    }

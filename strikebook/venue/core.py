@@ -1,0 +1,230 @@
+"""The venue without I/O: it times each input, records it, carries it out and seals batches.
+
+Replay drives the same engine, gateway and feeds from the records, so it sends the same bytes.
+"""
+
+from __future__ import annotations
+
+from typing import final
+from zlib import crc32
+
+from engine.book.order import Capacity
+from engine.commands import AddPort, CommandError, Disconnect
+from engine.sequencer import Sequencer
+from feeds.publish.publisher import Publisher
+from gateway.codec.message import Message
+from gateway.dictionary.dialect import VERSIONS, dialect
+from gateway.orders.entry import OrderEntry
+from gateway.orders.reports import FixReports
+from gateway.session.gateway import Gateway
+from gateway.session.hooks import Application, Authenticator
+from gateway.session.outbox import Output
+from gateway.session.profile import Profile
+from gateway.session.session import Session
+from strikebook import calendar
+from strikebook.journal import batch
+from strikebook.journal.batch import BatchReader, BatchWriter
+from strikebook.journal.resend import ResendStores
+from strikebook.venue import records
+from strikebook.venue.records import AdmitSession, Found, Input
+from strikebook.venue.session_log import SessionRecorder
+
+
+@final
+class Batch:
+    """A journal record, which may be empty, and what may leave once it is durable."""
+
+    def __init__(
+        self, record: bytes, outputs: list[Output], datagrams: list[tuple[int, bytes]]
+    ) -> None:
+        self.record = record
+        self.outputs = outputs
+        self.datagrams = datagrams
+        self.durable = len(record) == 0
+
+
+@final
+class Core(Application):
+    """After an unexpected exception it ignores all input, and `seal` raises that exception.
+
+    The batch that broke it is thus never journaled, and the journal still replays.
+    """
+
+    def __init__(self, comp_id: str, stores: ResendStores, authenticator: Authenticator) -> None:
+        self.comp_id = comp_id
+        self.wall_ns = 0
+        self.venue_ns = 0
+        self.admitted: dict[str, AdmitSession] = {}
+        self._stores = stores
+        self._writer = BatchWriter()
+        self._recorder = SessionRecorder(self._writer)
+        self._sessions: list[Session] = []
+        self._connected: list[Session] = []
+        self._time_recorded = True
+        self._failure: Exception | None = None
+        # Both channels always run, so that switching a feed off cannot change a digest.
+        self.publisher = Publisher(True, True)
+        self.reports = FixReports()
+        self.sequencer = Sequencer(self.reports, self.publisher)
+        self._entry = OrderEntry(self.sequencer, self.reports)
+        dictionaries = [dialect(version) for version in VERSIONS]
+        self.gateway = Gateway(comp_id, dictionaries, self, self._recorder, authenticator)
+        self._replaying = False
+
+    def found(self, wall_ns: int, venue_ns: int) -> None:
+        """Begin a new journal. Its first day starts at the next stamp, after the first listings."""
+        self.gateway.set_time(wall_ns)
+        self.wall_ns = wall_ns
+        self.apply(Found(self.comp_id))
+        self._advance(venue_ns)
+
+    def stamp(self, wall_ns: int, venue_ns: int) -> None:
+        """Set the time of what follows. It is recorded only if a timer or an input needs it."""
+        self.gateway.set_time(wall_ns)
+        self.wall_ns = wall_ns
+        self.venue_ns = venue_ns
+        self._time_recorded = False
+        sequencer = self.sequencer
+        if venue_ns >= sequencer.next_due() or venue_ns >= sequencer.market.scheduled_until:
+            self.record_time()
+
+    def record_time(self) -> None:
+        """Bring the market to the stamped time, firing its timers."""
+        if self._time_recorded or self._failure is not None:
+            return
+        self._time_recorded = True
+        try:
+            if self.venue_ns >= self.sequencer.market.scheduled_until:
+                self._schedule_days()
+            self._advance(self.venue_ns)
+        except Exception as error:  # noqa: BLE001
+            self._failure = error
+
+    def apply(self, command: Input) -> None:
+        """Record and carry out a command, or raise CommandError having done neither."""
+        self.record_time()
+        if self._failure is not None:
+            return
+        size = self._writer.size()
+        try:
+            self._record_and_execute(command)
+        except CommandError:
+            self._writer.truncate(size)
+            raise
+        except Exception as error:  # noqa: BLE001
+            self._failure = error
+
+    def on_message(self, session: Session, message: Message) -> None:
+        if self._replaying:
+            self._entry.on_message(session, message)
+            return
+        self.record_time()
+        if self._failure is not None:
+            return
+        self._writer.message(session.index, message.raw)
+        self._writer.numbers_implied = True
+        try:
+            self._entry.on_message(session, message)
+        except Exception as error:  # noqa: BLE001
+            self._failure = error
+        self._writer.numbers_implied = False
+
+    def on_logon(self, session: Session, logon: Message) -> None:
+        if session not in self._connected:
+            self._connected.append(session)
+            self._recorder.on_logon(session)
+
+    def on_disconnect(self, session: Session) -> None:
+        self._connected.remove(session)
+        self._recorder.on_disconnect(session)
+        if self.admitted[session.comp_id].cancel_on_disconnect:
+            self.apply(Disconnect(session.comp_id))
+
+    def end_lost_connections(self, wall_ns: int) -> None:
+        """Disconnect the sessions that were logged on when the journal ended, at that time."""
+        for session in self._connected.copy():
+            self.stamp(wall_ns, self.venue_ns)
+            self.on_disconnect(session)
+
+    def seal(self) -> Batch | None:
+        """End the batch. Return None if there is nothing to journal or to send."""
+        if self._failure is not None:
+            raise self._failure
+        if self._writer.size() == 0:
+            return Batch(b"", self.gateway.seal(), []) if self.gateway.has_output() else None
+        datagrams = self.publisher.take(self.sequencer.market.now)
+        record = self._writer.finish(self._digest(datagrams))
+        return Batch(record, self.gateway.seal(), datagrams)
+
+    def replay(self, record: bytes) -> bool:
+        """Carry out a record's inputs. Return whether they sent what they sent the first time."""
+        reader = BatchReader(record)
+        self._replaying = self._writer.numbers_implied = True
+        while (kind := reader.kind()) != batch.DIGEST:
+            self._replay_entry(kind, reader)
+        self._replaying = self._writer.numbers_implied = False
+        return reader.small() == self._digest(self.publisher.take(self.sequencer.market.now))
+
+    def _replay_entry(self, kind: int, reader: BatchReader) -> None:
+        if kind == batch.TIME:
+            self.wall_ns = reader.large()
+            self.venue_ns = reader.large()
+            self.gateway.set_time(self.wall_ns)
+            self.sequencer.advance(self.venue_ns)
+        elif kind == batch.COMMAND:
+            self._execute(records.decode(reader.sized()))
+        elif kind == batch.MESSAGE:
+            self.gateway.replay(self._sessions[reader.small()], reader.sized())
+        elif kind == batch.NUMBERS:
+            self._sessions[reader.small()].restore(reader.large(), reader.large())
+        elif kind == batch.RESET:
+            self._sessions[reader.small()].reset()
+        elif kind == batch.LOGON:
+            self._connected.append(self._sessions[reader.small()])
+        elif kind == batch.DISCONNECT:
+            self._connected.remove(self._sessions[reader.small()])
+        else:
+            raise ValueError(f"unknown kind of entry {kind}")
+
+    def _advance(self, venue_ns: int) -> None:
+        self._writer.time(self.wall_ns, venue_ns)
+        self.sequencer.advance(venue_ns)
+
+    def _schedule_days(self) -> None:
+        """Tell the engine of every trading day that the clock is about to reach, and the next."""
+        market = self.sequencer.market
+        self._advance(market.now)
+        for day in calendar.days_to_schedule(market.scheduled_until, self.venue_ns):
+            self._record_and_execute(day)
+
+    def _record_and_execute(self, command: Input) -> None:
+        self._writer.command(records.encode(command))
+        self._execute(command)
+
+    def _execute(self, command: Input) -> None:
+        if isinstance(command, AdmitSession):
+            self._admit(command)
+        elif not isinstance(command, Found):
+            self.sequencer.apply(command)
+
+    def _admit(self, admission: AdmitSession) -> None:
+        name, version = admission.comp_id, f"FIX.{admission.fix}"
+        known = self.admitted.get(name)
+        if known is not None and known.firm != admission.firm:
+            raise CommandError(f"session {name} belongs to the firm {known.firm} in the journal")
+        profile = Profile(allow_reset=admission.allow_reset)
+        if known is None:
+            self.sequencer.apply(AddPort(name, admission.firm))
+            session = self.gateway.add_session(name, version, self._stores.add(), profile)
+            self._sessions.append(session)
+        else:
+            session = self.gateway.sessions[name]
+            self.gateway.configure_session(session, version, profile)
+        self.admitted[name] = admission
+        self._entry.attach(session, self.sequencer.market.ports[name], Capacity(admission.capacity))
+
+    def _digest(self, datagrams: list[tuple[int, bytes]]) -> int:
+        digest = self._stores.seal()
+        for _, datagram in datagrams:
+            digest = crc32(datagram, digest)
+        return digest

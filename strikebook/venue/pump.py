@@ -1,0 +1,185 @@
+"""Drives the core on the event loop: time in, batches to the journal, then outputs out."""
+
+from __future__ import annotations
+
+import asyncio
+from collections import deque
+from collections.abc import Callable
+from time import time_ns
+from typing import Final, final
+
+from engine.prices import MILLISECOND, NEVER, SECOND
+from feeds.transport.sender import UdpSender
+from strikebook.clock import Clock
+from strikebook.journal.interface import Journal
+from strikebook.venue.core import Batch, Core
+
+# With this much waiting for the journal, the gateway stops reading until half has gone.
+MAX_WAITING_BATCHES: Final = 4096
+MAX_WAITING_BYTES: Final = 2 << 20
+
+
+class StoppedError(Exception):
+    """The exchange has stopped, so the input was not acknowledged."""
+
+
+@final
+class Pump:
+    """The acceptor's `Host`. After any failure it journals and sends nothing more."""
+
+    def __init__(
+        self,
+        core: Core,
+        clock: Clock,
+        journal: Journal,
+        senders: list[UdpSender | None],
+        on_failure: Callable[[Exception], None],
+    ) -> None:
+        self.core = core
+        self.clock = clock
+        self.senders = senders  # By channel; None where a feed is switched off.
+        self.records = 0
+        self.record_bytes = 0
+        self.pauses = 0
+        self.waiting: deque[Batch] = deque()  # Its head, if any, is not yet durable.
+        self._waiting_bytes = 0
+        self._paused = False
+        self._journal = journal
+        self._on_failure = on_failure
+        self._loop = asyncio.get_running_loop()
+        self._flush_due = False
+        self._stopped = False
+        self._alarm: asyncio.TimerHandle | None = None
+        self._alarm_ns = NEVER
+        self._waiters: deque[tuple[Batch, asyncio.Future[None]]] = deque()
+
+    def start(self) -> None:
+        self._journal.start(self._on_durable, self.fail)
+        self._loop.call_later(1, self._beat)
+
+    def stamp(self) -> None:
+        wall_ns = time_ns()
+        self.core.stamp(wall_ns, self.clock.read(wall_ns))
+
+    def output_pending(self) -> None:
+        """Seal once this turn of the loop has read every socket; with one socket, that is now."""
+        if len(self.core.gateway.connections) <= 1:
+            self.flush()
+        elif not self._flush_due:
+            self._flush_due = True
+            self._loop.call_soon(self.flush)
+
+    def flush(self) -> None:
+        self._flush_due = False
+        if self._stopped:
+            return
+        try:
+            batch = self.core.seal()
+            if batch is not None:
+                self._commit(batch)
+        except Exception as error:  # noqa: BLE001
+            self.fail(error)
+            return
+        if self.clock.runs and self.core.sequencer.next_due() < self._alarm_ns:
+            self._set_alarm()
+
+    def move_clock(self, venue_ns: int) -> None:
+        self.clock.move_to(venue_ns, time_ns())
+        self._alarm_ns = NEVER
+        self.stamp()
+        self.core.record_time()
+
+    async def sent(self) -> None:
+        """Return once all input so far is durable and its outputs have gone to the sockets."""
+        self.flush()
+        if self.waiting and not self._stopped:
+            done: asyncio.Future[None] = self._loop.create_future()
+            self._waiters.append((self.waiting[-1], done))
+            await done
+        if self._stopped:
+            raise StoppedError("the exchange has stopped")
+        await asyncio.sleep(0)  # The loop writes to its sockets at the end of a turn.
+
+    def fail(self, error: Exception) -> None:
+        if not self._stopped:
+            self.stop()
+            self._on_failure(error)
+
+    def stop(self) -> None:
+        self._stopped = True
+        self.core.gateway.set_paused(True)
+        self.waiting.clear()
+        while self._waiters:
+            self._wake_waiter()
+
+    def _commit(self, batch: Batch) -> None:
+        if batch.record:
+            batch.durable = self._journal.append(batch.record)
+            self.records += 1
+            self.record_bytes += len(batch.record)
+        if batch.durable and not self.waiting:
+            self._release(batch)
+            return
+        self.waiting.append(batch)
+        self._waiting_bytes += len(batch.record)
+        if not self._paused and self._is_past(MAX_WAITING_BATCHES, MAX_WAITING_BYTES):
+            self.pauses += 1
+            self._set_paused(True)
+
+    def _on_durable(self, count: int) -> None:
+        waiting = self.waiting
+        try:
+            while waiting and (count > 0 or waiting[0].durable):
+                batch = waiting.popleft()
+                if not batch.durable:
+                    count -= 1
+                self._waiting_bytes -= len(batch.record)
+                self._release(batch)
+                while self._waiters and self._waiters[0][0] is batch:
+                    self._wake_waiter()
+        except Exception as error:  # noqa: BLE001
+            self.fail(error)
+        relieved = not self._is_past(MAX_WAITING_BATCHES // 2, MAX_WAITING_BYTES // 2)
+        if self._paused and relieved and not self._stopped:
+            self._set_paused(False)
+
+    def _release(self, batch: Batch) -> None:
+        self.core.gateway.release(batch.outputs)
+        for channel, datagram in batch.datagrams:
+            sender = self.senders[channel]
+            if sender is not None:
+                sender.send(datagram)
+
+    def _is_past(self, batches: int, size: int) -> bool:
+        return len(self.waiting) >= batches or self._waiting_bytes >= size
+
+    def _set_paused(self, paused: bool) -> None:
+        self._paused = paused
+        self.core.gateway.set_paused(paused)
+
+    def _wake_waiter(self) -> None:
+        done = self._waiters.popleft()[1]
+        if not done.cancelled():
+            done.set_result(None)
+
+    def _set_alarm(self) -> None:
+        if self._alarm is not None:
+            self._alarm.cancel()
+        self._alarm_ns = self.core.sequencer.next_due()
+        # The loop counts whole milliseconds, and does not notice the wall clock being stepped.
+        delay_ns = min(self._alarm_ns - self.clock.read(time_ns()), SECOND)
+        delay_ms = max((delay_ns + MILLISECOND - 1) // MILLISECOND, 0)
+        self._alarm = self._loop.call_later(delay_ms / 1000, self._ring)
+
+    def _ring(self) -> None:
+        self._alarm_ns = NEVER
+        self.stamp()
+        self.flush()
+
+    def _beat(self) -> None:
+        """Send the feeds' heartbeats, behind the packets whose numbers they mention."""
+        self.stamp()
+        self.flush()
+        if not self._stopped:
+            self._loop.call_later(1, self._beat)
+            self._commit(Batch(b"", [], self.core.publisher.heartbeats(self.core.venue_ns)))

@@ -1,0 +1,38 @@
+"""The venue's own journaled inputs, beside the engine's. Never rename a tag or a field."""
+
+from typing import Final
+
+from msgspec import Struct, msgpack
+
+from engine.commands import Command
+
+
+class Found(Struct, frozen=True, tag=True):
+    """A journal's first input: what is fixed for its whole life."""
+
+    comp_id: str
+
+
+class AdmitSession(Struct, frozen=True, tag=True):
+    """Add a FIX session or change its settings. It never holds a secret."""
+
+    comp_id: str
+    firm: str
+    fix: str
+    capacity: str
+    cancel_on_disconnect: bool
+    allow_reset: bool
+
+
+Input = Command | Found | AdmitSession
+
+_ENCODER: Final = msgpack.Encoder()
+_DECODER: Final[msgpack.Decoder[Input]] = msgpack.Decoder(Input)
+
+
+def encode(command: Input) -> bytes:
+    return _ENCODER.encode(command)
+
+
+def decode(encoded: bytes) -> Input:
+    return _DECODER.decode(encoded)

@@ -1,0 +1,184 @@
+"""The exchange inside this process, where a test can stall its journal or break its core."""
+
+import asyncio
+from datetime import datetime
+
+import pytest
+
+import config
+from engine.commands import HaltUnderlying, UnderlyingQuote, UnderlyingTrade, UnknownNameError
+from engine.prices import SECOND
+from engine.state.digest import state_hash
+from strikebook.calendar import to_ns
+from strikebook.errors import UserError
+from strikebook.journal.files import FileJournal
+from strikebook.journal.interface import Journal, JournalError
+from strikebook.venue import exchange as exchange_module
+from strikebook.venue import pump
+from strikebook.venue.exchange import Exchange
+from support.fix import FixClient
+from support.server import MANUAL_CLOCK, PASSWORD, SERIES, Server
+
+SHIFTED_CLOCK = 'mode = "shifted"\nstart = 2027-01-04T09:30:00-05:00'
+
+
+@pytest.fixture
+def settings(tmp_path):
+    def load(clock=MANUAL_CLOCK):
+        server = Server(tmp_path, clock=clock)
+        for udp in server.feeds.values():
+            sockets.append(udp)
+        return config.load(server.config)
+
+    sockets = []
+    yield load
+    for udp in sockets:
+        udp.close()
+
+
+class HeldJournal(Journal):
+    """While `holding`, records become durable only when the test says so."""
+
+    holding = False
+    held = 0
+
+    def records(self):
+        return iter(())
+
+    def position(self):
+        return "memory"
+
+    def start(self, on_durable, on_failure):
+        self.on_durable = on_durable
+
+    def append(self, record):
+        self.held += self.holding
+        return not self.holding
+
+    def release(self):
+        self.holding = False
+        self.on_durable(self.held)
+
+    def close(self):
+        pass
+
+
+@pytest.fixture
+def journal(monkeypatch):
+    held = HeldJournal()
+    monkeypatch.setattr(exchange_module, "FileJournal", lambda *_, **__: held)
+    return held
+
+
+async def until(condition):
+    async with asyncio.timeout(10):
+        while not condition():  # noqa: ASYNC110
+            await asyncio.sleep(0.001)
+
+
+async def test_nothing_leaves_before_its_input_is_durable(settings, journal):
+    async with Exchange(settings()) as exchange:
+        with FixClient(exchange.fix_address[1], "BUYER") as buyer:
+            await asyncio.to_thread(buyer.logon, PASSWORD)
+            journal.holding, packets = True, exchange.pump.senders[1].sent
+            buyer.send("D", f"11=B|55={SERIES}|54=1|38=1|40=2|44=1.10")
+            halt = asyncio.ensure_future(exchange.apply(HaltUnderlying("XYZ")))
+            await until(lambda: journal.held == 2)
+
+            buyer.socket.setblocking(False)
+            with pytest.raises(BlockingIOError):
+                buyer.receive()
+            assert (halt.done(), exchange.pump.senders[1].sent) == (False, packets)
+
+            journal.release()
+            await halt
+            assert buyer.receive().pick(11, 150) == ("B", "0")
+            assert exchange.pump.senders[1].sent > packets
+
+
+async def test_reading_waits_for_a_slow_journal_and_loses_nothing(settings, journal):
+    async with Exchange(settings()) as exchange:
+        with FixClient(exchange.fix_address[1], "BUYER") as buyer:
+            await asyncio.to_thread(buyer.logon, PASSWORD)
+            journal.holding = True
+            for _ in range(pump.MAX_WAITING_BATCHES):
+                exchange.pump.move_clock(exchange.now() + 1)
+                exchange.pump.flush()
+            buyer.send("D", f"11=B|55={SERIES}|54=1|38=1|40=2|44=1.10")
+            await asyncio.sleep(0.02)
+            assert (exchange.pump.pauses, journal.held) == (1, pump.MAX_WAITING_BATCHES)
+
+            journal.release()
+            assert (await asyncio.to_thread(buyer.receive))[11] == "B"
+
+
+async def test_a_fault_in_the_core_stops_it_and_the_journal_still_replays(settings):
+    exchange = await Exchange(settings()).__aenter__()
+    market = exchange.pump.core.sequencer.market
+    with FixClient(exchange.fix_address[1], "BUYER") as buyer:
+        await asyncio.to_thread(buyer.logon, PASSWORD)
+        before = state_hash(market)
+        exchange.pump.core.gateway.sessions["BUYER"].index = 99  # No such port: a broken invariant.
+        buyer.send("D", f"11=B|55={SERIES}|54=1|38=1|40=2|44=1.10")
+
+        for step in (exchange.wait, exchange.__aexit__):
+            with pytest.raises(UserError, match=r"internal error .* has stopped"):
+                await step()
+        with pytest.raises(ConnectionError):
+            buyer.receive()
+
+    async with Exchange(settings()) as exchange:
+        assert state_hash(exchange.pump.core.sequencer.market) == before
+
+
+async def test_a_refused_command_is_not_journaled(settings):
+    async with Exchange(settings()) as exchange:
+        with pytest.raises(UnknownNameError):
+            await exchange.apply(HaltUnderlying("XYZ"), HaltUnderlying("ABC"))
+
+    async with Exchange(settings()) as exchange:
+        assert exchange.pump.core.sequencer.market.underlyings["XYZ"].halted
+
+
+async def test_a_running_clock_fires_timers_unprompted_and_idles_without_writing(settings):
+    async with Exchange(settings(SHIFTED_CLOCK)) as exchange:
+        market = exchange.pump.core.sequencer.market
+        await exchange.apply(UnderlyingQuote("XYZ", 500_000, 501_000))
+        await exchange.apply(UnderlyingTrade("XYZ", 500_500, 100))
+        close_ns = to_ns(datetime.fromisoformat("2027-01-04T16:00-05:00"))
+        exchange.pump.move_clock(close_ns - SECOND // 50)
+        await exchange.pump.sent()
+
+        await until(lambda: market.series_named(SERIES).state() == "closed")
+        records = exchange.pump.records
+        exchange.pump.stamp()
+        await exchange.pump.sent()
+        assert exchange.pump.records == records
+        latest_ns = exchange.now()
+
+    async with Exchange(settings(SHIFTED_CLOCK)) as exchange:
+        assert exchange.now() > latest_ns
+
+
+async def test_a_wall_clock_refuses_a_journal_from_the_future(settings):
+    async with Exchange(settings('mode = "manual"\nstart = 2099-01-05T09:00:00-05:00')):
+        pass
+
+    with pytest.raises(UserError, match="ahead of the wall clock"):
+        await Exchange(settings('mode = "wall"')).__aenter__()
+
+
+async def test_replay_that_sends_something_else_stops_the_start(settings, tmp_path):
+    async with Exchange(settings()) as exchange:
+        await exchange.apply(HaltUnderlying("XYZ"))
+    folder = tmp_path / "data" / "journal"
+    first, halt = FileJournal(folder, fsync=False).records()
+    next(folder.iterdir()).unlink()
+    forged = FileJournal(folder, fsync=False)
+    forged.start(pytest.fail, pytest.fail)
+    forged.append(first)
+    forged.append(halt[:-4] + bytes(4))
+    forged.close()
+
+    with pytest.raises(JournalError, match=r"offset \d+ gives other messages than were sent"):
+        await Exchange(settings()).__aenter__()
