@@ -12,13 +12,17 @@ from strikebook.errors import UserError
 
 # Each command is the function of that name in the given module of this package, in help order.
 COMMANDS: Final = {
+    "demo": "demo",
     "serve": "serve",
     "init": "settings",
     "check": "settings",
     "replay": "replay",
     "dictionary": "dictionary",
     "hash-password": "settings",
+    "send": "send",
     "listen": "listen",
+    "scenario": "scenario",
+    "load": "load",
 }
 
 

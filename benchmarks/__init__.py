@@ -1,0 +1,1 @@
+"""Strikebook against its peers, as ratios from one run. See docs/performance.md."""

@@ -1,0 +1,104 @@
+"""FIX in to reports out, over loopback: ours against QuickFIX's `ordermatch`."""
+
+import contextlib
+import functools
+import gc
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Final
+
+from benchmarks import machine, quickfix, servers
+from benchmarks.harness import (
+    SERIES,
+    Benchmark,
+    Figures,
+    InvalidRunError,
+    Plan,
+    Ratio,
+    check_volume,
+)
+from strikebook.client.driver import Driver, Outcome
+from strikebook.client.flow import Step
+
+Server = Callable[[Path], contextlib.AbstractContextManager[servers.Running]]
+Summary = Callable[[Outcome, int], Figures]
+
+_OURS: Final = "Strikebook os"
+_SYNCED: Final = "Strikebook fsync"
+_REFERENCE: Final = "QuickFIX"
+_BARE: Final = "QuickFIX bare"
+_SERVERS: Final[dict[str, Server]] = {
+    _OURS: functools.partial(servers.strikebook, durability="os"),
+    _REFERENCE: functools.partial(quickfix.ordermatch, bare=False),
+    _SYNCED: functools.partial(servers.strikebook, durability="fsync"),
+    _BARE: functools.partial(quickfix.ordermatch, bare=True),
+}
+_WARM_UP: Final = 4_000
+_CPU: Final = "CPU us a message"
+_RATE: Final = "messages a second"
+
+
+def _engines(
+    plan: Plan, *, count: int, in_flight: int, summary: Summary
+) -> dict[str, Callable[[], Figures]]:
+    quickfix.require()
+    machine.require_isolation()
+    flow = plan.flow()
+    warm_up, steps = list(flow.steps(plan.size(_WARM_UP))), list(flow.steps(plan.size(count)))
+    return {
+        name: functools.partial(_run, name, warm_up, steps, in_flight, summary) for name in _SERVERS
+    }
+
+
+def _run(
+    name: str, warm_up: list[Step], steps: list[Step], in_flight: int, summary: Summary
+) -> Figures:
+    server_core, client_core = machine.two_cores()
+    with contextlib.ExitStack() as stack:
+        # Not the system's temporary folder, which may be in memory, where a sync is free.
+        folder = stack.enter_context(tempfile.TemporaryDirectory(dir=quickfix.CACHE.parent))
+        with machine.pinned(server_core):
+            server = stack.enter_context(_SERVERS[name](Path(folder)))
+        stack.enter_context(machine.pinned(client_core))
+        driver = stack.enter_context(Driver(server.account, SERIES, alone=True))
+        driver.run(warm_up, in_flight)
+        gc.disable()  # The client's pauses are not the server's latency.
+        stack.callback(gc.enable)
+        before = machine.cpu_ns(server.pid)
+        outcome = driver.run(steps, in_flight)
+        cpu_ns = machine.cpu_ns(server.pid) - before
+    if outcome.refusals:
+        raise InvalidRunError(f"{name} refused messages: {dict(outcome.refusals)}")
+    check_volume(name, outcome.filled / 2, sum(step.volume for step in steps))
+    return summary(outcome, cpu_ns) | {"contracts traded": outcome.filled / 2}
+
+
+def _cost(outcome: Outcome, cpu_ns: int) -> Figures:
+    return {_CPU: cpu_ns / 1000 / outcome.messages, _RATE: outcome.rate}
+
+
+def _latency(outcome: Outcome, _cpu_ns: int) -> Figures:
+    return {"p50 us": outcome.latency_us(50), "p99 us": outcome.latency_us(99)}
+
+
+THROUGHPUT: Final = Benchmark(
+    "FIX in to reports and feeds out, 256 messages in flight",
+    functools.partial(_engines, count=60_000, in_flight=256, summary=_cost),
+    (
+        Ratio(_CPU, _OURS, _REFERENCE, at_most=0.1),
+        Ratio(_CPU, _OURS, _BARE),
+        Ratio(_CPU, _SYNCED, _REFERENCE),
+        Ratio(_RATE, _SYNCED, _OURS, at_least=0.6),
+    ),
+)
+ROUND_TRIP: Final = Benchmark(
+    "Round trip, one message in flight",
+    functools.partial(_engines, count=10_000, in_flight=1, summary=_latency),
+    (
+        Ratio("p50 us", _OURS, _REFERENCE, at_most=1),
+        Ratio("p99 us", _OURS, _REFERENCE, at_most=1),
+        Ratio("p50 us", _OURS, _BARE),
+        Ratio("p50 us", _SYNCED, _REFERENCE),
+    ),
+)

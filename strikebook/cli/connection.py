@@ -1,0 +1,37 @@
+"""The options with which `send` and `load` find the exchange and log on."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+ConfigOption = Annotated[
+    Path | None,
+    typer.Option(
+        "--config",
+        metavar="FILE",
+        help="Take the address and the session from a settings file. Default: the demo's.",
+    ),
+]
+AddressOption = Annotated[
+    str | None, typer.Option("--address", metavar="IP:PORT", help="The exchange's FIX port.")
+]
+CompIdOption = Annotated[
+    str | None, typer.Option("--comp-id", metavar="NAME", help="The session: SenderCompID (49).")
+]
+TargetOption = Annotated[
+    str | None, typer.Option("--target", metavar="NAME", help="The exchange: TargetCompID (56).")
+]
+PasswordOption = Annotated[
+    str | None,
+    typer.Option(
+        "--password",
+        metavar="TEXT",
+        envvar="STRIKEBOOK_PASSWORD",
+        show_envvar=True,
+        help="The session's password.",
+    ),
+]
+FixOption = Annotated[
+    str | None, typer.Option("--fix", metavar="4.2|4.4", help="Default: the session's version.")
+]

@@ -1,0 +1,82 @@
+"""`strikebook demo`: a live market at any hour."""
+
+import contextlib
+import os
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated, Final
+
+import typer
+
+from config import Address, Settings
+from strikebook.errors import UserError
+
+_USUAL: Final = Settings()
+
+
+def demo(
+    seed: Annotated[int, typer.Option(metavar="N", help="Chooses the prices and orders.")] = 1,
+    duration: Annotated[
+        float | None, typer.Option(min=0, metavar="SECONDS", help="Stop after this long.")
+    ] = None,
+    fix_port: Annotated[
+        int, typer.Option(min=0, max=65_535, metavar="PORT", help="0 takes any free port.")
+    ] = _USUAL.gateway.listen.port,
+    admin_port: Annotated[
+        int, typer.Option(min=0, max=65_535, metavar="PORT", help="0 takes any free port.")
+    ] = _USUAL.admin.listen.port,
+    opra: Annotated[
+        str, typer.Option(metavar="IP:PORT", help="A multicast group or a local address.")
+    ] = str(_USUAL.feeds.opra.destination),
+    imbalance: Annotated[
+        str, typer.Option(metavar="IP:PORT", help="The same, for the imbalance feed.")
+    ] = str(_USUAL.feeds.imbalance.destination),
+    data_dir: Annotated[
+        Path | None,
+        typer.Option(metavar="FOLDER", help="Keep the settings and journal in this new folder."),
+    ] = None,
+) -> None:
+    """Run a live market with simulated participants, from just before the open."""
+    with contextlib.suppress(KeyboardInterrupt):  # Until the demo handles the signal itself.
+        import uvloop
+
+        from strikebook import logs
+        from strikebook.simulator.demo import run_demo
+        from strikebook.simulator.settings import Endpoints
+
+        endpoints = Endpoints(
+            Address("127.0.0.1", fix_port),
+            Address("127.0.0.1", admin_port),
+            _feed("--opra", opra),
+            _feed("--imbalance", imbalance),
+        )
+        logs.configure("WARNING", "auto")
+        try:
+            with _fresh_folder(data_dir) as folder:
+                uvloop.run(run_demo(folder, endpoints, seed, duration))
+        except BrokenPipeError:  # The reader has seen enough, as `head` does.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _feed(option: str, text: str) -> Address:
+    try:
+        return Address.parse(text)
+    except ValueError as error:
+        raise UserError(f"{option}: {error}") from None
+
+
+@contextlib.contextmanager
+def _fresh_folder(wanted: Path | None) -> Iterator[Path]:
+    if wanted is None:
+        with tempfile.TemporaryDirectory(prefix="strikebook-demo-") as name:
+            yield Path(name)
+        return
+    try:
+        wanted.mkdir(parents=True, exist_ok=True)
+        if any(wanted.iterdir()):
+            raise UserError(f"--data-dir: {wanted} is not empty, and the demo starts afresh")
+    except OSError as error:
+        raise UserError(f"--data-dir: {wanted}: {error.strerror}") from None
+    yield wanted.absolute()

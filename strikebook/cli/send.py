@@ -1,0 +1,86 @@
+"""`strikebook send`: one FIX request from the command line."""
+
+from typing import Annotated
+
+import typer
+
+import config
+from strikebook.cli import connection
+
+
+def send(
+    words: Annotated[list[str], typer.Argument(metavar="ACTION ...", show_default=False)],
+    price: Annotated[str | None, typer.Option(metavar="1.25", help="The limit price.")] = None,
+    market: Annotated[bool, typer.Option("--market", help="Send a Market Order.")] = False,
+    tif: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="day (default), gtc, opening, ioc, fok or gtx."),
+    ] = None,
+    capacity: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="customer, professional-customer, firm, broker, market-maker or "
+            "away-market-maker. Default: the session's.",
+        ),
+    ] = None,
+    bid: Annotated[str | None, typer.Option(metavar="1.20", help="A quote's bid.")] = None,
+    offer: Annotated[str | None, typer.Option(metavar="1.30", help="A quote's offer.")] = None,
+    size: Annotated[
+        int | None,
+        typer.Option(min=0, metavar="N", help="Each side of a quote: 10 by default, 0 withdraws."),
+    ] = None,
+    client_id: Annotated[
+        str | None,
+        typer.Option("--id", metavar="ID", help="The ClOrdID or QuoteID. Default: a new one."),
+    ] = None,
+    tags: Annotated[
+        list[str] | None,
+        typer.Option("--tag", metavar="N=VALUE", help="Add or override a field. May be repeated."),
+    ] = None,
+    wait: Annotated[
+        float,
+        typer.Option(min=0, metavar="SECONDS", help="Wait this long for an open order to finish."),
+    ] = 0,
+    raw: Annotated[bool, typer.Option("--raw", help="Print the answers as FIX.")] = False,
+    config_file: connection.ConfigOption = None,
+    address: connection.AddressOption = None,
+    comp_id: connection.CompIdOption = None,
+    target: connection.TargetOption = None,
+    password: connection.PasswordOption = None,
+    fix: connection.FixOption = None,
+) -> None:
+    """Send an order, cancel, replace or quote, and print the reports.
+
+    Exits with status 1 if the exchange rejects it.
+
+    \b
+    strikebook send buy 5 XYZ270115C00050000 --market
+    strikebook send sell 5 XYZ270115C00050000 --price 1.60 --id A1
+    strikebook send replace A1 sell 3 XYZ270115C00050000 --price 1.55 --id A2
+    strikebook send cancel A2
+    strikebook send quote XYZ270115C00050000 --bid 1.00 --offer 1.50 --size 20
+    """
+    import asyncio
+
+    from strikebook.client import reports
+    from strikebook.client.account import choose_account
+    from strikebook.client.ticket import Ticket, build, submit
+    from strikebook.client.wire import Received
+
+    def show(message: Received) -> None:
+        typer.echo(reports.printable(str(message)) if raw else reports.describe(message))
+
+    ticket = Ticket(words, client_id, price, market, tif, capacity, bid, offer, size, tags or [])
+    kind, fields = build(ticket)
+    account = choose_account(
+        config.load(config_file) if config_file else None,
+        address=address,
+        target=target,
+        comp_id=comp_id,
+        fix=fix,
+        password=password,
+        quoting=kind == "S",
+    )
+    if not asyncio.run(submit(account, kind, fields, wait, show)):
+        raise typer.Exit(1)

@@ -1,0 +1,1 @@
+"""The bundled FIX initiator, behind `send`, `load` and the simulated participants."""

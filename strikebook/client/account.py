@@ -1,0 +1,85 @@
+"""Where a client connects, and as whom."""
+
+from dataclasses import dataclass, field
+from typing import Final
+
+from config import Address, SessionSettings, Settings
+from strikebook.errors import UserError
+
+# The sessions that the demo leaves free, and that a client assumes when given no settings.
+FREE_SESSIONS: Final = (
+    SessionSettings(comp_id="CLIENT1", firm="BROKER1", capacity="customer"),
+    SessionSettings(comp_id="CLIENT42", firm="BROKER42", capacity="customer"),
+    SessionSettings(comp_id="CLIENT44", firm="BROKER44", capacity="customer", fix="4.4"),
+    SessionSettings(comp_id="MM1", firm="MM1", capacity="market-maker"),
+)
+
+
+@dataclass(frozen=True)
+class Account:
+    address: Address
+    target: str
+    comp_id: str
+    fix: str
+    password: str = field(repr=False)
+    reset: bool = True  # Start both sequence numbers again at each Logon.
+
+
+def choose_account(
+    settings: Settings | None,
+    *,
+    address: str | None = None,
+    target: str | None = None,
+    comp_id: str | None = None,
+    fix: str | None = None,
+    password: str | None = None,
+    quoting: bool = False,
+) -> Account:
+    """Take what was given, and the rest from the settings or else from the demo's defaults."""
+    if fix not in (None, "4.2", "4.4"):
+        raise UserError(f"--fix is 4.2 or 4.4, not {fix!r}")
+    known = settings or Settings(sessions=list(FREE_SESSIONS))
+    session = _session(known, comp_id, fix, quoting)
+    if session is None:
+        if settings or not comp_id:
+            names = ", ".join(each.comp_id for each in known.sessions) or "none"
+            wanted = comp_id or (f"for FIX {fix}" if fix else "to use")
+            raise UserError(f"the settings have no session {wanted} (they have: {names})")
+        session = SessionSettings(comp_id=comp_id)
+    if password is None and session.password_hash:
+        raise UserError(f"the settings hold only a hash for {session.comp_id}: give --password")
+    return Account(
+        _address(address, known.gateway.listen),
+        target or known.venue.comp_id,
+        session.comp_id,
+        fix or session.fix,
+        session.password if password is None else password,
+        session.reset_on_logon,
+    )
+
+
+def _session(
+    settings: Settings, comp_id: str | None, fix: str | None, quoting: bool
+) -> SessionSettings | None:
+    """Find the named session, or the first of the version, preferring the right kind of firm."""
+    if comp_id:
+        return next((each for each in settings.sessions if each.comp_id == comp_id), None)
+    makers = {firm for each in settings.classes for firm in each.market_makers}
+    return min(
+        (each for each in settings.sessions if fix in (None, each.fix)),
+        key=lambda each: (each.firm in makers or each.capacity == "market-maker") != quoting,
+        default=None,
+    )
+
+
+def _address(given: str | None, listen: Address) -> Address:
+    if given is None:
+        if listen.port == 0:
+            raise UserError("the settings let the exchange choose its port: give --address")
+        return Address(
+            {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(listen.host, listen.host), listen.port
+        )
+    try:
+        return Address.parse(given)
+    except ValueError as error:
+        raise UserError(f"--address: {error}") from None

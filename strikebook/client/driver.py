@@ -1,0 +1,159 @@
+"""Drives a FIX port as fast as it answers: a blocking socket, and messages encoded beforehand.
+
+Nothing is parsed while the clock runs, so that the figures are the exchange's and not ours.
+"""
+
+import bisect
+import itertools
+import re
+import time
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from typing import Final, Self
+
+from engine.prices import BUY, format_price
+from strikebook.client import reports
+from strikebook.client.account import Account
+from strikebook.client.flow import Step
+from strikebook.client.logon import PATIENCE_S, log_on, session_ended
+from strikebook.client.wire import ClientError, FrameReader, Received, encode
+
+# Each round is encoded just before it is sent, which keeps SendingTime fresh and memory flat.
+_ROUND: Final = 20_000
+_ANSWER: Final = re.compile(rb"\x01(?:150=[048]|35=[39j])\x01")
+_REPORT: Final = re.compile(rb"\x0135=[389j]\x01")
+_REFUSAL: Final = re.compile(rb"\x01(?:150=8|35=[39j])\x01")
+_LAST_QUANTITY: Final = re.compile(rb"\x0132=(\d+)")
+_FRAME_START: Final = b"8=FIX.4."
+_TRAILER: Final = len(b"\x0110=000\x01")
+
+
+@dataclass
+class Outcome:
+    messages: int = 0
+    elapsed_ns: int = 0
+    filled: int = 0  # Contracts over all fills: a trade between two of our orders counts twice.
+    refusals: Counter[str] = field(default_factory=Counter)
+    latencies_us: Counter[int] = field(default_factory=Counter)
+
+    @property
+    def rate(self) -> float:
+        return self.messages * 1e9 / self.elapsed_ns
+
+    def latency_us(self, percentile: float) -> int:
+        values = sorted(self.latencies_us)
+        ranks = list(itertools.accumulate(self.latencies_us[value] for value in values))
+        return values[bisect.bisect_left(ranks, ranks[-1] * percentile / 100)]
+
+
+class Driver:
+    """One logged-on session. Use it in a `with` block.
+
+    A request is in flight until its first answer. With `alone`, nobody else trades in the books,
+    so every report is known beforehand and a request is in flight until its last one.
+    """
+
+    def __init__(self, account: Account, series: Sequence[str], *, alone: bool = False) -> None:
+        self._account = account
+        self._series = series
+        self._alone = alone
+        self._prefix = f"{time.time_ns() // 10**6 % 16**7:x}"  # No clash with an earlier run's ids.
+        self._endpoint, self._next_number, _, _ = log_on(account)
+        self._partial = b""
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._endpoint.close()
+
+    def run(self, steps: Iterable[Step], in_flight: int) -> Outcome:
+        outcome = Outcome()
+        remaining = iter(steps)
+        try:
+            while batch := list(itertools.islice(remaining, _ROUND)):
+                chunks = self._round(batch, in_flight, outcome)
+                _tally(b"".join(chunks) + self._until_answered("1", b"\x01112=end\x01"), outcome)
+        except TimeoutError:
+            raise ClientError(f"the exchange did not answer within {PATIENCE_S} seconds") from None
+        except OSError as error:
+            raise ClientError(f"the connection failed: {error.strerror or error}") from None
+        return outcome
+
+    def log_out(self) -> None:
+        self._until_answered("5", b"\x0135=5\x01")
+
+    def _round(self, steps: list[Step], in_flight: int, outcome: Outcome) -> list[bytes]:
+        frames = self._encode(steps)
+        marker = _REPORT if self._alone else _ANSWER
+        due = list(itertools.accumulate(step.reports if self._alone else 1 for step in steps))
+        sent_at: list[int] = []
+        done_at: list[int] = []
+        chunks: list[bytes] = []
+        heard = 0
+        while len(done_at) < len(frames):
+            if fresh := frames[len(sent_at) : len(done_at) + in_flight]:
+                data = b"".join(fresh)
+                sent_at += [time.perf_counter_ns()] * len(fresh)
+                self._endpoint.sendall(data)
+            chunks.append(self._receive(chunks))
+            now = time.perf_counter_ns()
+            heard += len(marker.findall(chunks[-1]))
+            done_at += [now] * (min(bisect.bisect(due, heard), len(sent_at)) - len(done_at))
+        outcome.messages += len(frames)
+        outcome.elapsed_ns += done_at[-1] - sent_at[0]
+        pairs = zip(sent_at, done_at, strict=True)
+        outcome.latencies_us.update((done - sent + 500) // 1000 for sent, done in pairs)
+        return chunks
+
+    def _receive(self, earlier: list[bytes]) -> bytes:
+        """Read once, and return the messages that are now whole."""
+        data = self._endpoint.recv(1 << 18)
+        if not data:
+            last = FrameReader().feed(earlier[-1]) if earlier else []
+            raise session_ended(last[-1] if last and last[-1][35] == "5" else None)
+        data = self._partial + data
+        last_trailer = data.rfind(b"\x0110=", 0, max(0, len(data) - len(b"000\x01")))
+        end = last_trailer + _TRAILER if last_trailer >= 0 else 0
+        self._partial = data[end:]
+        return data[:end]
+
+    def _until_answered(self, kind: str, answer: bytes) -> bytes:
+        fields = [(112, "end")] if kind == "1" else []
+        self._endpoint.sendall(encode(self._account, self._next_number, kind, fields))
+        self._next_number += 1
+        chunks = [self._receive([])]
+        while answer not in chunks[-1]:
+            chunks.append(self._receive(chunks))
+        return b"".join(chunks)
+
+    def _encode(self, steps: list[Step]) -> list[bytes]:
+        """Write plain FIX 4.2 requests, which other engines take too. simplefix is too slow."""
+        account, prefix = self._account, self._prefix
+        now = datetime.now(UTC).strftime("%Y%m%d-%H:%M:%S.%f")[:-3]
+        frames = []
+        for number, step in enumerate(steps, self._next_number):
+            if step.is_cancel:
+                kind, terms = "F", f"11={prefix}c{step.order}\x0141={prefix}-{step.order}"
+            else:
+                price = format_price(step.price)
+                kind, terms = "D", f"11={prefix}-{step.order}\x0121=1\x0140=2\x0144={price}"
+            body = (
+                f"35={kind}\x0149={account.comp_id}\x0156={account.target}\x0134={number}\x01"
+                f"52={now}\x01{terms}\x0155={self._series[step.book]}\x01"
+                f"54={1 if step.side == BUY else 2}\x0138={step.quantity}\x0160={now}\x01"
+            ).encode()
+            frame = b"8=FIX.%b\x019=%d\x01%b" % (account.fix.encode(), len(body), body)
+            frames.append(b"%b10=%03d\x01" % (frame, sum(frame) % 256))
+        self._next_number += len(steps)
+        return frames
+
+
+def _tally(received: bytes, outcome: Outcome) -> None:
+    outcome.filled += sum(map(int, _LAST_QUANTITY.findall(received)))
+    for found in _REFUSAL.finditer(received):
+        start = received.rfind(_FRAME_START, 0, found.start())
+        end = received.find(b"\x0110=", found.start())
+        outcome.refusals[reports.cause(Received(received[start:end]))] += 1

@@ -1,0 +1,112 @@
+"""An asyncio FIX initiator. It keeps no store: it neither resends nor asks for a resend."""
+
+import asyncio
+import contextlib
+from collections.abc import AsyncIterator, Callable, Iterable
+
+from strikebook.client.account import Account
+from strikebook.client.logon import HEARTBEAT_S, PATIENCE_S, OpenSession, log_on, session_ended
+from strikebook.client.wire import ClientError, Field, Received, encode
+
+Handler = Callable[[Received], None]
+
+
+class Initiator(asyncio.Protocol):
+    """A logged-on session. Reports and session-level Rejects go to the handler."""
+
+    _transport: asyncio.WriteTransport
+
+    def __init__(self, account: Account, session: OpenSession, handler: Handler) -> None:
+        self._account = account
+        self._session = session
+        self._handler = handler
+        self._next_number = session.next_number
+        self._barriers: set[str] = set()
+        self._activity = asyncio.Event()
+        self._ended: Exception | None = None
+
+    def send(self, kind: str, fields: Iterable[Field] = ()) -> None:
+        if self._ended:
+            raise self._ended
+        self._transport.write(encode(self._account, self._next_number, kind, fields))
+        self._next_number += 1
+
+    async def barrier(self) -> None:
+        """Return once the handler has had every report caused by what was sent before."""
+        name = f"barrier-{self._next_number}"
+        self._barriers.add(name)
+        self.send("1", [(112, name)])
+        if not await self.wait_until(lambda: name not in self._barriers, PATIENCE_S):
+            raise ClientError(f"the exchange did not answer within {PATIENCE_S} seconds")
+
+    async def wait_until(self, condition: Callable[[], bool], seconds: float) -> bool:
+        """Test `condition` after each read. Return False if the time runs out first."""
+        with contextlib.suppress(TimeoutError):
+            async with asyncio.timeout(seconds):
+                while not condition():
+                    if self._ended:
+                        raise self._ended
+                    self._activity.clear()
+                    await self._activity.wait()
+        return condition()
+
+    async def log_out(self) -> None:
+        """Wait for the exchange's Logout, so that the session is free for the next client."""
+        self._heartbeat.cancel()
+        if not self._ended:
+            self.send("5")
+            await self.wait_until(lambda: self._ended is not None, 2)
+        self._transport.close()
+
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        self._transport = transport  # type: ignore[assignment]
+        self._schedule_heartbeat()
+        for message in self._session.early:
+            self._dispatch(message)
+
+    def data_received(self, data: bytes) -> None:
+        try:
+            for message in self._session.reader.feed(data):
+                self._dispatch(message)
+        except (ClientError, OSError) as error:
+            self._ended = error
+            self._transport.close()
+        self._activity.set()
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        self._ended = self._ended or session_ended()
+        self._activity.set()
+
+    def _dispatch(self, message: Received) -> None:
+        match message[35]:
+            case "0":
+                self._barriers.discard(message[112])
+            case "1":
+                self.send("0", [(112, message[112])])
+            case "5":
+                self._ended = session_ended(message)
+            case "2":
+                raise ClientError("the exchange asked for a resend, which this client cannot give")
+            case _:
+                self._handler(message)
+
+    def _schedule_heartbeat(self) -> None:
+        self._heartbeat = asyncio.get_running_loop().call_later(HEARTBEAT_S, self._beat)
+
+    def _beat(self) -> None:
+        if not self._ended:
+            self.send("0")
+            self._schedule_heartbeat()
+
+
+@contextlib.asynccontextmanager
+async def connect(account: Account, handler: Handler) -> AsyncIterator[Initiator]:
+    """Log on, and log out at the end of the block. Raises ClientError with the cause."""
+    session = await asyncio.to_thread(log_on, account)
+    _, initiator = await asyncio.get_running_loop().create_connection(
+        lambda: Initiator(account, session, handler), sock=session.endpoint
+    )
+    try:
+        yield initiator
+    finally:
+        await initiator.log_out()

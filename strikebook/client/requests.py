@@ -1,0 +1,73 @@
+"""The bodies of the requests that a client sends."""
+
+from collections.abc import Sequence
+from typing import Final, NamedTuple
+
+from engine.prices import BUY, format_price
+from strikebook.client.wire import Field
+
+TIMES_IN_FORCE: Final = {"day": 0, "gtc": 1, "opening": 2, "ioc": 3, "fok": 4, "gtx": 5}
+CAPACITIES: Final = {
+    "customer": 0,
+    "firm": 1,
+    "broker": 2,
+    "market-maker": 3,
+    "away-market-maker": 4,
+    "professional-customer": 8,
+}
+
+
+class TwoSided(NamedTuple):
+    """A quote in one series. Size 0 withdraws a side, and None leaves it as it is."""
+
+    series: str
+    bid: int
+    bid_size: int | None
+    offer: int
+    offer_size: int | None
+
+
+def order(
+    client_id: str,
+    series: str,
+    side: int,
+    quantity: int,
+    price: int | None,
+    time_in_force: str = "day",
+) -> list[Field]:
+    """Return a NewOrderSingle, or a replacement without its 41. No price is a Market Order."""
+    terms: list[Field] = [(40, 1)] if price is None else [(40, 2), (44, format_price(price))]
+    return [
+        (11, client_id),
+        (55, series),
+        (54, 1 if side == BUY else 2),
+        (38, quantity),
+        *terms,
+        (59, TIMES_IN_FORCE[time_in_force]),
+    ]
+
+
+def cancel(request_id: str, client_id: str) -> list[Field]:
+    return [(11, request_id), (41, client_id)]
+
+
+def quote(quote_id: str, sides: TwoSided) -> list[Field]:
+    return [(117, quote_id), *_quote_entry(sides)]
+
+
+def mass_quote(quote_id: str, underlying: str, quotes: Sequence[TwoSided]) -> list[Field]:
+    fields: list[Field] = [(117, quote_id), (296, 1), (302, 1), (311, underlying)]
+    fields += [(304, len(quotes)), (295, len(quotes))]
+    for number, sides in enumerate(quotes, 1):
+        fields += [(299, number), *_quote_entry(sides)]
+    return fields
+
+
+def _quote_entry(sides: TwoSided) -> list[Field]:
+    prices = ((132, sides.bid), (133, sides.offer))
+    sizes = ((134, sides.bid_size), (135, sides.offer_size))
+    return [
+        (55, sides.series),
+        *((tag, format_price(price)) for tag, price in prices if price),
+        *((tag, size) for tag, size in sizes if size is not None),
+    ]

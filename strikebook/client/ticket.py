@@ -1,0 +1,153 @@
+"""One request typed on the command line: from words to fields, and from fields to reports."""
+
+import secrets
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Final
+
+from engine.prices import BUY, SELL, parse_price
+from strikebook.client import reports, requests
+from strikebook.client.account import Account
+from strikebook.client.initiator import connect
+from strikebook.client.wire import Field, Received
+from strikebook.errors import UserError
+
+_SIDES: Final = {"buy": BUY, "sell": SELL}
+_FORMS: Final = {
+    "buy": "buy QUANTITY SERIES",
+    "sell": "sell QUANTITY SERIES",
+    "cancel": "cancel ID",
+    "replace": "replace ID buy|sell QUANTITY SERIES",
+    "quote": "quote SERIES",
+}
+_SESSION_TAGS: Final = (8, 9, 10, 34, 35, 49, 52, 56)
+_ORDER_OPTIONS: Final = ("price", "market", "tif")
+_QUOTE_OPTIONS: Final = ("bid", "offer", "size")
+
+
+@dataclass
+class Ticket:
+    words: list[str]
+    client_id: str | None = None
+    price: str | None = None
+    market: bool = False
+    tif: str | None = None
+    capacity: str | None = None
+    bid: str | None = None
+    offer: str | None = None
+    size: int | None = None
+    tags: list[str] = field(default_factory=list)
+
+
+def build(ticket: Ticket) -> tuple[str, list[Field]]:
+    """Return the MsgType and body. What only the exchange can judge is left to it."""
+    action, *words = ticket.words
+    action = action.lower()
+    if action not in _FORMS:
+        raise UserError(f"{action!r} is not one of: {', '.join(_FORMS)}")
+    if len(words) != _FORMS[action].count(" "):
+        raise UserError(f"expected: strikebook send {_FORMS[action]}")
+    own_options = {"cancel": (), "quote": _QUOTE_OPTIONS}.get(action, _ORDER_OPTIONS)
+    for name in _ORDER_OPTIONS + _QUOTE_OPTIONS:
+        value = getattr(ticket, name)
+        if value is not None and value is not False and name not in own_options:
+            raise UserError(f"--{name} does not apply to {action}")
+    kind, fields = _request(ticket, action, words, ticket.client_id or secrets.token_hex(4))
+    if ticket.capacity is not None:
+        fields.append((204, _choice("--capacity", ticket.capacity, requests.CAPACITIES)))
+    extra = [_raw_tag(text) for text in ticket.tags]
+    fields = [each for each in fields if each[0] not in dict(extra)] + extra
+    for tag, value in fields:
+        if not (str(value).isascii() and str(value).isprintable() and str(value)):
+            raise UserError(f"the value of tag {tag} must be printable ASCII, not {value!r}")
+    return kind, fields
+
+
+def _request(ticket: Ticket, action: str, words: list[str], name: str) -> tuple[str, list[Field]]:
+    match action:
+        case "cancel":
+            return "F", requests.cancel(name, words[0])
+        case "replace":
+            return "G", [*_order(ticket, name, *words[1:]), (41, words[0])]
+        case "quote":
+            return "S", _quote(ticket, name, words[0])
+        case _:
+            return "D", _order(ticket, name, action, *words)
+
+
+def _order(ticket: Ticket, name: str, side: str, quantity: str, series: str) -> list[Field]:
+    if ticket.market == (ticket.price is not None):
+        raise UserError("give either --price for a Limit Order or --market for a Market Order")
+    if not (quantity.isdecimal() and len(quantity) < 19):
+        raise UserError(f"the quantity must be a whole number of contracts, not {quantity!r}")
+    time_in_force = (ticket.tif or "day").lower()
+    _choice("--tif", time_in_force, requests.TIMES_IN_FORCE)
+    price = None if ticket.price is None else read_price("--price", ticket.price)
+    sign = _choice("the side", side, _SIDES)
+    return requests.order(name, series, sign, int(quantity), price, time_in_force)
+
+
+def _quote(ticket: Ticket, name: str, series: str) -> list[Field]:
+    size = 10 if ticket.size is None else ticket.size
+    if ticket.bid is None and ticket.offer is None:
+        if size:
+            raise UserError("give --bid, --offer or both; or --size 0 to withdraw the quote")
+        return requests.quote(name, requests.TwoSided(series, 0, 0, 0, 0))
+    bid, offer = _quote_side("--bid", ticket.bid, size), _quote_side("--offer", ticket.offer, size)
+    return requests.quote(name, requests.TwoSided(series, *bid, *offer))
+
+
+def _quote_side(option: str, text: str | None, size: int) -> tuple[int, int | None]:
+    if text is None:
+        return 0, None
+    if (price := read_price(option, text)) <= 0:
+        raise UserError(f"{option} must be above zero; --size 0 withdraws a quote")
+    return price, size
+
+
+def read_price(option: str, text: str) -> int:
+    try:
+        return parse_price(text)
+    except ValueError as error:
+        raise UserError(f"{option}: {error}") from None
+
+
+def _choice(what: str, given: str, choices: Mapping[str, int]) -> int:
+    if given.lower() not in choices:
+        raise UserError(f"{what} is one of {', '.join(choices)}, not {given!r}")
+    return choices[given.lower()]
+
+
+def _raw_tag(text: str) -> Field:
+    tag, _, value = text.partition("=")
+    if not (tag.isdecimal() and len(tag) < 10 and value):
+        raise UserError(f"--tag takes NUMBER=VALUE, such as 77=O, not {text!r}")
+    if int(tag) in _SESSION_TAGS:
+        raise UserError(f"--tag cannot set {tag}, which belongs to the session layer")
+    return int(tag), value
+
+
+async def submit(
+    account: Account,
+    kind: str,
+    fields: list[Field],
+    wait_s: float,
+    show: Callable[[Received], None],
+) -> bool:
+    """Send one request and show each report as it comes. Return False if it was refused."""
+    heard: list[Received] = []
+    client_id = dict(fields).get(11)
+
+    def hear(message: Received) -> None:
+        heard.append(message)
+        show(message)
+
+    def is_settled() -> bool:
+        finished = (reports.is_final(each) and each[11] == client_id for each in heard)
+        return any(map(reports.is_refusal, heard)) or any(finished)
+
+    async with connect(account, hear) as session:
+        session.send(kind, fields)
+        await session.barrier()
+        await session.wait_until(is_settled, wait_s)
+    return not any(map(reports.is_refusal, heard))

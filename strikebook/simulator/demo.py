@@ -1,0 +1,87 @@
+"""Runs the exchange, the simulated market and a feed subscriber on one event loop."""
+
+import asyncio
+import signal
+import time
+from collections.abc import Coroutine
+from pathlib import Path
+from typing import Any, Final
+
+import config
+from config import Address
+from feeds.subscribe.entries import Entry, EntryReader
+from feeds.transport.receiver import UdpReceiver
+from feeds.wire.layout import WireError
+from strikebook.errors import UserError
+from strikebook.simulator.listings import SIMULATED
+from strikebook.simulator.market import SimulatedMarket
+from strikebook.simulator.settings import Endpoints, banner, settings_text
+from strikebook.simulator.tape import Tape
+from strikebook.venue.exchange import Exchange
+from strikebook.venue.process import tune_collector
+
+_POLL_S: Final = 0.02
+_DATAGRAMS_A_POLL: Final = 64
+
+
+async def run_demo(folder: Path, endpoints: Endpoints, seed: int, duration_s: float | None) -> None:
+    """Return after `duration_s`, at the close, or on Ctrl-C, SIGTERM or a lost terminal."""
+    interrupted = asyncio.Event()
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        asyncio.get_running_loop().add_signal_handler(number, interrupted.set)
+    tune_collector()
+    market = SimulatedMarket(seed, lambda news: print(f"-- {news}", flush=True))
+    path = folder / "strikebook.toml"
+    with UdpReceiver() as receiver:
+        endpoints.opra = _subscribe(receiver, endpoints.opra)
+        endpoints.imbalance = _subscribe(receiver, endpoints.imbalance)
+        settings = config.loads(settings_text(endpoints, market), path)
+        async with Exchange(settings) as exchange, market.connected(exchange):
+            endpoints.fix = Address(*exchange.fix_address)
+            endpoints.admin = Address(*exchange.admin_address)
+            path.touch(0o600)
+            path.write_text(settings_text(endpoints, market))
+            print(banner(endpoints, settings, path), flush=True)
+            work = (exchange.wait(), market.run(), _show_feeds(receiver), interrupted.wait())
+            await _until_one_ends(work, duration_s)
+    print("-- Stopped.", flush=True)
+
+
+def _subscribe(receiver: UdpReceiver, address: Address) -> Address:
+    try:
+        return Address(*receiver.listen(address.host, address.port))
+    except OSError as error:
+        raise UserError(
+            f"cannot receive a feed on {address}: {error.strerror or error}. "
+            "Without multicast, use --opra 127.0.0.1:0 --imbalance 127.0.0.1:0"
+        ) from None
+
+
+async def _show_feeds(receiver: UdpReceiver) -> None:
+    reader = EntryReader()
+    tape = Tape((listing.featured.symbol() for listing in SIMULATED), time.monotonic())
+    while True:
+        entries: list[Entry] = []
+        datagrams = receiver.receive(0)
+        for datagram in datagrams:
+            try:
+                entries += reader.read(datagram)
+            except WireError:
+                continue  # Anyone may send to a group.
+        entries.sort(key=lambda entry: entry["time"])
+        for line in tape.lines(entries, time.monotonic()):
+            print(line, flush=True)
+        await asyncio.sleep(_POLL_S if len(datagrams) < _DATAGRAMS_A_POLL else 0)
+
+
+async def _until_one_ends(
+    work: tuple[Coroutine[Any, Any, object], ...], duration_s: float | None
+) -> None:
+    tasks = [asyncio.create_task(each) for each in work]
+    done, _ = await asyncio.wait(tasks, timeout=duration_s, return_when=asyncio.FIRST_COMPLETED)
+    for task in tasks:
+        task.cancel()
+    await asyncio.gather(*tasks, return_exceptions=True)
+    for task in tasks:
+        if task in done:
+            task.result()

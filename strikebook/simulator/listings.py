@@ -1,0 +1,54 @@
+"""What the demo lists, and when it trades. The stocks are fictional."""
+
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import Final
+
+from engine.instruments.osi import Contract
+from engine.parameters import Increments
+from engine.prices import DOLLAR
+
+OPEN: Final = datetime.fromisoformat("2027-01-04T09:30:00-05:00")
+CLOSE: Final = OPEN.replace(hour=16, minute=0)
+_EXPIRATIONS: Final = (2027_01_15, 2027_02_19)
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A class. Its root is also its underlying's symbol, and its strikes are in dollars."""
+
+    root: str
+    spot: int
+    volatility: float
+    increments: Increments
+    strikes: range
+    expirations: tuple[int, ...] = _EXPIRATIONS
+    puts: bool = True
+
+    def contracts(self) -> list[Contract]:
+        return [
+            Contract(self.root, expiration, is_call, strike * DOLLAR)
+            for expiration in self.expirations
+            for strike in self.strikes
+            for is_call in ((True, False) if self.puts else (True,))
+        ]
+
+    def symbols(self) -> list[str]:
+        return [contract.symbol() for contract in self.contracts()]
+
+    @property
+    def featured(self) -> Contract:
+        """The nearest call at the money: the series that the terminal follows."""
+        return Contract(self.root, self.expirations[0], True, self.spot * DOLLAR)
+
+
+def years_until(expiration: int) -> float:
+    return (date.fromisoformat(str(expiration)) - OPEN.date()).days / 365
+
+
+STEADY: Final = Listing("XYZ", 50, 0.35, "penny", range(40, 61))  # Never halted.
+HALTING: Final = Listing("ABC", 120, 0.28, "non-penny", range(100, 141, 2))
+SIMULATED: Final = (STEADY, HALTING, Listing("IDX", 300, 0.15, "all-penny", range(280, 321, 2)))
+
+# Opened and then left alone, for `strikebook load` and for users' own books.
+LAB: Final = Listing("LAB", 50, 0.0, "penny", range(50, 70), _EXPIRATIONS[:1], puts=False)

@@ -1,0 +1,134 @@
+"""The demo's day: the pre-open, the opening, and trading with a halt now and then."""
+
+import asyncio
+import contextlib
+import itertools
+from collections.abc import AsyncIterator, Callable
+from typing import Final
+
+from config import Address
+from engine.commands import AwayQuote, HaltUnderlying, ResumeUnderlying
+from engine.prices import BUY, CENT, DOLLAR, SECOND, SELL
+from strikebook import calendar
+from strikebook.client.account import Account
+from strikebook.client.flow import MIDDLE
+from strikebook.client.initiator import connect
+from strikebook.simulator.listings import CLOSE, HALTING, LAB, OPEN, SIMULATED
+from strikebook.simulator.participants import (
+    AwayMarkets,
+    Customer,
+    MarketMaker,
+    Trader,
+    primary_market,
+)
+from strikebook.simulator.prices import Stock
+from strikebook.venue.exchange import Exchange
+
+LEAD_IN_S: Final = 5
+_TURN_S: Final = 0.5  # Each turn moves one class.
+_TURNS_TO_FIRST_HALT: Final = 14
+_TURNS_BETWEEN_HALTS: Final = 240
+_AUCTION_ROUNDS: Final = 3
+_LAB_EDGE: Final = 10 * CENT
+
+
+class SimulatedMarket:
+    """Everyone but the user. `say` tells of what happens on the stocks' own markets."""
+
+    _exchange: Exchange
+
+    def __init__(self, seed: int, say: Callable[[str], None]) -> None:
+        self.makers = [
+            MarketMaker("SIMMM1", "4.2", seed, 2 * CENT),
+            MarketMaker("SIMMM2", "4.4", seed, 3 * CENT),
+        ]
+        self.customers = [Customer("SIMCUST1", "4.2", seed), Customer("SIMCUST2", "4.4", seed)]
+        self._stocks = [Stock(listing, seed) for listing in SIMULATED]
+        self._turns = itertools.cycle(self._stocks)
+        self._away = AwayMarkets()
+        self._say = say
+
+    @property
+    def traders(self) -> list[Trader]:
+        return [*self.makers, *self.customers]
+
+    @contextlib.asynccontextmanager
+    async def connected(self, exchange: Exchange) -> AsyncIterator[None]:
+        self._exchange = exchange
+        address, target = Address(*exchange.fix_address), exchange.settings.venue.comp_id
+        passwords = {each.comp_id: each.password for each in exchange.settings.sessions}
+        async with contextlib.AsyncExitStack() as sessions:
+            for trader in self.traders:
+                account = Account(address, target, trader.name, trader.fix, passwords[trader.name])
+                trader.session = await sessions.enter_async_context(connect(account, trader.hear))
+            yield
+
+    async def run(self) -> None:
+        """Play the day through, and return just before the close."""
+        await self._open()
+        halting = self._stocks[SIMULATED.index(HALTING)]
+        for turn in itertools.count(1):
+            if self._exchange.now() >= calendar.to_ns(CLOSE) - 10 * SECOND:
+                break
+            await self._turn()
+            if turn % _TURNS_BETWEEN_HALTS == _TURNS_TO_FIRST_HALT:
+                await self._halt_and_reopen(halting)
+        self._say("The trading day is over.")
+
+    async def _open(self) -> None:
+        self._say("Pre-open: quotes and orders gather, and imbalances show how each would open.")
+        bid, offer = MIDDLE - _LAB_EDGE, MIDDLE + _LAB_EDGE
+        await self._exchange.apply(*(AwayQuote(each, bid, 50, offer, 50) for each in LAB.symbols()))
+        for stock in self._stocks:
+            await self._requote(stock)
+        for _ in range(_AUCTION_ROUNDS):
+            await self._gather(self._stocks)
+            await asyncio.sleep(max(0, min(1, self._seconds_to_open())))
+        while (seconds := self._seconds_to_open()) > 0:  # noqa: ASYNC110 (the venue's clock)
+            await asyncio.sleep(seconds)
+        self._say("09:30: each stock opens, and its first quote and trade start the rotation.")
+        for stock in self._stocks:
+            await self._exchange.apply(*primary_market(stock.listing.root, stock.price))
+        await self._exchange.apply(*primary_market(LAB.root, LAB.spot * DOLLAR))
+
+    def _seconds_to_open(self) -> float:
+        return (calendar.to_ns(OPEN) - self._exchange.now()) / SECOND
+
+    async def _turn(self) -> None:
+        await asyncio.sleep(_TURN_S)
+        stock = next(self._turns)
+        if stock.halted:
+            return
+        stock.move()
+        await self._exchange.apply(*primary_market(stock.listing.root, stock.price))
+        await self._requote(stock)
+        for customer in self.customers:
+            for _ in range(3):
+                customer.trade(stock)
+            await customer.session.barrier()
+
+    async def _requote(self, stock: Stock, *, afresh: bool = False) -> None:
+        await self._exchange.apply(*self._away.quotes(stock))
+        for maker in self.makers:
+            maker.quote(stock, afresh=afresh)
+            await maker.session.barrier()
+
+    async def _gather(self, stocks: list[Stock]) -> None:
+        for customer, side in zip(self.customers, itertools.cycle((BUY, SELL))):
+            for stock in stocks:
+                customer.join_auction(stock, side)
+            await customer.session.barrier()
+
+    async def _halt_and_reopen(self, stock: Stock) -> None:
+        root = stock.listing.root
+        self._say(f"{root} is halted on its primary market, so its options halt too.")
+        stock.halted = True
+        await self._exchange.apply(HaltUnderlying(root))
+        await self._requote(stock, afresh=True)  # The halt has cancelled every quote.
+        for _ in range(_AUCTION_ROUNDS):
+            await self._gather([stock])
+            for _ in range(3):
+                await self._turn()
+        self._say(f"{root} resumes, and its options reopen with a Trading Halt Auction.")
+        await self._exchange.apply(ResumeUnderlying(root), *primary_market(root, stock.price))
+        stock.halted = False

@@ -1,0 +1,139 @@
+"""The simulated traders. Market makers and customers use the FIX port like any other client."""
+
+import itertools
+import random
+from typing import Final
+
+import structlog
+
+from engine.commands import AwayQuote, Command, UnderlyingQuote, UnderlyingTrade
+from engine.instruments.osi import Contract
+from engine.prices import BUY, CENT, SELL
+from strikebook.client import reports, requests
+from strikebook.client.initiator import Initiator
+from strikebook.client.wire import Received
+from strikebook.simulator.prices import Stock
+
+_AWAY_EDGE: Final = 4 * CENT
+_AWAY_SIZE: Final = 100
+_ENTRIES_A_MESSAGE: Final = 20
+_MOST_RESTING: Final = 30
+log = structlog.get_logger()
+
+
+class Trader:
+    session: Initiator
+
+    def __init__(self, name: str, fix: str, seed: int) -> None:
+        self.name = name
+        self.fix = fix
+        self._random = random.Random(f"{seed} {name}")
+        self._ids = (f"{name}-{number}" for number in itertools.count(1))
+
+    def hear(self, message: Received) -> None:
+        # A cancel may lose the race with a fill. Any other refusal is worth a line.
+        if reports.is_refusal(message) and message[35] != "9":
+            log.warning("simulated_request_refused", trader=self.name, why=reports.cause(message))
+
+
+class MarketMaker(Trader):
+    """Quotes every series with MassQuote, and sends only what has moved or traded."""
+
+    def __init__(self, name: str, fix: str, seed: int, edge: int) -> None:
+        super().__init__(name, fix, seed)
+        self._edge = edge
+        self._standing: dict[str, tuple[int, int]] = {}
+
+    def hear(self, message: Received) -> None:
+        super().hear(message)
+        if message[35] == "8":
+            self._standing.pop(message[55].replace(" ", ""), None)
+
+    def quote(self, stock: Stock, *, afresh: bool = False) -> None:
+        changes = []
+        for contract in stock.contracts:
+            series, market = contract.symbol(), stock.market(contract, self._edge)
+            if afresh or self._standing.get(series) != market:
+                self._standing[series] = bid, offer = market
+                size = self._random.randrange(20, 101, 10)
+                changes.append(requests.TwoSided(series, bid, size if bid else 0, offer, size))
+        for first in range(0, len(changes), _ENTRIES_A_MESSAGE):
+            entries = changes[first : first + _ENTRIES_A_MESSAGE]
+            self.session.send(
+                "i", requests.mass_quote(next(self._ids), stock.listing.root, entries)
+            )
+
+
+class Customer(Trader):
+    """Takes liquidity, or joins the market with an order that it cancels in time."""
+
+    def __init__(self, name: str, fix: str, seed: int) -> None:
+        super().__init__(name, fix, seed)
+        self._resting: list[str] = []
+
+    def hear(self, message: Received) -> None:
+        super().hear(message)
+        if reports.is_final(message) and message[11] in self._resting:
+            self._resting.remove(message[11])
+
+    def join_auction(self, stock: Stock, side: int) -> None:
+        """Send Limit-on-Open Orders at the value, so that two customers' orders pair off."""
+        for contract in {stock.listing.featured: None, self._pick(stock): None}:
+            value = max(stock.value(contract), stock.grid.lowest)
+            price = stock.grid.round_up(value) if side == BUY else stock.grid.round_down(value)
+            self._order(contract, side, self._random.randint(5, 40), price, "opening")
+
+    def trade(self, stock: Stock) -> None:
+        is_featured = self._random.random() < 0.2
+        contract = stock.listing.featured if is_featured else self._pick(stock)
+        bid, offer = stock.market(contract, 2 * CENT)
+        side = self._random.choice((BUY, SELL)) if bid else BUY
+        near, far = (bid, offer) if side == BUY else (offer, bid)
+        quantity = self._random.randint(1, 15)
+        style = self._random.random()
+        if style < 0.2:
+            self._order(contract, side, quantity, None, "day")
+        elif style < 0.6 or not near:
+            self._order(contract, side, quantity, far, "ioc")
+        else:
+            self._resting.append(self._order(contract, side, quantity, near, "day"))
+        if len(self._resting) > _MOST_RESTING:
+            self.session.send("F", requests.cancel(next(self._ids), self._resting.pop(0)))
+
+    def _pick(self, stock: Stock) -> Contract:
+        """Choose a series, most often near the money."""
+        count = len(stock.contracts) // len(stock.listing.expirations)
+        place = min(int(self._random.triangular(0, count)), count - 1)
+        return self._random.choice(stock.contracts[place::count])
+
+    def _order(
+        self, contract: Contract, side: int, quantity: int, price: int | None, time_in_force: str
+    ) -> str:
+        name = next(self._ids)
+        fields = requests.order(name, contract.symbol(), side, quantity, price, time_in_force)
+        self.session.send("D", fields)
+        return name
+
+
+class AwayMarkets:
+    """The other exchanges' best quotes, a little wider than ours."""
+
+    def __init__(self) -> None:
+        self._standing: dict[Contract, tuple[int, int]] = {}
+
+    def quotes(self, stock: Stock) -> list[Command]:
+        changes: list[Command] = []
+        for contract in stock.contracts:
+            market = stock.market(contract, _AWAY_EDGE)
+            if self._standing.get(contract) != market:
+                self._standing[contract] = bid, offer = market
+                changes.append(AwayQuote(contract.symbol(), bid, _AWAY_SIZE, offer, _AWAY_SIZE))
+        return changes
+
+
+def primary_market(symbol: str, price: int) -> list[Command]:
+    """Return a quote and a trade within it: the first pair after 09:30 is the Auction Trigger."""
+    return [
+        UnderlyingQuote(symbol, price - CENT, price + CENT),
+        UnderlyingTrade(symbol, price, 100),
+    ]

@@ -1,0 +1,98 @@
+"""The demo's settings file, and the banner that tells a user how to join in."""
+
+import json
+import secrets
+import shlex
+import shutil
+import sys
+from dataclasses import dataclass, field
+from datetime import timedelta
+from pathlib import Path
+from typing import Any
+
+from config import Address, Settings
+from strikebook.client.account import FREE_SESSIONS
+from strikebook.simulator.listings import HALTING, LAB, OPEN, SIMULATED, STEADY, Listing
+from strikebook.simulator.market import LEAD_IN_S, SimulatedMarket
+
+
+@dataclass
+class Endpoints:
+    fix: Address
+    admin: Address
+    opra: Address
+    imbalance: Address
+    token: str = field(default_factory=lambda: secrets.token_hex(12))
+
+
+def settings_text(endpoints: Endpoints, market: SimulatedMarket) -> str:
+    start = OPEN - timedelta(seconds=LEAD_IN_S)
+    makers = [maker.name for maker in market.makers]
+    free_makers = [each.firm for each in FREE_SESSIONS if each.capacity == "market-maker"]
+    tables = [
+        _table("[venue]", data_dir="data", durability="os"),
+        f'[clock]\nmode = "shifted"\nstart = {start.isoformat()}',
+        _table("[gateway]", listen=str(endpoints.fix)),
+        _table("[admin]", listen=str(endpoints.admin), token=endpoints.token),
+        _table("[feeds.opra]", destination=str(endpoints.opra)),
+        _table("[feeds.imbalance]", destination=str(endpoints.imbalance)),
+        # LAB is first because `load --config` takes the first series.
+        _class(LAB),
+        *(
+            _class(listing, market_makers=makers + free_makers, lead_market_maker=makers[0])
+            for listing in SIMULATED
+        ),
+        *(_session(each.comp_id, each.firm, each.fix, each.capacity) for each in FREE_SESSIONS),
+        *(_session(each.name, each.name, each.fix, "market-maker") for each in market.makers),
+        *(_session(each.name, each.name, each.fix, "customer") for each in market.customers),
+    ]
+    return "\n\n".join(tables) + "\n"
+
+
+def _table(heading: str, **values: Any) -> str:
+    return "\n".join([heading, *(f"{key} = {json.dumps(value)}" for key, value in values.items())])
+
+
+def _class(listing: Listing, **more: Any) -> str:
+    terms = {"root": listing.root, "increments": listing.increments}
+    return _table("[[classes]]", **terms, **more, series=listing.symbols())
+
+
+def _session(comp_id: str, firm: str, fix: str, capacity: str) -> str:
+    return _table("[[sessions]]", comp_id=comp_id, firm=firm, fix=fix, capacity=capacity)
+
+
+def banner(endpoints: Endpoints, settings: Settings, path: Path) -> str:
+    series = sum(len(each.series) for each in settings.classes)
+    roots = ", ".join(listing.root for listing in (*SIMULATED, LAB))
+    sessions = ", ".join(f"{each.comp_id} (FIX {each.fix})" for each in FREE_SESSIONS)
+    is_usual = endpoints.fix == Settings().gateway.listen
+    address = "" if is_usual else f" --address {endpoints.fix}"
+    return f"""\
+Strikebook demo: {series} series in {roots}, {LEAD_IN_S} seconds before the open on {OPEN:%Y-%m-%d}.
+
+  FIX port     {endpoints.fix}, TargetCompID {settings.venue.comp_id}
+  Sessions     {sessions}
+  Password     {FREE_SESSIONS[0].password}
+  Admin API    http://{endpoints.admin}
+  Admin token  {endpoints.token}
+  Feeds        OPRA {endpoints.opra}, imbalances {endpoints.imbalance}
+  Settings     {path}
+
+For a fill of your own, paste this into another terminal:
+
+  {_command()} send buy 5 {STEADY.featured.symbol()} --market --wait 15{address}
+
+Below is a sample of the feeds, mostly one series in each class.
+{HALTING.root} halts soon after the open. Ctrl-C stops the demo.
+"""
+
+
+def _command() -> str:
+    """Spell this program so that it runs from any folder, even if it is not on the PATH."""
+    script = Path(sys.argv[0])
+    if script.name != "strikebook":
+        return shlex.join([sys.executable, "-m", "strikebook"])
+    on_path = shutil.which("strikebook")
+    is_on_path = on_path is not None and Path(on_path).resolve() == script.resolve()
+    return "strikebook" if is_on_path else shlex.quote(str(script.absolute()))

@@ -1,0 +1,91 @@
+"""The demo and the benchmarks as users run them, on real time and in a network namespace."""
+
+import re
+import shlex
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from support import netns
+from support.shared import REPOSITORY
+
+STRIKEBOOK = [sys.executable, "-m", "strikebook"]
+
+
+@pytest.fixture
+def demo():
+    with subprocess.Popen(
+        [*STRIKEBOOK, "demo"], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+    ) as process:
+        yield process
+        process.kill()
+
+
+def expect(demo, pattern):
+    """Read on to the next line that matches, and return the match."""
+    seen = []
+    for line in demo.stdout:
+        if match := re.search(pattern, line):
+            return match
+        seen.append(line)
+    pytest.fail(f"no {pattern!r} in:\n{''.join(seen)}{demo.stderr.read()}")
+
+
+def output_of(command):
+    result = subprocess.run(command, capture_output=True, text=True, check=False)
+    assert result.returncode == 0, result.stdout + result.stderr
+    return result.stdout
+
+
+def stop(demo):
+    demo.send_signal(signal.SIGINT)
+    assert demo.communicate(timeout=30)[1] == ""
+    assert demo.returncode == 0
+
+
+@netns.in_namespace
+def test_the_demo_opens_and_its_send_line_gets_a_fill(demo):
+    settings = Path(expect(demo, r"Settings +(.*)")[1])
+    send_line = shlex.split(expect(demo, r".*strikebook send .*")[0])
+    assert re.search(r"^filled +buy", output_of(send_line), re.MULTILINE)
+    expect(demo, r" imbalance .* opening, [1-9]\d* paired")
+    expect(demo, r" quote +XYZ.* rotation")
+    expect(demo, r" trade +XYZ.*<- opening print")
+    expect(demo, r" quote +XYZ.* on \w(, customer.*)?$")
+    stop(demo)
+    assert not settings.parent.exists()
+
+
+@pytest.mark.long
+@netns.in_namespace
+def test_the_demo_halts_and_reopens_a_class_while_the_user_trades(demo):
+    send_line = shlex.split(expect(demo, r".*strikebook send .*")[0])
+    expect(demo, r" quote +ABC.* halted")
+    assert re.search(r"^filled +buy", output_of(send_line), re.MULTILINE)
+    expect(demo, r" imbalance +ABC.* reopening, [1-9]\d* paired")
+    expect(demo, r" trade +ABC.*<- reopening print")
+    assert "refused     0" in output_of([*STRIKEBOOK, "load", "--count", "2000"])
+    stop(demo)
+
+
+@pytest.mark.long
+def test_the_demo_runs_on_free_ports_for_a_set_time_and_keeps_its_folder(tmp_path):
+    options = ["--fix-port", "0", "--admin-port", "0", "--opra", "127.0.0.1:0", "--duration", "1"]
+    output = output_of(netns.isolated([*STRIKEBOOK, "demo", *options, "--data-dir", tmp_path]))
+    address = re.search(r"FIX port +([\d.:]+)", output)[1]
+    assert f"--address {address}" in output
+    assert address in (tmp_path / "strikebook.toml").read_text()
+
+
+@pytest.mark.long
+def test_the_three_cores_trade_the_same_volume_in_the_benchmark(tmp_path, monkeypatch):
+    pytest.importorskip("liquibook", reason="`make bench` installs the peers")
+    (tmp_path / "benchmarks").symlink_to(REPOSITORY / "benchmarks")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=":")
+    output = output_of([sys.executable, "-m", "benchmarks", "core", "--quick"])
+    volumes = re.findall(r"^\w+ +[\d,]+ +([\d,]+) *$", output, re.MULTILINE)
+    assert len(volumes) == 3
+    assert len(set(volumes)) == 1
