@@ -105,8 +105,9 @@ class Framer:
             byte: i64 = data[at]
             at += 1
             if byte == SOH:
-                fits = at + length + _TRAILER_BYTES - start <= self.max_bytes
-                return at + length if fits else _BAD
+                if at + length + _TRAILER_BYTES - start > self.max_bytes:
+                    return _BAD
+                return at + length
             if byte < ZERO or byte > NINE or length > self.max_bytes:
                 return _BAD
             length = length * 10 + byte - ZERO

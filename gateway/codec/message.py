@@ -39,7 +39,9 @@ def data_tag_after(tag: i64) -> i64:
     """Return the data field whose length `tag` gives, or something that is no tag."""
     if tag < 90 or tag > _LAST_LENGTH_TAG or _IS_LENGTH[tag] == 0:
         return _NOT_A_TAG
-    return 89 if tag == 93 else tag + 1
+    if tag == 93:
+        return 89
+    return tag + 1
 
 
 class Fields:
@@ -94,7 +96,9 @@ class Fields:
         if at < 0:
             return 0
         start = self.starts[at]
-        return self.raw[start] if self.ends[at] == start + 1 else -1
+        if self.ends[at] != start + 1:
+            return -1
+        return self.raw[start]
 
     def flag(self, tag: i64) -> bool:
         """Tell whether a Boolean field is present and `Y`."""
@@ -102,23 +106,31 @@ class Fields:
 
     def integer(self, tag: i64) -> i64:
         at = self.find(tag)
-        return read_integer(self.raw, self.starts[at], self.ends[at]) if at >= 0 else ABSENT
+        if at < 0:
+            return ABSENT
+        return read_integer(self.raw, self.starts[at], self.ends[at])
 
     def decimal(self, tag: i64) -> i64:
         """Return a price in units of 1/10,000."""
         at = self.find(tag)
-        return read_decimal(self.raw, self.starts[at], self.ends[at]) if at >= 0 else ABSENT
+        if at < 0:
+            return ABSENT
+        return read_decimal(self.raw, self.starts[at], self.ends[at])
 
     def quantity(self, tag: i64) -> i64:
         """Return a whole number that may be spelled `10.0`; `10.5` is `TOO_PRECISE`."""
         number = self.decimal(tag)
         if number <= ABSENT:
             return number
-        return number // 10_000 if number % 10_000 == 0 else TOO_PRECISE
+        if number % 10_000 != 0:
+            return TOO_PRECISE
+        return number // 10_000
 
     def timestamp_ms(self, tag: i64) -> i64:
         at = self.find(tag)
-        return read_timestamp_ms(self.raw, self.starts[at], self.ends[at]) if at >= 0 else ABSENT
+        if at < 0:
+            return ABSENT
+        return read_timestamp_ms(self.raw, self.starts[at], self.ends[at])
 
     def group(self, count_tag: i64) -> list["Entry"]:
         """Return a repeating group's entries. Validation must have marked them out."""
@@ -182,7 +194,9 @@ class Message(Fields):
     def find(self, tag: i64) -> i64:
         if 0 <= tag < _INDEXED_TAGS:
             at = self._slots[tag] - self._base
-            return at if at >= 0 else -1
+            if at < 0:
+                return -1
+            return at
         at = 0
         while at < self.count:
             if self.tags[at] == tag:
@@ -300,7 +314,9 @@ class Message(Fields):
         last = self.count - 1
         length = read_integer(self.raw, self.starts[last], self.ends[last])
         end = start + length
-        return end if length >= 0 and end < len(self.raw) and self.raw[end] == SOH else -1
+        if length < 0 or end >= len(self.raw) or self.raw[end] != SOH:
+            return -1
+        return end
 
     def _finish(self) -> bool:
         if self.count < 4 or self.tags[self.count - 1] != 10:

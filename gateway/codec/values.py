@@ -2,6 +2,9 @@
 
 Each reader takes `raw[start:end]` and answers with a value or one of the markers below, which
 lie under every real value. Nothing is rounded and nothing overflows.
+
+The codec spells out `if` statements because mypyc boxes a conditional expression that mixes an
+`i64` with a plain constant.
 """
 
 from types import FunctionType
@@ -95,7 +98,9 @@ def _read_fraction(raw: bytes, start: i64, end: i64) -> i64:
         fraction += (byte - ZERO) * unit
         unit //= 10
         start += 1
-    return fraction if exact else TOO_PRECISE
+    if exact:
+        return fraction
+    return TOO_PRECISE
 
 
 def read_digits(raw: bytes, start: i64, end: i64) -> i64:
@@ -126,7 +131,9 @@ def read_timestamp_ms(raw: bytes, start: i64, end: i64) -> i64:
 
 def read_date(raw: bytes, start: i64, end: i64) -> i64:
     """Read `YYYYMMDD` as days since 1970."""
-    date = read_digits(raw, start, end) if end - start == 8 else -1
+    if end - start != 8:
+        return MALFORMED
+    date = read_digits(raw, start, end)
     year = date // 10_000
     month = date // 100 % 100
     day = date % 100

@@ -141,7 +141,10 @@ class Layout:
         self._roles = bytes(roles)
 
     def role(self, tag: i64) -> i64:
-        return self._roles[tag] if 0 < tag < len(self._roles) else STRANGER
+        roles = self._roles
+        if 0 < tag < len(roles):
+            return roles[tag]
+        return STRANGER
 
 
 def tags_within(members: tuple[Member, ...]) -> set[int]:

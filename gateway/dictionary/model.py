@@ -2,6 +2,18 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from string import ascii_letters, ascii_uppercase
+from typing import Final
+
+# Every application MsgType of FIX 4.4, which includes those of 4.2.
+STANDARD_TYPES: Final = frozenset(
+    [
+        *"6789",
+        *(letter for letter in ascii_letters if letter not in "AIOU"),
+        *(f"A{letter}" for letter in ascii_uppercase),
+        *(f"B{letter}" for letter in "ABCDEFGH"),
+    ]
+)
 
 
 @dataclass(frozen=True)
@@ -38,10 +50,15 @@ class MessageType:
 
 @dataclass(frozen=True)
 class Dictionary:
-    """One FIX version or dialect: fields by tag and messages by MsgType."""
+    """One FIX version or dialect: fields by tag and messages by MsgType.
+
+    A type in `recognised` but not in `messages` has only its header checked, so that the
+    application can say that it is unsupported. Any other type is invalid.
+    """
 
     begin_string: str
     fields: Mapping[int, Field]
     header: tuple[Member, ...]
     trailer: tuple[Member, ...]
     messages: Mapping[str, MessageType]
+    recognised: frozenset[str] = frozenset()

@@ -33,6 +33,10 @@ _MISPLACED: Final = 0
 _TYPE: Final = 1
 _MISSING: Final = 2
 _FIELD: Final = 3
+# A fault's rank packs its stage, section and tag, which may be negative, into one number.
+_STAGE_SHIFT: Final = 40
+_SECTION_SHIFT: Final = 36
+_TAG_BIAS: Final = 1 << 32
 _NO_FAULT: Final = 1 << 60
 
 
@@ -48,7 +52,9 @@ class Validator:
         for tag, field in dictionary.fields.items():
             section = HEADER if tag in header else TRAILER if tag in trailer else BODY
             self._rules[tag] = Rule(field, section)
+        self._tag_limit: i64 = len(self._rules)
         self._envelope = Layout(dictionary.header + dictionary.trailer)
+        self._recognised = {msg_type.encode() for msg_type in dictionary.recognised}
         self._layouts = {
             msg_type.encode(): Layout(dictionary.header + message.members + dictionary.trailer)
             for msg_type, message in dictionary.messages.items()
@@ -66,10 +72,15 @@ class Validator:
         self._ignore_private = ignore_private
         self._rank = _NO_FAULT
         layout = self._layouts.get(message.msg_type)
+        end = message.count
         if layout is None:
             layout = self._envelope
-            self._note(_TYPE, faults.INVALID_MSG_TYPE, 35)
-        self._check_fields(message, layout)
+            # What the application gets is journaled, so an unchecked body may hold no password.
+            if message.msg_type in self._recognised and not (message.has(554) or message.has(925)):
+                end = self._header_end(message)
+            else:
+                self._note(_TYPE, faults.INVALID_MSG_TYPE, 35)
+        self._check_fields(message, layout, end)
         for tag in layout.required:
             if message.find(tag) < 0:
                 self._note(_MISSING, faults.REQUIRED_MISSING, tag)
@@ -82,11 +93,21 @@ class Validator:
             return Fault(faults.OUT_OF_RANGE, self._tag, wording)
         return Fault(self._reason, self._tag)
 
-    def _check_fields(self, message: Message, layout: Layout) -> None:
+    def _header_end(self, message: Message) -> i64:
+        """Return the position after the last header field."""
+        end = message.count
+        while True:
+            rule = self._rule(message.tags[end - 1])
+            if rule is not None and rule.section == HEADER:
+                return end
+            end -= 1
+
+    def _check_fields(self, message: Message, layout: Layout, end: i64) -> None:
         section: i64 = HEADER
         at: i64 = 0
-        while at < message.count:
-            tag = message.tags[at]
+        tags = message.tags
+        while at < end:
+            tag = tags[at]
             rule = self._rule(tag)
             if rule is None:
                 if not self._is_ignored(tag):
@@ -97,7 +118,7 @@ class Validator:
                 continue
             if rule.section >= section:
                 section = rule.section
-            elif self._rank >> 40 != _MISPLACED:
+            elif self._rank >> _STAGE_SHIFT != _MISPLACED:
                 self._note(_MISPLACED, faults.OUT_OF_ORDER, tag)
             if not message.claim(tag, at):
                 self._note(_FIELD, faults.REPEATED, tag)
@@ -167,7 +188,9 @@ class Validator:
         return at
 
     def _rule(self, tag: i64) -> Rule | None:
-        return self._rules[tag] if 0 < tag < len(self._rules) else None
+        if 0 < tag < self._tag_limit:
+            return self._rules[tag]
+        return None
 
     def _is_ignored(self, tag: i64) -> bool:
         return self._ignore_private and tag >= _FIRST_PRIVATE_TAG and self._rule(tag) is None
@@ -176,7 +199,7 @@ class Validator:
         """Keep a fault if it comes before the one held. Of one tag's faults the first stays."""
         rule = self._rule(tag)
         section: i64 = BODY if rule is None else rule.section
-        rank = (stage << 40) + (section << 36) + (1 << 32) + tag
+        rank = (stage << _STAGE_SHIFT) + (section << _SECTION_SHIFT) + _TAG_BIAS + tag
         if rank < self._rank:
             self._rank = rank
             self._reason = reason

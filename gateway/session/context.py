@@ -69,8 +69,10 @@ class Context:
     def set_time(self, wall_ns: i64) -> None:
         wall_ms = wall_ns // 1_000_000
         step_ms = wall_ms - self.wall_ms
-        if step_ms > 0:
-            self.steady_ms += step_ms if step_ms < _LONGEST_STEP_MS else _LONGEST_STEP_MS
+        if step_ms > _LONGEST_STEP_MS:
+            self.steady_ms += _LONGEST_STEP_MS
+        elif step_ms > 0:
+            self.steady_ms += step_ms
         self.wall_ms = wall_ms
 
     def sending_time(self) -> bytes:

@@ -31,7 +31,9 @@ _GAP_PATIENCE_MS: Final = 10_000
 def _kind(message: Message) -> i64:
     """Return a session-level MsgType's byte, or `_APPLICATION`."""
     code = message.char(35)
-    return code if _HEARTBEAT <= code <= _LOGOUT or code == _LOGON else _APPLICATION
+    if _HEARTBEAT <= code <= _LOGOUT or code == _LOGON:
+        return code
+    return _APPLICATION
 
 
 @final

@@ -12,6 +12,7 @@ from gateway.dictionary.model import Dictionary
 from gateway.dictionary.validation import Validator
 from gateway.session.connection import Connection
 from gateway.session.context import Context
+from gateway.session.conversation import Conversation
 from gateway.session.hooks import Application, Authenticator, MessageStore, SessionLog, Transport
 from gateway.session.outbox import Output
 from gateway.session.profile import Limits, Profile
@@ -85,17 +86,13 @@ class Gateway:
 
     def log_out(self, session: Session, text: str) -> None:
         """Send a Logout if the session is logged on, and close on the answer or soon after."""
-        for connection in self.connections:
-            conversation = connection.conversation
-            if conversation is not None and conversation.session is session:
-                conversation.log_out(text)
+        for conversation in self._conversations(session):
+            conversation.log_out(text)
 
     def drop(self, session: Session, text: str) -> None:
         """Send a Logout if the session is logged on, and let go of it without an answer."""
-        for connection in self.connections:
-            conversation = connection.conversation
-            if conversation is not None and conversation.session is session:
-                conversation.drop(text)
+        for conversation in self._conversations(session):
+            conversation.drop(text)
 
     def set_paused(self, paused: bool) -> None:
         """Stop or resume all reading, for a host that has fallen behind."""
@@ -127,3 +124,7 @@ class Gateway:
         """Write a sealed batch to its sockets. Release batches in the order they were sealed."""
         for output in outputs:
             output.outbox.release(output)
+
+    def _conversations(self, session: Session) -> list[Conversation]:
+        every = [connection.conversation for connection in self.connections]
+        return [each for each in every if each is not None and each.session is session]

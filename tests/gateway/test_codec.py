@@ -140,11 +140,11 @@ def test_number_spellings(text, integer, decimal, quantity):
     assert (message.quantity(44), message.quantity(38)) == (quantity, values.ABSENT)
 
 
-@given(st.datetimes(datetime(1970, 1, 1), datetime(2200, 1, 1)), st.sampled_from([3, 6, 9]))
-def test_timestamps_agree_with_datetime(moment, places):
+@given(st.integers(0, 7 * 10**15), st.sampled_from([3, 6, 9]))
+def test_timestamps_agree_with_datetime(time_us, places):
+    moment = datetime(1970, 1, 1, tzinfo=UTC) + timedelta(microseconds=time_us)
     text = (moment.strftime("%Y%m%d-%H:%M:%S.%f") + "999").encode()
-    epoch = datetime(1970, 1, 1, tzinfo=UTC)
-    expected = (moment.replace(tzinfo=UTC) - epoch) // timedelta(milliseconds=1)
+    expected = time_us // 1000
     assert values.read_timestamp_ms(text, 0, 18 + places) == expected
     assert values.read_timestamp_ms(text, 0, 17) == expected // 1000 * 1000
     assert writers.Timestamps().format(expected * 10**6) == text[:21]

@@ -413,6 +413,14 @@ def test_a_stepped_clock_times_nobody_out_but_silence_does(venue):
     assert (venue.refusals, venue.events) == (["silent"], ["logon", "disconnect"])
 
 
+def test_dropping_a_session_frees_it_at_once_and_spares_the_others(venue):
+    client, other = venue.logged_on(), venue.logged_on("B")
+    venue.gateway.drop(venue.session, "New day")
+    assert not venue.session.logged_on
+    venue.settle()
+    assert (client.got(58), client.pipe.closed, other.barrier()) == ([("New day",)], True, [])
+
+
 def test_our_logout_waits_for_the_answer_and_counts_it(venue):
     client = venue.logged_on()
     venue.gateway.log_out(venue.session, "Closing")

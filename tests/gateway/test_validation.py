@@ -1,15 +1,17 @@
 """Dictionary validation and repeating groups, on our own dialect."""
 
 import random
+from dataclasses import replace
 
 import pytest
 
 from gateway.codec.message import Message
 from gateway.dictionary.dialect import dialect
+from gateway.dictionary.model import STANDARD_TYPES
 from gateway.dictionary.validation import Validator
 from support.fix import frame
 
-VALIDATOR = Validator(dialect("4.4"), max_group_entries=3)
+VALIDATOR = Validator(replace(dialect("4.4"), recognised=STANDARD_TYPES), max_group_entries=3)
 MESSAGE = Message()
 
 
@@ -62,6 +64,12 @@ def test_private_tags_can_be_refused():
 
 def test_an_unknown_type_comes_before_its_fields():
     assert fault_in("*", "55=") == (11, None)
+
+
+def test_a_standard_type_that_we_lack_has_only_its_header_checked():
+    assert fault_in("V", "262=x|267=2|269=0|269=1") is None
+    assert fault_in("V", "43=maybe|262=x") == (6, 43)
+    assert fault_in("BE", "923=x|554=secret") == (11, None)
 
 
 def test_the_fault_reported_does_not_depend_on_field_order():
