@@ -42,7 +42,9 @@ class Market:
         self.last_trade_id = 0
         self.last_stamp = 0
 
-        self.touched: list[Series] = []  # The series that the current input has yet to settle.
+        # A queue of the series that the current input has yet to settle.
+        self.first_touched: Series | None = None
+        self.last_touched: Series | None = None
 
     def set_time(self, now_ns: int) -> None:
         if now_ns > self.now:
@@ -51,9 +53,21 @@ class Market:
             self.market_data.time(now_ns)
 
     def touch(self, series: Series) -> None:
-        if not series.touched:
-            series.touched = True
-            self.touched.append(series)
+        if series.touched:
+            return
+        series.touched = True
+        if self.last_touched is None:
+            self.first_touched = series
+        else:
+            self.last_touched.next_touched = series
+        self.last_touched = series
+
+    def untouch_first(self, series: Series) -> None:
+        self.first_touched = series.next_touched
+        if self.first_touched is None:
+            self.last_touched = None
+        series.next_touched = None
+        series.touched = False
 
     def set_phase(self, series: Series, phase: Phase, reason: Reason) -> None:
         series.phase = phase

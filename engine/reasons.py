@@ -54,6 +54,9 @@ BAD_MINIMUM_SIZE: Final = _add(505, "bad_minimum_size", "6.62P-O(i)(3)", "Minimu
 BAD_STOP_PRICE: Final = _add(506, "bad_stop_price", "6.62P-O(d)(4)", "Stop price must be a valid price for the class")
 NOT_MARKET_MAKER: Final = _add(507, "not_market_maker", "6.37AP-O(a)", "Firm is not a Market Maker appointed to the class")
 CROSSED_QUOTE: Final = _add(508, "crossed_quote", "6.37AP-O(a)", "Quote's bid is not below its offer")
+UNSUPPORTED_FIELD: Final = _add(800, "unsupported_field", "", "The exchange does not take this instruction or value")
+UNSUPPORTED_MESSAGE: Final = _add(801, "unsupported_message", "", "Message type is not supported")
+CANCEL_MISMATCH: Final = _add(802, "cancel_mismatch", "", "The cancel's side or series is not the order's")
 
 # Not in this phase.
 HALTED_IOC: Final = _add(79, "halted_ioc", "6.64P-O(g)(4)", "IOC and FOK orders are not accepted during a halt")
@@ -118,6 +121,10 @@ FOLLOWS_NBBO: Final = _add(622, "follows_nbbo", "6.62P-O(d)(2)", "Working price 
 WOULD_REPRICE: Final = _add(623, "would_reprice", "6.62P-O(e)(1)", "Cancelled instead of repriced")
 NO_DISPLAY_PRICE: Final = _add(624, "no_display_price", "6.62P-O(e)(1)", "No valid price to display at")
 RESERVE_REFILLED: Final = _add(625, "reserve_refilled", "6.62P-O(d)(1)", "Display quantity replenished")
+AT_LIMIT: Final = _add(626, "at_limit", "6.62P-O(e)(1)(B)", "Displayed at its limit price")
+WORKS_AT_DISPLAY: Final = _add(627, "works_at_display", "6.62P-O(e)(1)(B)", "Works at its display price, which the away market has reached")
+STOP_ELECTED: Final = _add(628, "stop_elected", "6.62P-O(d)(4)", "Stop price reached")
+SELF_TRADE: Final = _add(133, "self_trade", "6.62P-O(i)(2)", "Cancelled to prevent a self-trade")
 
 # Auctions and halts.
 PRE_OPEN: Final = _add(700, "pre_open", "6.64P-O(a)(12)(A)", "Pre-open state has begun")
@@ -132,5 +139,6 @@ AUCTION_ONLY_UNFILLED: Final = _add(711, "auction_only_unfilled", "6.64P-O(f)(1)
 MARKETABLE_AWAY: Final = _add(712, "marketable_away", "6.64P-O(f)(3)(A)(iv)", "Cannot route, and is marketable against the away market")
 HALT_CANCEL: Final = _add(713, "halt_cancel", "6.64P-O(g)(1)", "Cancelled by a trading halt")
 HALT_REPRICED: Final = _add(714, "halt_repriced", "6.64P-O(g)(2)", "Returned to its limit price by a trading halt")
+INSTRUCTION_HELD: Final = _add(716, "instruction_held", "6.64P-O(e)(1)", "Instruction held until the Auction Processing Period ends")
 HELD: Final = _add(715, "held", "6.64P-O(e)", "Held until the Auction Processing Period ends")
 # fmt: on

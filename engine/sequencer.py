@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Final, final
 
-from engine import agenda, control, reasons
+from engine import agenda, reasons
 from engine.book.order import Order
 from engine.commands import Command
+from engine.control import dispatch
 from engine.entry import instructions, orders, quotes
 from engine.events import MarketData, Reports
 from engine.instruments.series import Series
@@ -14,7 +16,6 @@ from engine.market import Market
 from engine.participants import Port
 from engine.reasons import Reason
 from engine.settle import settle
-from typing import Final, final
 
 UNCHANGED: Final = quotes.UNCHANGED
 
@@ -96,14 +97,12 @@ class Sequencer:
     def cancel_all(self, chosen: Sequence[Order], reason: Reason) -> None:
         """Cancel orders or quote sides, taken from `Port.open_orders` or `Port.open_quotes`."""
         self.market.inputs += 1
-        for order in chosen:
-            order.series.inputs += 1
-            instructions.withdraw(self.market, order, reason)
+        instructions.withdraw_all(self.market, chosen, reason)
         settle(self.market)
 
     def apply(self, command: Command) -> None:
         """Carry out a command, or raise CommandError having changed nothing."""
-        control.apply(self.market, command)
+        dispatch.apply(self.market, command)
         self.market.inputs += 1
         settle(self.market)
         self.advance(self.market.now)

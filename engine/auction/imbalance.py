@@ -44,6 +44,19 @@ class Imbalance:
             self.far_clearing_price,
         ]
 
+    def set_figures(self, figures: list[int]) -> None:
+        (
+            self.lower_collar,
+            self.upper_collar,
+            self.match_price,
+            self.matched_volume,
+            self.total_imbalance,
+            self.side,
+            self.market_imbalance,
+            self.book_clearing_price,
+            self.far_clearing_price,
+        ) = figures
+
     def same_as(self, other: Imbalance | None) -> bool:
         return (
             other is not None

@@ -70,6 +70,7 @@ ELECTED: Final = 1 << 5
 NO_BID_SELL: Final = 1 << 6
 CANCELLED: Final = 1 << 7
 EXPIRED: Final = 1 << 8
+CANCELLING: Final = 1 << 9  # Off the book, and cancelled once its routed part is accounted for.
 
 # Priority categories, 6.76P-O(e).
 MARKET_ORDERS: Final = 1
@@ -90,7 +91,7 @@ class Terms:
         self.directed_to = ""
         self.hidden: Order | None = None  # A Reserve Order's hidden part, while it rests.
         self.collar_ends = 0
-        self.cancel_reason: Reason | None = None  # Set while a cancel waits for a route.
+        self.cancel_reason: Reason | None = None  # Set with CANCELLING.
         self.cancel_request = b""
 
 
@@ -160,8 +161,8 @@ class Order:
         return None if self.terms is None else self.terms.hidden
 
     def local(self) -> int:
-        """Return the open quantity that is not routed."""
-        return self.leaves - self.routed
+        """Return the open quantity that can trade here."""
+        return 0 if self.marks & CANCELLING else self.leaves - self.routed
 
     def is_immediate(self) -> bool:
         return self.time_in_force is TimeInForce.IOC or self.time_in_force is TimeInForce.FOK
@@ -171,6 +172,11 @@ class Order:
         if self.flags & NEVER_ROUTES:
             return False
         return self.flags & ROUTABLE != 0 or not self.is_immediate()
+
+    def limit_display(self) -> int:
+        """Return its display price when nothing holds it back."""
+        unseen = self.flags & (MARKET | UNDISPLAYED) or self.time_in_force is TimeInForce.OPENING
+        return 0 if unseen else self.limit
 
     def awaits_election(self) -> bool:
         return self.flags & STOP != 0 and self.marks & ELECTED == 0

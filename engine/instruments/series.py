@@ -63,9 +63,13 @@ class Series:
         self.watch: Watch | None = None  # Set while it has orders that need following.
         self.inputs = 0  # The number of its latest input.
         self.touched = False
+        self.next_touched: Series | None = None
 
     def side(self, side: int) -> BookSide:
         return self.bids if side == BUY else self.offers
+
+    def contra(self, side: int) -> BookSide:
+        return self.offers if side == BUY else self.bids
 
     def watched(self) -> Watch:
         if self.watch is None:

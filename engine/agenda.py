@@ -1,0 +1,41 @@
+"""What each timer does when it fires."""
+
+from __future__ import annotations
+
+from engine import day
+from engine.auction.information import on_imbalance_timer
+from engine.auction.process import conclude
+from engine.instruments.series import Series
+from engine.market import Market
+from engine.matching.arrival import on_route_timer
+from engine.timers import Timer, TimerKind
+
+
+def fire(market: Market, timer: Timer) -> None:
+    kind = timer.kind
+    if timer.series is not None:
+        _fire_in_series(market, timer, timer.series)
+    elif kind is TimerKind.DAY_START:
+        day.start_day(market)
+    elif kind is TimerKind.PRE_OPEN:
+        day.begin_pre_open(market)
+    elif kind is TimerKind.IMBALANCE_START:
+        day.begin_imbalances(market)
+    else:
+        day.close(market)
+
+
+def _fire_in_series(market: Market, timer: Timer, series: Series) -> None:
+    kind = timer.kind
+    series.inputs += 1
+    if kind is TimerKind.IMBALANCE:
+        on_imbalance_timer(market, series)
+        return
+    market.touch(series)  # That is all that an AUCTION_CHECK needs.
+    order = timer.order
+    if kind is TimerKind.AUCTION_END:
+        conclude(market, series)
+    elif kind is TimerKind.ROUTE and order is not None:
+        on_route_timer(market, order, timer)
+    elif kind is TimerKind.COLLAR and order is not None:
+        series.option_class.rules.collar.on_timer(market, order)

@@ -1,0 +1,86 @@
+"""Trading halts. Arca 6.64P-O(g)."""
+
+from __future__ import annotations
+
+from engine import reasons
+from engine.auction.information import publish_imbalance
+from engine.auction.state import AuctionState
+from engine.auction.transition import owners
+from engine.book.order import HELD, MARKET, NO_BID_SELL, QUOTE, THROUGH_HALT, Order
+from engine.entry import instructions, quotes
+from engine.instruments.series import Phase, QuoteCondition, Series
+from engine.market import Market
+from engine.matching.lifecycle import cancel, lift
+from engine.matching.resting import wait_for_auction
+from engine.publishing import publish
+
+
+def halt(market: Market, series: Series) -> None:
+    """Begin the pre-open state for a Trading Halt Auction. Arca 6.64P-O(a)(12)(B), (g)."""
+    was_open = series.phase is Phase.CONTINUOUS
+    abandon_auction(market, series)
+    series.auction = AuctionState(True)
+    market.set_phase(series, Phase.HALTED, reasons.TRADING_HALT)
+    cancel_collared_and_quotes(market, series)
+    if was_open:
+        reprice_to_limits(market, series)
+    send_zero_quote(market, series)
+    publish_imbalance(market, series)
+
+
+def abandon_auction(market: Market, series: Series) -> None:
+    """End an Auction Processing Period with no auction, and deal with what it held."""
+    if series.auction is None or series.phase is not Phase.AUCTION_PROCESSING:
+        return
+    series.phase = Phase.AUCTION_PROCESS
+    for message in series.auction.held:
+        if message.target is not None:
+            instructions.carry_out(market, message, message.target)
+        order = message.arrival
+        if order is None or not order.leaves:
+            continue
+        order.marks &= ~HELD
+        if order.flags & QUOTE:
+            quotes.adopt(order)
+        if order.is_immediate():
+            cancel(market, order, reasons.IOC_REMAINDER)
+        else:
+            wait_for_auction(market, order)
+
+
+def cancel_collared_and_quotes(market: Market, series: Series) -> None:
+    """Arca 6.64P-O(g)(1)."""
+    collared = [] if series.watch is None else list(series.watch.collared.values())
+    for order in collared + [side for quote in series.quotes for side in quote.open_sides()]:
+        cancel(market, order, reasons.HALT_CANCEL)
+
+
+def reprice_to_limits(market: Market, series: Series) -> None:
+    """Arca 6.64P-O(g)(2). Orders repriced together keep their relative order."""
+    for order in owners(series.bids) + owners(series.offers):
+        lift(order)
+        order.marks |= THROUGH_HALT
+        if return_to_limit(order):
+            order.stamp = market.next_stamp()
+            hidden = order.hidden()
+            if hidden is not None:
+                hidden.stamp = order.stamp
+            if not order.flags & MARKET:
+                market.reports.restated(order, reasons.HALT_REPRICED)
+        wait_for_auction(market, order)
+
+
+def return_to_limit(order: Order) -> bool:
+    """Undo a lifted order's collar and repricing, and say whether its prices changed."""
+    moved = order.working != order.limit or order.display != order.limit_display()
+    order.cap = order.working = order.limit
+    order.display = order.limit_display()
+    order.marks &= ~NO_BID_SELL
+    if order.terms is not None:
+        order.terms.collar_ends = 0
+    return moved
+
+
+def send_zero_quote(market: Market, series: Series) -> None:
+    """Arca 6.64P-O(g)(6)."""
+    publish(market, series, QuoteCondition.HALTED)

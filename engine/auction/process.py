@@ -1,0 +1,116 @@
+"""The Auction Process, from the trigger to the auction. Arca 6.64P-O(a)(7) and (d)."""
+
+from __future__ import annotations
+
+from engine import reasons
+from engine.auction.imbalance import AuctionIndicator
+from engine.auction.information import publish_imbalance, schedule_imbalance
+from engine.auction.legal_width import (
+    auction_collars,
+    auction_indicator,
+    calculated_nbbo,
+    exceeds_differential,
+    rotational_quote,
+)
+from engine.auction.state import AuctionState, Bounds, auction_of
+from engine.auction.transition import transition
+from engine.auction.uncross import uncross
+from engine.book.order import MARKET
+from engine.events import TradeKind
+from engine.instruments.series import Phase, QuoteCondition, Series
+from engine.instruments.underlying import Underlying
+from engine.market import Market
+from engine.matching.lifecycle import cancel
+from engine.prices import BUY, SELL
+from engine.publishing import publish
+from engine.timers import Timer, TimerKind
+
+
+def check_auction_trigger(market: Market, underlying: Underlying) -> None:
+    """Fire once the latest two-sided quote contains the latest trade (R11). 6.64P-O(a)(7)."""
+    if underlying.triggered or not (underlying.quote_counts and underlying.sale_counts):
+        return
+    if not 0 < underlying.bid <= underlying.last_sale <= underlying.offer:
+        return
+    underlying.triggered = True
+    for option_class in underlying.classes:
+        for series in option_class.series:
+            begin_auction_process(market, series)
+
+
+def begin_auction_process(market: Market, series: Series) -> None:
+    """Arca 6.64P-O(a)(5), (d)(1)."""
+    auction_of(series).triggered_at = market.now
+    market.set_phase(series, Phase.AUCTION_PROCESS, reasons.AUCTION_TRIGGER)
+    publish_imbalance(market, series)
+    market.touch(series)
+
+
+def evaluate(market: Market, series: Series) -> None:
+    """Conduct the auction if its conditions hold, or else wait. Arca 6.64P-O(d)(2) to (d)(4)."""
+    state = auction_of(series)
+    send_rotational_quote(market, series)
+    wait: int = series.option_class.parameters.rotational_wait_ns
+    if market.now >= state.triggered_at + wait:
+        bounds = auction_collars(series, market.now)
+        if auction_indicator(series, bounds, market.now) is AuctionIndicator.READY:
+            _cancel_market_orders_if_wide(market, series)
+            conduct(market, series, bounds)
+            return
+        schedule_imbalance(market, series)
+    _set_next_check(market, series, state)
+
+
+def send_rotational_quote(market: Market, series: Series) -> None:
+    """Arca 6.64P-O(d)(1), updated as (a)(13) requires."""
+    bid = rotational_quote(series, BUY)
+    publish(market, series, QuoteCondition.ROTATION, bid, rotational_quote(series, SELL))
+
+
+def _set_next_check(market: Market, series: Series, state: AuctionState) -> None:
+    """Look again when the wait, an Opening MMQ Timer or the initial period next ends."""
+    parameters = series.option_class.parameters
+    timer: int = parameters.opening_mmq_timer_ns
+    waits = (parameters.rotational_wait_ns, timer, 2 * timer, parameters.initial_auction_period_ns)
+    ahead = [state.triggered_at + wait for wait in waits if state.triggered_at + wait > market.now]
+    if ahead and min(ahead) != state.next_check:
+        state.next_check = min(ahead)
+        market.timers.set(Timer(state.next_check, TimerKind.AUCTION_CHECK, series))
+
+
+def _cancel_market_orders_if_wide(market: Market, series: Series) -> None:
+    """Limit Orders still trade (R13). Arca 6.64P-O(d)(4)(A)."""
+    bid, offer = calculated_nbbo(series)
+    if not exceeds_differential(series, bid, offer):
+        return
+    for book in (series.bids, series.offers):
+        best = book.best()
+        for order in [] if best is None else best.orders():
+            if order.flags & MARKET:
+                cancel(market, order, reasons.WIDE_AUCTION)
+
+
+def conduct(market: Market, series: Series, bounds: Bounds) -> None:
+    """Begin the Auction Processing Period. Arca 6.64P-O(a)(6), (d)(2)."""
+    state = auction_of(series)
+    publish_imbalance(market, series)
+    state.bounds = bounds
+    state.ends_at = market.now + series.option_class.parameters.auction_processing_period_ns
+    market.set_phase(series, Phase.AUCTION_PROCESSING, reasons.AUCTION_CONDUCTED)
+    if state.ends_at > market.now:
+        market.timers.set(Timer(state.ends_at, TimerKind.AUCTION_END, series))
+    else:
+        conclude(market, series)
+
+
+def conclude(market: Market, series: Series) -> None:
+    """Open on a trade or on a quote, if the period is over. Arca 6.64P-O(d)(2)(A), (B)."""
+    state = series.auction
+    if state is None or state.bounds is None or market.now < state.ends_at:
+        return
+    kind = TradeKind.REOPENING if state.reopening else TradeKind.OPENING
+    price = uncross(market, series, state.bounds, kind)
+    series.auction = None
+    reason = reasons.OPENED_ON_TRADE if price else reasons.OPENED_ON_QUOTE
+    market.set_phase(series, Phase.CONTINUOUS, reason)
+    transition(market, series, price, state.bounds, state.held)

@@ -1,0 +1,56 @@
+"""What a series remembers from the start of a pre-open state until it opens."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, final
+
+if TYPE_CHECKING:
+    from engine.auction.imbalance import Imbalance
+    from engine.book.order import Order
+    from engine.instruments.series import Series
+    from engine.reasons import Reason
+
+
+@final
+class Held:
+    """A message kept during the Auction Processing Period. Arca 6.64P-O(e).
+
+    A new order has only an `arrival`, a cancel only a `target`, and a replace both.
+    """
+
+    def __init__(
+        self, target: Order | None, arrival: Order | None, request_id: bytes, reason: Reason
+    ) -> None:
+        self.target = target
+        self.arrival = arrival
+        self.request_id = request_id
+        self.reason = reason
+
+
+@final
+class Bounds:
+    """The Auction Collars, and the price that settles a tie. Each is 0 if there is none."""
+
+    def __init__(self, lower: int, upper: int, midpoint: int) -> None:
+        self.lower = lower
+        self.upper = upper
+        self.midpoint = midpoint
+
+
+@final
+class AuctionState:
+    def __init__(self, reopening: bool) -> None:
+        self.reopening = reopening
+        self.triggered_at = 0
+        self.next_check = 0  # When the timer that is set will look at the series again.
+        self.published: Imbalance | None = None
+        self.update_due = False  # A timer will publish its imbalance.
+        self.bounds: Bounds | None = None  # Fixed when the Auction Processing Period begins.
+        self.ends_at = 0
+        self.held: list[Held] = []
+
+
+def auction_of(series: Series) -> AuctionState:
+    if series.auction is None:
+        raise RuntimeError(f"{series.symbol} is not waiting for an auction")
+    return series.auction

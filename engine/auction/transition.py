@@ -1,0 +1,210 @@
+"""The transition to continuous trading. Arca 6.64P-O(f), as read in R14 to R17."""
+
+from __future__ import annotations
+
+from typing import final
+
+from engine import reasons
+from engine.auction.state import Bounds, Held
+from engine.book.order import (
+    HELD,
+    ISO,
+    MARKET,
+    MOVE_USED,
+    QUOTE,
+    THROUGH_HALT,
+    Order,
+    TimeInForce,
+)
+from engine.book.side import BookSide
+from engine.entry import instructions, quotes
+from engine.instruments.series import QuoteCondition, Series
+from engine.market import Market
+from engine.matching.arrival import check_and_arrive, check_price
+from engine.matching.execution import execute, work
+from engine.matching.lifecycle import cancel, lift
+from engine.matching.upkeep import finish_event, update_resting
+from engine.prices import BUY, SELL, reaches
+from engine.publishing import publish_book
+
+
+@final
+class References:
+    """The reference prices straight after an auction. Arca 6.62P-O(a)(3)(B), (a)(4)(B)."""
+
+    def __init__(self, series: Series, auction_price: int, bounds: Bounds) -> None:
+        self.buy = auction_price or bounds.upper or series.offers.national()
+        self.sell = auction_price or bounds.lower or series.bids.national()
+
+    def of(self, order: Order) -> int:
+        return self.buy if order.side == BUY else self.sell
+
+
+def transition(
+    market: Market, series: Series, auction_price: int, bounds: Bounds, held: list[Held]
+) -> None:
+    """Arca 6.64P-O(f)."""
+    aside = [] if series.watch is None else sorted(series.watch.aside.values(), key=_stamp)
+    cancel_ineligible(market, owners(series.bids) + owners(series.offers) + aside)
+    references = References(series, auction_price, bounds)
+    before_halt = [order for order in aside if order.leaves and order.marks & THROUGH_HALT]
+    undisplayed = [order for order in aside if order.leaves and not order.marks & THROUGH_HALT]
+    for order in before_halt + undisplayed:
+        lift(order)
+
+    process_eligible(market, series, before_halt, bounds, references)
+    later = {order.id for order in undisplayed}
+    process_instructions(market, series, held, later)
+    process_undisplayed(market, series, undisplayed, references)
+    process_instructions(market, series, held, set())
+    finish_event(market, series)
+    process_held_arrivals(market, series, held, references)
+
+
+def _stamp(order: Order) -> int:
+    return order.stamp
+
+
+def owners(book: BookSide) -> list[Order]:
+    """Return a side's orders in rank order, each once however many places it has."""
+    return list({place.owner().id: place.owner() for place in book.orders()}.values())
+
+
+def cancel_ineligible(market: Market, orders: list[Order]) -> None:
+    """Auction-only orders can trade no more. Arca 6.64P-O(f)(1)."""
+    for order in orders:
+        if order.time_in_force is TimeInForce.OPENING:
+            cancel(market, order, reasons.AUCTION_ONLY_UNFILLED)
+
+
+def process_eligible(
+    market: Market, series: Series, before_halt: list[Order], bounds: Bounds, references: References
+) -> None:
+    """Arca 6.64P-O(f)(3)(A).
+
+    What is left can cross only outside the collars, and the side that is through its collar
+    leads (R16). The other side takes its place in the book first.
+    """
+    everything = owners(series.bids) + owners(series.offers) + before_halt
+    for order in everything:
+        check_and_collar(market, order, references.of(order))
+    best_bid = series.bids.best()
+    lead = BUY if best_bid is not None and best_bid.price >= bounds.upper else SELL
+    leading = _lift_active(series, lead)
+    _work_side(market, _lift_active(series, -lead))
+    for order in before_halt:
+        if order.local():
+            work(market, order)
+    _work_side(market, leading)
+    for order in everything:
+        order.marks &= ~THROUGH_HALT
+    send_first_quote(market, series)
+
+
+def check_and_collar(market: Market, order: Order, reference: int) -> None:
+    """Arca 6.64P-O(f)(3)(A)(i), (ii)."""
+    if not order.local():
+        return
+    refusal = None if order.flags & MARKET else check_price(order, reference)
+    if refusal is None:
+        order.series.option_class.rules.collar.assign(market, order, reference)
+    else:
+        cancel(market, order, refusal)
+
+
+def _lift_active(series: Series, side: int) -> list[Order]:
+    """Take off the book, in rank order, whatever cannot simply stay where it is."""
+    contra = series.contra(side).best()
+    active = [
+        order
+        for order in owners(series.side(side))
+        if order.cap != order.limit
+        or _marketable_away(order)
+        or (contra is not None and reaches(side, order.limit, contra.price))
+    ]
+    for order in active:
+        lift(order)
+    return active
+
+
+def _marketable_away(order: Order) -> bool:
+    away = order.series.contra(order.side).away_price
+    return away != 0 and reaches(order.side, order.cap, away)
+
+
+def _work_side(market: Market, orders: list[Order]) -> None:
+    route_eligible(market, orders)
+    cancel_marketable_away(market, orders)
+    trade_or_reprice(market, orders)
+
+
+def route_eligible(market: Market, orders: list[Order]) -> None:
+    """Arca 6.64P-O(f)(3)(A)(iii). Nothing is routed past a better local price."""
+    for order in orders:
+        if order.may_route():
+            execute(market, order, True)
+
+
+def cancel_marketable_away(market: Market, orders: list[Order]) -> None:
+    """Arca 6.64P-O(f)(3)(A)(iv). What (g)(2) or (f)(3)(D)(ii) reprices is spared (R15)."""
+    for order in orders:
+        if order.local() and not order.flags & ISO and not order.marks & THROUGH_HALT:
+            if _marketable_away(order):
+                cancel(market, order, reasons.MARKETABLE_AWAY)
+
+
+def trade_or_reprice(market: Market, orders: list[Order]) -> None:
+    """Arca 6.64P-O(f)(3)(A)(v) and (vi), with the prices of (f)(3)(D)."""
+    for order in orders:
+        if order.marks & THROUGH_HALT:
+            order.marks |= MOVE_USED  # (g)(2): this is its additional repricing event.
+        if order.local():
+            work(market, order)
+
+
+def send_first_quote(market: Market, series: Series) -> None:
+    """Replenish Reserve Orders, then quote. Arca 6.64P-O(f)(3)(A)(vii), (viii)."""
+    update_resting(market, series)
+    publish_book(market, series, QuoteCondition.REGULAR)
+
+
+def process_instructions(market: Market, series: Series, held: list[Held], skip: set[int]) -> None:
+    """Apply held instructions, in time sequence, once their orders have transitioned (R14).
+
+    Arca 6.64P-O(f)(2)(A).
+    """
+    for message in held:
+        order = message.target
+        if order is not None and order.id not in skip:
+            instructions.carry_out(market, message, order)
+            update_resting(market, series)
+            publish_book(market, series, QuoteCondition.REGULAR)
+
+
+def process_undisplayed(
+    market: Market, series: Series, orders: list[Order], references: References
+) -> None:
+    """Arca 6.64P-O(f)(3)(B)."""
+    for order in orders:
+        if order.local():
+            order.stamp = 0
+            check_and_arrive(market, order, references.of(order))
+            update_resting(market, series)
+
+
+def process_held_arrivals(
+    market: Market, series: Series, held: list[Held], references: References
+) -> None:
+    """Arca 6.64P-O(f)(3)(C). A Day ISO may not lock the away market here: (f)(3)(D)(ii)."""
+    for message in held:
+        order = message.arrival
+        if order is None or not order.leaves:
+            continue
+        order.marks &= ~HELD
+        if order.flags & QUOTE:
+            quotes.adopt(order)
+        if order.time_in_force is TimeInForce.OPENING:
+            cancel(market, order, reasons.AUCTION_ONLY_UNFILLED)  # It missed the auction (R17).
+        else:
+            check_and_arrive(market, order, references.of(order), order.is_immediate())
+            finish_event(market, series)

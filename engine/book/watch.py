@@ -1,0 +1,80 @@
+"""A series' orders that need more than a place in the book."""
+
+from __future__ import annotations
+
+from typing import final
+
+from sortedcontainers import SortedDict
+
+from engine.book.order import STOP, Order
+from engine.prices import BUY
+
+
+@final
+class Stops:
+    """One side's unelected Stop and Stop Limit Orders, the nearest to election first."""
+
+    def __init__(self) -> None:
+        self.waiting: SortedDict[tuple[int, int], Order] = SortedDict()
+        self.sale = 0  # The last sale most likely to elect, since they were last tested.
+
+    def add(self, order: Order) -> None:
+        self.waiting[_stop_key(order)] = order
+
+    def discard(self, order: Order) -> None:
+        self.waiting.pop(_stop_key(order), None)
+
+
+def _stop_key(order: Order) -> tuple[int, int]:
+    return order.side * order.more_terms().stop_price, order.id
+
+
+@final
+class Watch:
+    """Most series have none, and then an input ends without looking at any resting order.
+
+    The dictionaries are keyed by order id; a Reserve Order's hidden part has the negative.
+    """
+
+    def __init__(self) -> None:
+        self.aside: dict[int, Order] = {}  # Off the book until an auction ends or a day starts.
+        self.pegged: dict[int, Order] = {}  # They may move when the opposite side does.
+        self.all_or_none: dict[int, Order] = {}
+        self.collared: dict[int, Order] = {}  # Their Trading Collar timer has started.
+        self.depleted: list[Order] = []  # Reserve Orders to replenish.
+        self.buy_stops: Stops | None = None
+        self.sell_stops: Stops | None = None
+        # Each side's away, best displayed and best working price when orders last followed it.
+        self.seen_bids = (-1, -1, -1)
+        self.seen_offers = (-1, -1, -1)
+
+    def stops(self, side: int) -> Stops | None:
+        return self.buy_stops if side == BUY else self.sell_stops
+
+    def add_stop(self, order: Order) -> None:
+        stops = self.stops(order.side) or Stops()
+        stops.add(order)
+        if order.side == BUY:
+            self.buy_stops = stops
+        else:
+            self.sell_stops = stops
+
+    def forget(self, order: Order) -> None:
+        """Stop following an order that has left its place. Its collar timer runs on."""
+        self.aside.pop(order.id, None)
+        self.pegged.pop(order.id, None)
+        self.pegged.pop(-order.id, None)
+        self.all_or_none.pop(order.id, None)
+        stops = self.stops(order.side) if order.flags & STOP else None
+        if stops is not None:
+            stops.discard(order)
+
+    def is_empty(self) -> bool:
+        return not (
+            self.pegged
+            or self.all_or_none
+            or self.collared
+            or self.aside
+            or (self.buy_stops is not None and self.buy_stops.waiting)
+            or (self.sell_stops is not None and self.sell_stops.waiting)
+        )

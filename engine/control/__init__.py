@@ -1,0 +1,1 @@
+"""Commands: listings, outside market data and operators' orders. Off the hot path."""

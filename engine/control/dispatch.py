@@ -1,0 +1,25 @@
+"""Which function carries out each command. Each checks everything before it changes anything."""
+
+from collections.abc import Callable
+from typing import Any
+
+from engine import commands
+from engine.control import listings, outside, participants
+from engine.market import Market
+
+_HANDLERS: dict[type, Callable[[Market, Any], None]] = {
+    commands.ListClass: listings.list_class,
+    commands.ListSeries: listings.list_series,
+    commands.ScheduleDay: listings.schedule_day,
+    commands.AddPort: participants.add_port,
+    commands.Disconnect: participants.disconnect,
+    commands.AwayQuote: outside.away_quote,
+    commands.UnderlyingQuote: outside.underlying_quote,
+    commands.UnderlyingTrade: outside.underlying_trade,
+    commands.HaltUnderlying: outside.halt_underlying,
+    commands.ResumeUnderlying: outside.resume_underlying,
+}
+
+
+def apply(market: Market, command: commands.Command) -> None:
+    _HANDLERS[type(command)](market, command)

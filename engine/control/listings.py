@@ -1,0 +1,113 @@
+"""Listing classes, series and trading days."""
+
+from engine import day, reasons
+from engine.commands import CommandError, ListClass, ListSeries, ScheduleDay, UnknownNameError
+from engine.entry.instructions import withdraw_all
+from engine.instruments.option_class import OptionClass
+from engine.instruments.osi import Contract, parse_osi
+from engine.instruments.series import Series
+from engine.instruments.underlying import Underlying
+from engine.market import Market
+from engine.matching.away import FixedRatioVenue
+from engine.rulesets.compose import compose
+
+
+def list_class(market: Market, listing: ListClass) -> None:
+    if listing.root in market.classes:
+        _change_class(market, market.classes[listing.root], listing)
+        return
+    if listing.underlying not in market.underlyings:
+        market.last_index += 1
+        market.underlyings[listing.underlying] = Underlying(market.last_index, listing.underlying)
+    add_class(market, listing)
+
+
+def add_class(market: Market, listing: ListClass) -> OptionClass:
+    underlying = market.underlyings[listing.underlying]
+    parameters = listing.parameters
+    option_class = OptionClass(
+        underlying, listing, compose(parameters), FixedRatioVenue(parameters)
+    )
+    underlying.classes.append(option_class)
+    market.classes[listing.root] = option_class
+    return option_class
+
+
+def _change_class(market: Market, option_class: OptionClass, listing: ListClass) -> None:
+    old, new = option_class.parameters, listing.parameters
+    if listing.underlying != option_class.underlying.symbol:
+        raise CommandError(
+            f"class {listing.root} has the underlying {option_class.underlying.symbol}, "
+            "which cannot change"
+        )
+    regridded = old.increments != new.increments
+    if (regridded or old.rules != new.rules) and _has_open_interest(market, option_class):
+        raise CommandError(
+            f"class {listing.root} has open orders or quotes, so its rules and increments "
+            "cannot change: cancel them first"
+        )
+    option_class.configure(listing, compose(new), FixedRatioVenue(new))
+    for series in option_class.series:
+        market.touch(series)
+        if regridded:
+            for book in (series.bids, series.offers):
+                book.away_price = book.away_size = 0
+        for quote in series.quotes:
+            if quote.port.firm.name not in option_class.market_makers:
+                withdraw_all(market, quote.open_sides(), reasons.NOT_MARKET_MAKER)
+
+
+def _has_open_interest(market: Market, option_class: OptionClass) -> bool:
+    return any(
+        order.series.option_class is option_class
+        for port in market.ports.values()
+        for order in port.open_orders() + port.open_quotes()
+    )
+
+
+def list_series(market: Market, command: ListSeries) -> None:
+    contracts = [_listable(market, symbol) for symbol in command.symbols]
+    for contract in contracts:
+        known = contract.symbol().encode() in market.series
+        if known or contract.expiration <= market.expired_through:
+            continue
+        market.last_index += 1
+        series = add_series(market, market.last_index, contract)
+        market.market_data.listed(series)
+        if market.in_session:
+            day.enter_pre_open(market, series)
+
+
+def add_series(market: Market, index: int, contract: Contract) -> Series:
+    option_class = market.classes[contract.root]
+    symbol = contract.symbol()
+    series = Series(
+        index, symbol, option_class, contract.expiration, contract.is_call, contract.strike
+    )
+    option_class.series.append(series)
+    market.series[symbol.encode()] = series
+    return series
+
+
+def _listable(market: Market, symbol: str) -> Contract:
+    try:
+        contract = parse_osi(symbol)
+    except ValueError as error:
+        raise CommandError(str(error)) from None
+    if contract.root not in market.classes:
+        raise UnknownNameError(f"series {symbol!r} has the root {contract.root}, which is no class")
+    return contract
+
+
+def schedule_day(market: Market, next_day: ScheduleDay) -> None:
+    times = [
+        market.scheduled_until,
+        next_day.start_ns,
+        next_day.pre_open_ns,
+        next_day.imbalance_ns,
+        next_day.open_ns,
+        next_day.close_ns,
+    ]
+    if times != sorted(times):
+        raise CommandError(f"the times of {next_day.date} are out of order, or already scheduled")
+    day.schedule(market, next_day)

@@ -1,0 +1,103 @@
+"""What other markets report: away quotes, and the underlying's quotes, trades and halts."""
+
+from engine import day
+from engine.auction.halts import halt
+from engine.auction.process import check_auction_trigger
+from engine.commands import (
+    AwayQuote,
+    CommandError,
+    HaltUnderlying,
+    ResumeUnderlying,
+    UnderlyingQuote,
+    UnderlyingTrade,
+)
+from engine.instruments.series import Series
+from engine.instruments.underlying import Underlying
+from engine.market import Market
+from engine.matching.following import away_moved
+from engine.prices import DOLLAR, format_price
+
+_MAX_AWAY_SIZE = 999_999_999
+_MAX_UNDERLYING_PRICE = 10_000_000 * DOLLAR
+
+
+def away_quote(market: Market, quote: AwayQuote) -> None:
+    series = market.series_named(quote.series)
+    _check_away(series, "bid", quote.bid, quote.bid_size)
+    _check_away(series, "offer", quote.offer, quote.offer_size)
+    for book, price, size in (
+        (series.bids, quote.bid, quote.bid_size),
+        (series.offers, quote.offer, quote.offer_size),
+    ):
+        book.away_price, book.away_size = (price, size) if price and size else (0, 0)
+    series.inputs += 1
+    market.touch(series)
+    away_moved(series)
+
+
+def _check_away(series: Series, name: str, price: int, size: int) -> None:
+    option_class = series.option_class
+    if price and not option_class.grid.contains(price):
+        raise CommandError(
+            f"{name} {format_price(price)} is not a valid price in the "
+            f"{option_class.parameters.increments} class {option_class.root}"
+        )
+    if not 0 <= size <= _MAX_AWAY_SIZE:
+        raise CommandError(f"{name}_size {size} is not from 0 to {_MAX_AWAY_SIZE:,}")
+
+
+def underlying_quote(market: Market, quote: UnderlyingQuote) -> None:
+    underlying = market.underlying_named(quote.symbol)
+    _check_underlying("bid", quote.bid, lowest=0)
+    _check_underlying("offer", quote.offer, lowest=0)
+    underlying.bid, underlying.offer = quote.bid, quote.offer
+    underlying.quote_counts = _counts(market, underlying)
+    check_auction_trigger(market, underlying)
+
+
+def underlying_trade(market: Market, trade: UnderlyingTrade) -> None:
+    underlying = market.underlying_named(trade.symbol)
+    _check_underlying("price", trade.price, lowest=1)
+    if trade.size <= 0:
+        raise CommandError(f"size {trade.size} is not positive")
+    underlying.last_sale = trade.price
+    underlying.sale_counts = _counts(market, underlying)
+    check_auction_trigger(market, underlying)
+
+
+def _check_underlying(name: str, price: int, *, lowest: int) -> None:
+    if not lowest <= price <= _MAX_UNDERLYING_PRICE:
+        raise CommandError(f"{name} {format_price(price)} is not above 0 and at most 10,000,000")
+
+
+def _counts(market: Market, underlying: Underlying) -> bool:
+    """Only data from 09:30, and from after the resume message, can trigger. 6.64P-O(a)(7)."""
+    return market.in_core_hours() and not underlying.halted
+
+
+def halt_underlying(market: Market, command: HaltUnderlying) -> None:
+    underlying = market.underlying_named(command.symbol)
+    if underlying.halted:
+        return
+    underlying.halted = True
+    underlying.triggered = underlying.quote_counts = underlying.sale_counts = False
+    market.market_data.underlying_status(underlying)
+    if market.in_session:
+        for series in _series_of(underlying):
+            halt(market, series)
+
+
+def resume_underlying(market: Market, command: ResumeUnderlying) -> None:
+    """The series stay halted until the trigger, unless the Core Open Auction is still ahead."""
+    underlying = market.underlying_named(command.symbol)
+    if not underlying.halted:
+        return
+    underlying.halted = False
+    market.market_data.underlying_status(underlying)
+    if market.in_session and not market.in_core_hours():
+        for series in _series_of(underlying):
+            day.enter_pre_open(market, series)
+
+
+def _series_of(underlying: Underlying) -> list[Series]:
+    return [series for option_class in underlying.classes for series in option_class.series]

@@ -1,0 +1,134 @@
+"""The trading day: its start, the pre-open state, and the close."""
+
+from __future__ import annotations
+
+from engine import reasons
+from engine.auction.halts import abandon_auction, halt, return_to_limit
+from engine.auction.information import publish_imbalance
+from engine.auction.process import begin_auction_process
+from engine.auction.state import AuctionState
+from engine.book.order import MOVE_USED, THROUGH_HALT, Order, TimeInForce
+from engine.commands import ScheduleDay
+from engine.instruments.series import Phase, QuoteCondition, Series
+from engine.market import Market
+from engine.matching.lifecycle import cancel, lift
+from engine.matching.resting import wait_for_auction
+from engine.publishing import publish
+from engine.timers import Timer, TimerKind
+
+
+def schedule(market: Market, day: ScheduleDay) -> None:
+    market.days.append(day)
+    market.scheduled_until = day.close_ns
+    market.timers.set(Timer(day.start_ns, TimerKind.DAY_START))
+    market.timers.set(Timer(day.pre_open_ns, TimerKind.PRE_OPEN))
+    market.timers.set(Timer(day.imbalance_ns, TimerKind.IMBALANCE_START))
+    market.timers.set(Timer(day.close_ns, TimerKind.CLOSE))
+
+
+def start_day(market: Market) -> None:
+    date = market.days[0].date
+    _expire_series(market, date - 1)
+    market.reports.day_started(date)
+    market.market_data.day_started(date)
+
+
+def begin_pre_open(market: Market) -> None:
+    """GTC orders return in their old time order. Arca 6.64P-O(a)(12)(A)."""
+    market.in_session = True
+    for series in market.series.values():
+        enter_pre_open(market, series)
+    for order in sorted(_open_orders(market), key=_stamp):
+        if order.local():
+            lift(order)
+            wait_for_auction(market, order)
+            market.reports.restated(order, reasons.GTC_CARRIED)
+            market.touch(order.series)
+
+
+def enter_pre_open(market: Market, series: Series) -> None:
+    """Start a series on its way to the Core Open Auction, as far as its underlying has come."""
+    underlying = series.option_class.underlying
+    series.auction = AuctionState(False)
+    market.set_phase(series, Phase.PRE_OPEN, reasons.PRE_OPEN)
+    publish(market, series, QuoteCondition.REGULAR)
+    if underlying.halted:
+        halt(market, series)
+    elif underlying.triggered:
+        begin_auction_process(market, series)
+    else:
+        publish_imbalance(market, series)
+
+
+def begin_imbalances(market: Market) -> None:
+    """Arca 6.64P-O(c)(1)."""
+    for series in market.series.values():
+        publish_imbalance(market, series)
+
+
+def close(market: Market) -> None:
+    """End Core Trading Hours, and with them any Auction Process. Arca 6.64P-O(d)(4)(B)(iii)."""
+    date = market.days.pop(0).date
+    market.in_session = False
+    for underlying in market.underlyings.values():
+        underlying.triggered = underlying.quote_counts = underlying.sale_counts = False
+    for series in market.series.values():
+        _close_series(market, series)
+    for order in _open_orders(market):
+        if order.time_in_force is TimeInForce.GTC:
+            _carry(market, order)
+        else:
+            cancel(market, order, reasons.DONE_FOR_DAY)
+    market.market_data.day_ended(date)
+    _expire_series(market, date)
+
+
+def _close_series(market: Market, series: Series) -> None:
+    abandon_auction(market, series)
+    series.auction = None
+    publish(market, series, QuoteCondition.REGULAR)
+    market.set_phase(series, Phase.CLOSED, reasons.CORE_TRADING_ENDED)
+    for book in (series.bids, series.offers):
+        book.away_price = book.away_size = 0  # The other markets close too.
+    for quote in series.quotes:
+        for order in quote.open_sides():
+            cancel(market, order, reasons.DONE_FOR_DAY)
+        del quote.port.quotes[series.index]
+    series.quotes = []
+
+
+def _carry(market: Market, order: Order) -> None:
+    """Keep a GTC order overnight, at its limit. Arca 6.62P-O(b)(4)."""
+    lift(order)
+    return_to_limit(order)
+    order.marks &= ~(MOVE_USED | THROUGH_HALT)
+    if order.series.watch is not None:
+        order.series.watch.collared.pop(order.id, None)
+    if order.local():
+        wait_for_auction(market, order)
+
+
+def _expire_series(market: Market, through: int) -> None:
+    market.expired_through = through
+    for order in _open_orders(market):
+        if order.series.expiration <= through:
+            cancel(market, order, reasons.SERIES_EXPIRED)
+    for option_class in market.classes.values():
+        for series in option_class.series:
+            if series.expiration <= through:
+                del market.series[series.symbol.encode()]
+                market.market_data.delisted(series)
+        option_class.series = [one for one in option_class.series if one.expiration > through]
+
+
+def _open_orders(market: Market) -> list[Order]:
+    found = [order for port in market.ports.values() for order in port.open_orders()]
+    return sorted(found, key=_entry)
+
+
+def _entry(order: Order) -> int:
+    return order.id
+
+
+def _stamp(order: Order) -> int:
+    return order.stamp

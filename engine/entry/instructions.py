@@ -1,0 +1,198 @@
+"""Order instructions: requests to cancel, or to cancel and replace. Arca 6.64P-O(e), (f)(2)."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from engine import reasons
+from engine.auction.state import Held, auction_of
+from engine.book.order import CANCELLING, HELD, INSTRUCTED, QUOTE, Order, Terms
+from engine.entry import orders
+from engine.entry.screening import check_format
+from engine.instruments.series import Phase
+from engine.market import Market
+from engine.matching import lifecycle
+from engine.reasons import Reason
+
+
+def cancel(market: Market, order: Order, request_id: bytes) -> None:
+    reason = _unavailable(order, reasons.TOO_LATE_TO_CANCEL)
+    if reason is not None:
+        market.reports.cancel_refused(order.port, request_id, order.client_id, order, reason)
+    elif must_wait(order):
+        hold(market, Held(order, None, request_id, reasons.CANCEL_REQUESTED), order)
+    else:
+        lifecycle.cancel(market, order, reasons.CANCEL_REQUESTED, request_id)
+
+
+def replace(market: Market, order: Order, replacement: Order) -> None:
+    reason = _unavailable(order, reasons.TOO_LATE_TO_REPLACE) or _mismatch(order, replacement)
+    if reason is not None:
+        _refuse_replace(market, order, replacement, reason)
+    elif must_wait(order):
+        hold(market, Held(order, replacement, replacement.client_id, reasons.REPLACED), order)
+    else:
+        reference = orders.reference_price(replacement)
+        if _exchange(market, order, replacement, orders.refusal(replacement, reference)):
+            orders.admit(market, replacement, reference)
+
+
+def withdraw_all(market: Market, chosen: Sequence[Order], reason: Reason) -> None:
+    """Cancel orders or quotes that were not named one by one, in order of entry."""
+    for order in sorted(chosen, key=_entry):
+        if order.leaves:
+            order.series.inputs += 1
+            withdraw(market, order, reason)
+
+
+def _entry(order: Order) -> int:
+    return order.id
+
+
+def withdraw(market: Market, order: Order, reason: Reason) -> None:
+    """Cancel with no request to answer. It overrides a replacement that is held."""
+    if not must_wait(order):
+        lifecycle.cancel(market, order, reason)
+        return
+    if not order.marks & INSTRUCTED:
+        hold(market, Held(order, None, b"", reason), order)
+        return
+    for held in auction_of(order.series).held:
+        replacement = held.arrival
+        if held.target is order and replacement is not None:
+            if order.flags & QUOTE:
+                lifecycle.cancel(market, replacement, reason)
+            else:
+                _refuse_replace(market, order, replacement, reasons.TOO_LATE_TO_REPLACE)
+            held.arrival = None
+            held.request_id = b""
+            held.reason = reason
+
+
+def must_wait(order: Order) -> bool:
+    """Only what was received before the Auction Processing Period waits. 6.64P-O(e)(1), (2)."""
+    return order.series.phase is Phase.AUCTION_PROCESSING and not order.marks & HELD
+
+
+def hold(market: Market, held: Held, order: Order) -> None:
+    order.marks |= INSTRUCTED
+    auction_of(order.series).held.append(held)
+    market.reports.noted(order, reasons.INSTRUCTION_HELD, 0, order.leaves)
+
+
+def carry_out(market: Market, held: Held, order: Order) -> None:
+    """Apply a held instruction. A replacement stays in `held` as an arrival. 6.64P-O(f)(2)(A)."""
+    order.marks &= ~INSTRUCTED
+    held.target = None
+    replacement = held.arrival
+    if replacement is None and held.request_id:
+        cancel(market, order, held.request_id)
+    elif replacement is None or order.flags & QUOTE:
+        if order.leaves:
+            lifecycle.cancel(market, order, held.reason)
+    else:
+        reason = _unavailable(order, reasons.TOO_LATE_TO_REPLACE) or _mismatch(order, replacement)
+        if reason is not None:
+            _refuse_replace(market, order, replacement, reason)
+        if reason is not None or not _exchange(market, order, replacement, None):
+            held.arrival = None
+
+
+def _unavailable(order: Order, too_late: Reason) -> Reason | None:
+    if not order.leaves:
+        return too_late
+    if order.marks & INSTRUCTED:
+        return reasons.INSTRUCTION_PENDING
+    return reasons.CANCEL_PENDING if order.marks & CANCELLING else None
+
+
+def _mismatch(order: Order, replacement: Order) -> Reason | None:
+    if (
+        replacement.series is not order.series
+        or replacement.side != order.side
+        or replacement.capacity is not order.capacity
+    ):
+        return reasons.REPLACE_MISMATCH
+    if not (replacement.quantity > 0 and is_reduction(order, replacement)):
+        reason = check_format(replacement)
+        if reason is not None:
+            return reason
+    return orders.check_identifier(replacement)
+
+
+def _exchange(market: Market, order: Order, replacement: Order, reason: Reason | None) -> bool:
+    """Give an order its new terms, and say whether the replacement must now be entered.
+
+    `reason` is why it would be refused as a new order, which a reduction need not pass.
+    """
+    if replacement.quantity <= order.filled:
+        lifecycle.cancel(market, order, reasons.REDUCED_TO_FILLED, replacement.client_id)
+        return False
+    if is_reduction(order, replacement) and replacement.quantity >= order.filled + order.routed:
+        _modify(market, order, replacement)
+        return False
+    if reason is None and order.routed:
+        reason = reasons.REPLACE_WHILE_ROUTED
+    if reason is not None:
+        _refuse_replace(market, order, replacement, reason)
+        return False
+    lifecycle.lift(order)
+    lifecycle.release(order)
+    del order.port.orders[order.client_id]
+    replacement.filled = order.filled
+    replacement.notional = order.notional
+    lifecycle.open_order(market, replacement)
+    market.reports.replaced(replacement, order.client_id, reasons.REPLACED)
+    return True
+
+
+def is_reduction(order: Order, replacement: Order) -> bool:
+    return replacement.quantity < order.quantity and same_terms(order, replacement)
+
+
+def same_terms(order: Order, other: Order) -> bool:
+    """Say whether two orders differ in nothing that matters but their size."""
+    return (
+        other.limit == order.limit
+        and other.flags == order.flags
+        and other.time_in_force is order.time_in_force
+        and (other.terms is order.terms or _asked(other.terms) == _asked(order.terms))
+    )
+
+
+def _asked(terms: Terms | None) -> tuple[int, int, int, bytes, str]:
+    if terms is None:
+        return 0, 0, 0, b"", ""
+    return terms.stop_price, terms.display_size, terms.minimum_size, terms.sub_id, terms.directed_to
+
+
+def _modify(market: Market, order: Order, replacement: Order) -> None:
+    """A reduction keeps the order's id and working time. Arca 6.76P-O(f)(4)."""
+    previous_id = order.client_id
+    reduce(order, order.quantity - replacement.quantity)
+    del order.port.orders[previous_id]
+    order.client_id = replacement.client_id
+    order.echo = replacement.echo
+    order.port.orders[order.client_id] = order
+    market.reports.replaced(order, previous_id, reasons.REDUCED)
+
+
+def reduce(order: Order, by: int) -> None:
+    """Take size from an order where it is, hidden size first. Arca 6.62P-O(d)(1)."""
+    order.quantity -= by
+    order.leaves -= by
+    hidden = order.hidden()
+    if hidden is not None and hidden.resting:
+        taken = min(by, hidden.resting)
+        lifecycle.take(hidden, taken)
+        by -= taken
+    if by and order.resting:
+        lifecycle.take(order, by)
+    if not order.local():
+        lifecycle.lift(order)
+
+
+def _refuse_replace(market: Market, order: Order, replacement: Order, reason: Reason) -> None:
+    market.reports.replace_refused(
+        order.port, replacement.client_id, order.client_id, order, reason
+    )

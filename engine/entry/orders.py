@@ -1,0 +1,61 @@
+"""A new order."""
+
+from __future__ import annotations
+
+from engine import reasons
+from engine.auction.state import Held, auction_of
+from engine.book.order import HELD, Order
+from engine.entry.screening import screen
+from engine.instruments.series import Phase
+from engine.market import Market
+from engine.matching.arrival import arrive, check_price
+from engine.matching.lifecycle import accept
+from engine.matching.resting import wait_for_auction
+from engine.reasons import Reason
+
+
+def submit(market: Market, order: Order) -> None:
+    reference = reference_price(order)
+    reason = check_identifier(order) or refusal(order, reference)
+    if reason is None:
+        accept(market, order)
+        admit(market, order, reference)
+    else:
+        market.reports.rejected(order, reason)
+
+
+def reference_price(order: Order) -> int:
+    """Return the NBO for a buy and the NBB for a sell. Arca 6.62P-O(a)(3)(B), (a)(4)(B)."""
+    return order.series.contra(order.side).national()
+
+
+def check_identifier(order: Order) -> Reason | None:
+    known = order.port.orders.get(order.client_id)
+    return reasons.DUPLICATE_CLIENT_ID if known is not None and known.leaves else None
+
+
+def refusal(order: Order, reference: int) -> Reason | None:
+    return screen(order) or check_on_arrival(order, reference)
+
+
+def check_on_arrival(order: Order, reference: int) -> Reason | None:
+    """Until the series opens, price checks wait for the transition. Arca 6.64P-O(f)(3)."""
+    return check_price(order, reference) if order.series.phase is Phase.CONTINUOUS else None
+
+
+def admit(market: Market, order: Order, reference: int) -> None:
+    """Do with an accepted order or quote what the series' phase calls for."""
+    phase = order.series.phase
+    if phase is Phase.CONTINUOUS:
+        arrive(market, order, reference)
+    elif phase is Phase.AUCTION_PROCESSING:
+        hold(market, order)
+    else:
+        wait_for_auction(market, order)
+
+
+def hold(market: Market, order: Order) -> None:
+    """New orders and quotes are accepted, but not yet processed. Arca 6.64P-O(e)."""
+    order.marks |= HELD
+    auction_of(order.series).held.append(Held(None, order, b"", reasons.HELD))
+    market.reports.noted(order, reasons.HELD, 0, order.leaves)

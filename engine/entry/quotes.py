@@ -1,0 +1,127 @@
+"""Market Maker quotes. Arca 6.37AP-O."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from engine import reasons
+from engine.auction.state import Held
+from engine.book.order import HELD, INSTRUCTED, QUOTE, Capacity, Order, TimeInForce
+from engine.entry import instructions, orders
+from engine.entry.screening import screen
+from engine.instruments.series import Series
+from engine.market import Market
+from engine.matching.lifecycle import accept, cancel, lift
+from engine.participants import Port, Quote
+from engine.prices import BUY, SELL
+from engine.reasons import Reason
+
+UNCHANGED: Final = -1
+
+
+def update(
+    market: Market,
+    port: Port,
+    quote_id: bytes,
+    series: Series,
+    bid: int,
+    bid_size: int,
+    offer: int,
+    offer_size: int,
+    flags: int,
+) -> None:
+    """Replace a port's quote. Both old sides go first, so a new side cannot meet a stale one."""
+    quote = _quote_of(port, series)
+    new_bid = _new_side(port, quote_id, series, BUY, bid, bid_size, flags)
+    new_offer = _new_side(port, quote_id, series, SELL, offer, offer_size, flags)
+    fault = reasons.CROSSED_QUOTE if bid_size > 0 and offer_size > 0 and bid >= offer else None
+    if bid_size != UNCHANGED:
+        new_bid = _succeed(market, quote.open_side(BUY), new_bid, fault)
+    if offer_size != UNCHANGED:
+        new_offer = _succeed(market, quote.open_side(SELL), new_offer, fault)
+    if new_bid is not None:
+        _enter(market, quote, new_bid)
+    if new_offer is not None:
+        _enter(market, quote, new_offer)
+
+
+def _quote_of(port: Port, series: Series) -> Quote:
+    for quote in series.quotes:
+        if quote.port is port:
+            return quote
+    quote = Quote(port, series)
+    if port.firm.name in series.option_class.market_makers:
+        series.quotes.append(quote)
+        port.quotes[series.index] = quote
+    return quote
+
+
+def _new_side(
+    port: Port, quote_id: bytes, series: Series, side: int, price: int, size: int, flags: int
+) -> Order | None:
+    if size in (0, UNCHANGED):
+        return None
+    flags |= QUOTE
+    return Order(
+        port, quote_id, series, side, size, price, flags, TimeInForce.DAY, Capacity.MARKET_MAKER
+    )
+
+
+def _succeed(
+    market: Market, old: Order | None, new: Order | None, fault: Reason | None
+) -> Order | None:
+    """Deal with the old side, and return the new one if it has yet to be entered."""
+    if new is None:
+        if old is not None:
+            instructions.withdraw(market, old, reasons.QUOTE_WITHDRAWN)
+        return None
+    if old is not None and old.marks & INSTRUCTED:
+        market.reports.rejected(new, reasons.INSTRUCTION_PENDING)
+        return None
+    fault = screen(new) or fault
+    if fault is not None:
+        market.reports.rejected(new, fault)
+        if old is not None:
+            instructions.withdraw(market, old, reasons.REPLACEMENT_REJECTED)
+        return None
+    if old is None:
+        return new
+    if instructions.must_wait(old):
+        accept(market, new)
+        new.marks |= HELD
+        instructions.hold(market, Held(old, new, b"", reasons.QUOTE_REPLACED), old)
+        return None
+    if new.quantity < old.leaves and instructions.same_terms(old, new):
+        _reduce(market, old, new)
+        return None
+    lift(old)  # It is reported once its successor's fate is known.
+    return new
+
+
+def _reduce(market: Market, old: Order, new: Order) -> None:
+    """A quote that only loses size keeps its time. Arca 6.76P-O(f)(4)."""
+    instructions.reduce(old, old.leaves - new.quantity)
+    old.client_id = new.client_id
+    market.reports.noted(old, reasons.REDUCED, old.limit, old.leaves)
+
+
+def _enter(market: Market, quote: Quote, order: Order) -> None:
+    """A rejected replacement also cancels the quote that it was meant to replace."""
+    reference = orders.reference_price(order)
+    reason = orders.check_on_arrival(order, reference)
+    old = quote.open_side(order.side)
+    if reason is not None:
+        market.reports.rejected(order, reason)
+        if old is not None:
+            cancel(market, old, reasons.REPLACEMENT_REJECTED)
+        return
+    if old is not None:
+        cancel(market, old, reasons.QUOTE_REPLACED)
+    quote.set_side(order)
+    accept(market, order)
+    orders.admit(market, order, reference)
+
+
+def adopt(order: Order) -> None:
+    """Make a replacement that was held its port's quote."""
+    _quote_of(order.port, order.series).set_side(order)

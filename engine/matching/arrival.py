@@ -1,0 +1,73 @@
+"""An accepted order meets continuous trading: on arrival, on election, or back from a route."""
+
+from __future__ import annotations
+
+from engine import reasons
+from engine.book.order import CANCELLING, ISO, MARKET, SWEEPING, Order
+from engine.instruments.series import Phase
+from engine.market import Market
+from engine.matching.execution import work
+from engine.matching.lifecycle import cancel, complete_cancel, lift
+from engine.matching.resting import wait_for_auction
+from engine.matching.routing import answer_route
+from engine.reasons import Reason
+from engine.timers import Timer
+
+
+def check_price(order: Order, reference: int) -> Reason | None:
+    """Run the class's price checks. A stop meets them when it is elected."""
+    if order.awaits_election():
+        return None
+    checks = order.series.option_class.rules.checks
+    if order.flags & MARKET:
+        return checks.check_market(order)
+    return checks.check_limit(order, reference)
+
+
+def arrive(market: Market, order: Order, reference: int, may_sweep: bool = True) -> None:
+    """Assign the Trading Collar and work an order that has passed its checks."""
+    if order.awaits_election():
+        order.series.watched().add_stop(order)
+        return
+    if order.flags & ISO and may_sweep:
+        order.marks |= SWEEPING
+    order.series.option_class.rules.collar.assign(market, order, reference)
+    if order.leaves:
+        work(market, order)
+
+
+def check_and_arrive(market: Market, order: Order, reference: int, may_sweep: bool = True) -> None:
+    """Treat an order accepted earlier as newly arrived. A failed check now cancels it."""
+    refusal = check_price(order, reference)
+    if refusal is None:
+        arrive(market, order, reference, may_sweep)
+    else:
+        cancel(market, order, refusal)
+
+
+def on_route_timer(market: Market, order: Order, timer: Timer) -> None:
+    """Returned quantity is an arrival under the order's collar. Arca 6.76AP-O(b)."""
+    answer_route(market, order, timer.price, timer.quantity, timer.filled)
+    if order.marks & CANCELLING:
+        if not order.routed:
+            complete_cancel(market, order)
+    elif timer.filled < timer.quantity:
+        _take_back(market, order)
+
+
+def _take_back(market: Market, order: Order) -> None:
+    had_place = order.resting != 0
+    lift(order)
+    if not had_place:
+        order.stamp = 0
+    if order.series.phase is not Phase.CONTINUOUS:
+        if order.is_immediate():
+            cancel(market, order, reasons.IOC_REMAINDER)
+        else:
+            wait_for_auction(market, order)
+        return
+    refusal = check_price(order, 0) if order.flags & MARKET and not had_place else None
+    if refusal is None:
+        work(market, order)
+    else:
+        cancel(market, order, refusal)  # Arca 6.62P-O(a)(1)(A).

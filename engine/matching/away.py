@@ -1,0 +1,38 @@
+"""The away venue: what becomes of quantity that is routed."""
+
+from __future__ import annotations
+
+from typing import final
+
+from mypy_extensions import mypyc_attr
+
+from engine.instruments.series import Series
+from engine.parameters import ClassParameters
+
+
+@mypyc_attr(allow_interpreted_subclasses=True)
+class AwayVenue:
+    """A fill model. It must be a deterministic function of what it is asked."""
+
+    def delay_ns(self) -> int:
+        """Return how long a route takes to be answered."""
+        raise NotImplementedError
+
+    def fill(self, series: Series, side: int, price: int, quantity: int) -> int:
+        """Return how much of a route fills, at its price. It is never above the away size."""
+        raise NotImplementedError
+
+
+@final
+class FixedRatioVenue(AwayVenue):
+    """Fills a set share of every route, rounded down, after a set delay."""
+
+    def __init__(self, parameters: ClassParameters) -> None:
+        self._delay_ns: int = parameters.route_delay_ns
+        self._percent: int = parameters.route_fill_percent
+
+    def delay_ns(self) -> int:
+        return self._delay_ns
+
+    def fill(self, series: Series, side: int, price: int, quantity: int) -> int:
+        return quantity * self._percent // 100

@@ -1,0 +1,147 @@
+"""An aggressor trades, routes, and then rests or is cancelled. Arca 6.76AP-O."""
+
+from __future__ import annotations
+
+from engine import reasons
+from engine.book.order import (
+    ALL_OR_NONE,
+    ALO,
+    MARKET,
+    MINIMUM_SIZE,
+    NEVER_ROUTES,
+    NO_BID_SELL,
+    ROUTE_IF_LOCKED,
+    STP_NEWEST,
+    SWEEPING,
+    UNDISPLAYED,
+    Order,
+    TimeInForce,
+)
+from engine.market import Market
+from engine.matching.lifecycle import cancel
+from engine.matching.resting import peg, rest, within_nbbo
+from engine.matching.routing import route
+from engine.matching.trades import all_or_none_may_trade, is_self_trade
+from engine.prices import milder, reaches
+
+
+def work(market: Market, order: Order) -> None:
+    """Take an order that is off the book through Arca 6.76AP-O(a) and (b)."""
+    if order.flags & (ALO | ALL_OR_NONE | MINIMUM_SIZE) or order.time_in_force is TimeInForce.FOK:
+        _execute_on_conditions(market, order)
+    else:
+        execute(market, order)
+    if order.local():
+        _post(market, order)
+    order.marks &= ~SWEEPING
+
+
+def execute(market: Market, order: Order, only_to_route: bool = False) -> None:
+    """Trade and route one price at a time, local interest first. Arca 6.76AP-O(a), (b).
+
+    With `only_to_route` it stops once the away market is out of the order's reach.
+    """
+    side = order.side
+    contra = order.series.contra(side)
+    level = contra.best()
+    arrival_nbbo = -1
+    while order.local():
+        away = 0 if order.marks & SWEEPING else contra.away_price
+        reaches_away = away != 0 and reaches(side, order.cap, away)
+        if only_to_route and not reaches_away:
+            return
+        if level is not None and reaches(side, away if reaches_away else order.cap, level.price):
+            if arrival_nbbo < 0:
+                arrival_nbbo = contra.national()
+            allocation = order.series.option_class.rules.allocation
+            allocation.allocate(market, order, level, level.price == arrival_nbbo)
+            level = contra.behind(level.price)
+        elif reaches_away and order.may_route():
+            if arrival_nbbo < 0:
+                arrival_nbbo = away
+            route(market, order)
+        else:
+            return
+
+
+def _execute_on_conditions(market: Market, order: Order) -> None:
+    """An ALO never takes. FOK, MTS and AON need their size. Arca 6.62P-O(b)(3), (d)(3), (e)(2)."""
+    if order.flags & ALO:
+        return
+    minimum = order.flags & MINIMUM_SIZE
+    needed = min(order.more_terms().minimum_size, order.local()) if minimum else order.local()
+    if can_trade(order, needed):
+        execute(market, order)
+    elif order.is_immediate():
+        cancel(market, order, reasons.MINIMUM_UNMET if minimum else reasons.FOK_UNFILLED)
+
+
+def can_trade(order: Order, needed: int) -> bool:
+    """Say whether `needed` contracts would trade at once, without changing anything."""
+    side = order.side
+    contra = order.series.contra(side)
+    away = 0 if order.marks & SWEEPING else contra.away_price
+    bound = milder(side, order.cap, away) if away else order.cap
+    found = 0
+    level = contra.best()
+    while level is not None and reaches(side, bound, level.price):
+        place = level.first
+        while place is not None:
+            if place.flags & ALL_OR_NONE and not all_or_none_may_trade(
+                place, order.local() - found
+            ):
+                pass
+            elif not is_self_trade(order, place.owner()):
+                found += place.resting
+                if found >= needed:
+                    return True
+            elif order.flags & STP_NEWEST:
+                return False
+            place = place.behind
+        level = contra.behind(level.price)
+    return False
+
+
+def _post(market: Market, order: Order) -> None:
+    flags = order.flags
+    if order.is_immediate():
+        cancel(market, order, reasons.IOC_REMAINDER)
+        return
+    if not flags & NEVER_ROUTES:
+        _post_routable(market, order)
+    elif flags & UNDISPLAYED:
+        _post_undisplayed(market, order)
+    else:
+        order.series.option_class.rules.repricing.post(market, order)
+    if order.cap != order.limit and order.resting and order.working == order.cap:
+        order.series.option_class.rules.collar.on_rest(market, order)
+
+
+def _post_routable(market: Market, order: Order) -> None:
+    """Display the balance at its limit, or at its Trading Collar. Arca 6.62P-O(a)(1)(B), (C)."""
+    reason = reasons.COLLARED
+    if order.marks & NO_BID_SELL:
+        reason = reasons.NO_BID_DISPLAY
+    elif order.flags & MARKET:
+        refusal = order.series.option_class.rules.checks.check_market_display(order)
+        if refusal is not None:
+            cancel(market, order, refusal)
+            return
+    rest(market, order, order.cap, order.cap, reason)
+    if routes_when_locked(order):
+        peg(order, True)
+
+
+def routes_when_locked(order: Order) -> bool:
+    """A displayed order stands when the away market locks it, unless it asked or is collared."""
+    return order.flags & ROUTE_IF_LOCKED != 0 or order.cap != order.limit
+
+
+def _post_undisplayed(market: Market, order: Order) -> None:
+    """Arca 6.62P-O(d)(2), (d)(3)."""
+    working = within_nbbo(order, order.cap)
+    at_collar = working == order.cap != order.limit
+    rest(market, order, working, 0, reasons.COLLARED if at_collar else reasons.FOLLOWS_NBBO)
+    peg(order, working != order.cap)
+    if order.flags & ALL_OR_NONE:
+        order.series.watched().all_or_none[order.id] = order

@@ -1,0 +1,120 @@
+"""The steps of an order's life that every rule shares: accepted, filled, lifted, cancelled."""
+
+from __future__ import annotations
+
+from engine import reasons
+from engine.book.order import CANCELLED, CANCELLING, EXPIRED, QUOTE, Order
+from engine.events import Liquidity
+from engine.market import Market
+from engine.reasons import Reason
+
+
+def accept(market: Market, order: Order) -> None:
+    open_order(market, order)
+    market.reports.accepted(order)
+
+
+def open_order(market: Market, order: Order) -> None:
+    """Give an order its id and its open quantity."""
+    order.id = market.next_order_id()
+    order.leaves = order.quantity - order.filled
+    order.working = order.limit
+    order.display = order.limit_display()
+    if not order.flags & QUOTE:
+        order.port.orders[order.client_id] = order
+
+
+def fill(
+    market: Market,
+    order: Order,
+    price: int,
+    quantity: int,
+    trade_id: int,
+    liquidity: Liquidity,
+    reason: Reason,
+) -> None:
+    """Record one side of a trade. The quantity is already off the book."""
+    order.leaves -= quantity
+    order.filled += quantity
+    order.notional += price * quantity
+    market.reports.filled(order, price, quantity, trade_id, liquidity, reason)
+    if not order.leaves:
+        _finish(order)
+
+
+def take(place: Order, quantity: int) -> None:
+    """Remove traded quantity from its place in the book."""
+    series = place.series
+    series.side(place.side).reduce(place, quantity)
+    if place.resting:
+        return
+    if series.watch is not None:
+        series.watch.pegged.pop(place.id, None)
+    hidden = place.hidden()
+    if hidden is not None and hidden.resting:
+        place.stamp = 0  # The refill takes a new working time.
+        series.watched().depleted.append(place)
+
+
+def lift(order: Order) -> None:
+    """Take an order from wherever it waits. It stays open."""
+    series = order.series
+    if order.resting:
+        series.side(order.side).reduce(order, order.resting)
+    hidden = order.hidden()
+    if hidden is not None and hidden.resting:
+        series.side(order.side).reduce(hidden, hidden.resting)
+    if series.watch is not None:
+        series.watch.forget(order)
+
+
+def cancel(market: Market, order: Order, reason: Reason, request_id: bytes = b"") -> None:
+    """Cancel an open order: its routed part only if that returns. Arca 6.76AP-O(b)."""
+    if order.marks & CANCELLING:
+        return
+    lift(order)
+    market.touch(order.series)
+    if not order.routed:
+        _close(market, order, reason, request_id)
+        return
+    order.marks |= CANCELLING
+    terms = order.more_terms()
+    terms.cancel_reason = reason
+    terms.cancel_request = request_id
+    if request_id:
+        market.reports.cancel_pending(order, request_id, reasons.CANCEL_PENDING)
+
+
+def complete_cancel(market: Market, order: Order) -> None:
+    """Answer a cancel that waited for the order's last route."""
+    terms = order.more_terms()
+    if order.leaves:
+        _close(market, order, terms.cancel_reason or reasons.CANCEL_REQUESTED, terms.cancel_request)
+    elif terms.cancel_request:
+        market.reports.cancel_refused(
+            order.port, terms.cancel_request, order.client_id, order, reasons.TOO_LATE_TO_CANCEL
+        )
+
+
+def release(order: Order) -> None:
+    """Let go of an order that is off the book for good."""
+    order.leaves = 0
+    watch = order.series.watch
+    if watch is not None:
+        watch.forget(order)
+        watch.collared.pop(order.id, None)
+    if order.terms is not None:
+        order.terms.hidden = None
+
+
+def _close(market: Market, order: Order, reason: Reason, request_id: bytes) -> None:
+    order.marks |= EXPIRED if reason is reasons.DONE_FOR_DAY else CANCELLED
+    order.leaves = 0
+    market.reports.cancelled(order, request_id, reason)
+    _finish(order)
+
+
+def _finish(order: Order) -> None:
+    release(order)
+    if not order.flags & QUOTE:
+        order.port.retire(order)

@@ -1,0 +1,49 @@
+"""Sending quantity to the away market. Arca 6.76AP-O(b)."""
+
+from __future__ import annotations
+
+from engine import reasons
+from engine.book.order import Order
+from engine.events import Liquidity
+from engine.market import Market
+from engine.matching.lifecycle import fill
+from engine.matching.trades import note_sale
+from engine.timers import Timer, TimerKind
+
+
+def route(market: Market, order: Order) -> None:
+    """Route as much as the away market shows, at its price. Arca 6.76AP-O(b).
+
+    The route uses up the away size. One that falls short shows that the quote was gone.
+    """
+    series = order.series
+    away = series.contra(order.side)
+    venue = series.option_class.away_venue
+    price = away.away_price
+    quantity = min(order.local(), away.away_size)
+    filled = venue.fill(series, order.side, price, quantity)
+    away.away_size = away.away_size - quantity if filled == quantity else 0
+    if not away.away_size:
+        away.away_price = 0
+    order.routed += quantity
+    market.reports.noted(order, reasons.ROUTED, price, quantity)
+    if not venue.delay_ns():
+        answer_route(market, order, price, quantity, filled)
+        return
+    timer = Timer(market.now + venue.delay_ns(), TimerKind.ROUTE, series, order)
+    timer.price = price
+    timer.quantity = quantity
+    timer.filled = filled
+    market.timers.set(timer)
+
+
+def answer_route(market: Market, order: Order, price: int, quantity: int, filled: int) -> None:
+    """Record what the away market filled, and take back the rest."""
+    order.routed -= quantity
+    if filled:
+        if order.series.watch is not None:
+            note_sale(order.series, price)
+        trade_id = market.next_trade_id()
+        fill(market, order, price, filled, trade_id, Liquidity.ROUTED, reasons.AWAY_FILL)
+    if filled < quantity:
+        market.reports.noted(order, reasons.ROUTE_RETURNED, price, quantity - filled)

@@ -1,0 +1,44 @@
+"""Electing Stop and Stop Limit Orders. Arca 6.62P-O(d)(4), (d)(5)."""
+
+from __future__ import annotations
+
+from engine import reasons
+from engine.book.order import ELECTED, Order
+from engine.book.side import BookSide
+from engine.book.watch import Stops, Watch
+from engine.instruments.series import Series
+from engine.market import Market
+from engine.matching.arrival import check_and_arrive
+
+
+def elected(series: Series, watch: Watch) -> list[Order]:
+    """Take out the stops that the BBO or a last sale has reached, in order of entry."""
+    if watch.buy_stops is None and watch.sell_stops is None:
+        return []
+    offer = series.offers.national()
+    crossed = offer != 0 and series.bids.national() > offer
+    found = _reached(series.bids, watch.buy_stops, crossed)
+    found += _reached(series.offers, watch.sell_stops, crossed)
+    return sorted(found, key=_entry)
+
+
+def _entry(order: Order) -> int:
+    return order.id
+
+
+def _reached(book: BookSide, stops: Stops | None, crossed: bool) -> list[Order]:
+    if stops is None:
+        return []
+    prices = [book.side * price for price in (book.displayed_price(), stops.sale) if price]
+    stops.sale = 0
+    if crossed or not prices:
+        return []
+    keys = list(stops.waiting.irange(maximum=(max(prices) + 1, 0)))
+    return [stops.waiting.pop(key) for key in keys]
+
+
+def elect(market: Market, order: Order) -> None:
+    """An elected stop is a newly arrived Market or Limit Order."""
+    order.marks |= ELECTED
+    market.reports.noted(order, reasons.STOP_ELECTED, order.more_terms().stop_price, order.leaves)
+    check_and_arrive(market, order, order.series.contra(order.side).national())

@@ -1,0 +1,76 @@
+"""One trade between an aggressor and a resting order."""
+
+from __future__ import annotations
+
+from engine import reasons
+from engine.book.order import SELF_TRADE, STP_NEWEST, STP_OLDEST, SWEEPING, Order
+from engine.events import Liquidity, TradeKind
+from engine.instruments.series import Series
+from engine.market import Market
+from engine.matching.lifecycle import cancel, fill, take
+from engine.prices import BUY, SELL, reaches
+from engine.reasons import Reason
+
+
+def meet(market: Market, aggressor: Order, place: Order, quantity: int, reason: Reason) -> None:
+    """Trade at the resting order's working price, unless that would be a self-trade."""
+    resting = place.owner()
+    if is_self_trade(aggressor, resting):
+        _prevent_self_trade(market, aggressor, resting)
+        return
+    series = aggressor.series
+    price = place.working
+    if series.watch is not None:
+        note_sale(series, price)
+    trade_id = market.next_trade_id()
+    kind = TradeKind.SWEEP if aggressor.marks & SWEEPING else TradeKind.REGULAR
+    take(place, quantity)
+    market.market_data.trade(series, trade_id, price, quantity, kind)
+    fill(market, resting, price, quantity, trade_id, Liquidity.ADDED, reason)
+    fill(market, aggressor, price, quantity, trade_id, Liquidity.REMOVED, reason)
+
+
+def is_self_trade(aggressor: Order, resting: Order) -> bool:
+    """Both carry a modifier, and share a firm and any sub-identifier. Arca 6.62P-O(i)(2)."""
+    if not (aggressor.flags & SELF_TRADE and resting.flags & SELF_TRADE):
+        return False
+    if aggressor.port.firm is not resting.port.firm:
+        return False
+    first = b"" if aggressor.terms is None else aggressor.terms.sub_id
+    second = b"" if resting.terms is None else resting.terms.sub_id
+    return not first or not second or first == second
+
+
+def _prevent_self_trade(market: Market, aggressor: Order, resting: Order) -> None:
+    """The aggressor's modifier decides. Arca 6.62P-O(i)(2)."""
+    if aggressor.flags & STP_OLDEST:
+        cancel(market, resting, reasons.SELF_TRADE)
+    if aggressor.flags & STP_NEWEST:
+        cancel(market, aggressor, reasons.SELF_TRADE)
+
+
+def all_or_none_may_trade(resting: Order, quantity: int) -> bool:
+    """One aggressor must cover it, at a price that no local order beats. Arca 6.62P-O(d)(3)."""
+    if quantity < resting.resting:
+        return False
+    side = resting.side
+    contra = resting.series.contra(side)
+    displayed = contra.displayed_price()
+    if displayed and reaches(side, resting.working, displayed):
+        return False
+    best = contra.best()
+    return best is None or side * resting.working <= side * best.price
+
+
+def note_sale(series: Series, price: int) -> None:
+    """Keep a last sale for the stops, if it is at or inside the NBBO. Arca 6.62P-O(d)(4)."""
+    offer = series.offers.national()
+    if price >= series.bids.national() and (not offer or price <= offer):
+        note_counted_sale(series, price)
+
+
+def note_counted_sale(series: Series, price: int) -> None:
+    for side in (BUY, SELL):
+        stops = None if series.watch is None else series.watch.stops(side)
+        if stops is not None and (not stops.sale or side * price > side * stops.sale):
+            stops.sale = price

@@ -1,0 +1,43 @@
+"""What follows every event in continuous trading, until nothing more changes."""
+
+from __future__ import annotations
+
+from engine.instruments.series import QuoteCondition, Series
+from engine.market import Market
+from engine.matching import stops
+from engine.matching.following import follow, replenish, retest_all_or_none
+from engine.protections.market_orders import cancel_stranded
+from engine.publishing import publish_book
+
+
+def finish_event(market: Market, series: Series) -> None:
+    """Bring resting orders up to date, elect stops, and publish the BBO."""
+    if series.watch is not None:
+        update_resting(market, series)
+        _elect_stops(market, series)
+        if series.watch is not None and series.watch.is_empty():
+            series.watch = None
+    publish_book(market, series, QuoteCondition.REGULAR)
+
+
+def update_resting(market: Market, series: Series) -> None:
+    watch = series.watch
+    while watch is not None and (
+        replenish(market, watch)
+        or follow(market, series, watch)
+        or retest_all_or_none(market, series, watch)
+        or cancel_stranded(market, series, watch)
+    ):
+        pass
+
+
+def _elect_stops(market: Market, series: Series) -> None:
+    watch = series.watch
+    while watch is not None:
+        batch = stops.elected(series, watch)
+        if not batch:
+            return
+        for order in batch:
+            if order.leaves:
+                stops.elect(market, order)
+                update_resting(market, series)

@@ -1,0 +1,67 @@
+"""Pillar's price checks. Arca 6.62P-O(a)(1), (a)(3) and 6.41P-O."""
+
+from __future__ import annotations
+
+from typing import final
+
+from engine import reasons
+from engine.book.order import ISO, Order
+from engine.instruments.grid import PriceTable
+from engine.parameters import ClassParameters
+from engine.prices import BUY, reaches
+from engine.protections import market_orders
+from engine.reasons import Reason
+from engine.rulesets.policies import PriceChecks
+
+
+@final
+class PillarChecks(PriceChecks):
+    def __init__(self, parameters: ClassParameters) -> None:
+        self.thresholds = PriceTable(parameters.limit_price_thresholds)
+        self.spreads = PriceTable(parameters.market_order_spreads)
+        self.no_bid_offer_limit: int = parameters.no_bid_offer_limit
+        self.reasonability: bool = parameters.price_reasonability
+        self.arbitrage_threshold: int = parameters.arbitrage_threshold
+        self.intrinsic_percent: int = parameters.intrinsic_value_percent
+
+    def check_limit(self, order: Order, reference: int) -> Reason | None:
+        if reference and self.fails_price_protection(order, reference):
+            return reasons.LIMIT_PRICE_PROTECTION
+        if not self.reasonability:
+            return None
+        if order.side == BUY:
+            return reasons.ARBITRAGE if self.fails_arbitrage(order) else None
+        return reasons.INTRINSIC_VALUE if self.fails_intrinsic_value(order) else None
+
+    def check_market(self, order: Order) -> Reason | None:
+        return market_orders.validate(order, self.spreads, self.no_bid_offer_limit)
+
+    def check_market_display(self, order: Order) -> Reason | None:
+        """Arca 6.62P-O(a)(1)(C)."""
+        return None if market_orders.has_contra_quote(order) else reasons.NO_CONTRA_TO_DISPLAY
+
+    def fails_price_protection(self, order: Order, reference: int) -> bool:
+        """Limit Order Price Protection. The bound rounds down on both sides. 6.62P-O(a)(3)."""
+        side = order.side
+        if side * order.limit <= side * reference:
+            return False
+        grid = order.series.option_class.grid
+        bound = grid.round_down(reference + side * self.thresholds.value(reference))
+        return reaches(side, order.limit, bound)
+
+    def fails_arbitrage(self, order: Order) -> bool:
+        """No put is worth its strike, nor a call more than the underlying. Arca 6.41P-O(b)."""
+        series = order.series
+        if not series.is_call:
+            return order.limit >= series.strike
+        last_sale = series.option_class.underlying.last_sale
+        return last_sale != 0 and order.limit >= last_sale + self.arbitrage_threshold
+
+    def fails_intrinsic_value(self, order: Order) -> bool:
+        """No option is worth much less than its intrinsic value. Arca 6.41P-O(c)."""
+        series = order.series
+        last_sale = series.option_class.underlying.last_sale
+        if not last_sale or order.flags & ISO:
+            return False
+        intrinsic = last_sale - series.strike if series.is_call else series.strike - last_sale
+        return order.limit * 100 <= intrinsic * (100 - self.intrinsic_percent)

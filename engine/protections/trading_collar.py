@@ -1,0 +1,63 @@
+"""Pillar's Trading Collar: fixed on arrival, with a timer. Arca 6.62P-O(a)(4)."""
+
+from __future__ import annotations
+
+from typing import final
+
+from engine import reasons
+from engine.book.order import ISO, MARKET, NO_BID_SELL, QUOTE, Order
+from engine.instruments.grid import PriceTable
+from engine.market import Market
+from engine.matching.lifecycle import cancel
+from engine.parameters import ClassParameters
+from engine.prices import DOLLAR, SELL, milder, reaches
+from engine.rulesets.policies import Collar
+from engine.timers import Timer, TimerKind
+
+
+@final
+class TradingCollar(Collar):
+    def __init__(self, parameters: ClassParameters) -> None:
+        self.amounts = PriceTable(parameters.trading_collars)
+        self.cap_percent: int = parameters.trading_collar_cap_percent
+        self.timer_ns: int = parameters.trading_collar_timer_ns
+
+    def assign(self, market: Market, order: Order, reference: int) -> None:
+        """Arca 6.62P-O(a)(4)(A) to (C)."""
+        if order.flags & (QUOTE | ISO) or order.is_immediate():
+            return
+        side = order.side
+        if not reference:
+            if order.flags & MARKET:
+                _enter_without_reference(market, order)
+        elif not reaches(side, reference, order.limit):
+            grid = order.series.option_class.grid
+            collar = grid.round_down(reference + side * self._amount(reference))
+            order.cap = milder(side, order.limit, min(max(collar, grid.lowest), grid.highest))
+
+    def _amount(self, reference: int) -> int:
+        amount = self.amounts.value(reference)
+        return min(amount, reference * self.cap_percent // 100) if reference > DOLLAR else amount
+
+    def on_rest(self, market: Market, order: Order) -> None:
+        """Start the timer, once. Arca 6.62P-O(a)(4)(D)."""
+        terms = order.more_terms()
+        if terms.collar_ends or order.marks & NO_BID_SELL:
+            return
+        terms.collar_ends = market.now + self.timer_ns
+        order.series.watched().collared[order.id] = order
+        market.timers.set(Timer(terms.collar_ends, TimerKind.COLLAR, order.series, order))
+
+    def on_timer(self, market: Market, order: Order) -> None:
+        """Arca 6.62P-O(a)(4)(D)."""
+        if order.leaves and order.more_terms().collar_ends:
+            cancel(market, order, reasons.COLLAR_EXPIRED)
+
+
+def _enter_without_reference(market: Market, order: Order) -> None:
+    """With no bid, a sell rests at the lowest price. Arca 6.62P-O(a)(1)(A)(ii), (a)(4)(B)."""
+    if order.side == SELL and order.series.offers.national():
+        order.marks |= NO_BID_SELL
+        order.cap = order.series.option_class.grid.lowest
+    else:
+        cancel(market, order, reasons.NO_OFFER)

@@ -1,0 +1,23 @@
+"""The end of every input: each series that it touched does what its phase calls for."""
+
+from __future__ import annotations
+
+from engine.auction.information import schedule_imbalance
+from engine.auction.process import evaluate
+from engine.instruments.series import Phase
+from engine.market import Market
+from engine.matching.upkeep import finish_event
+
+
+def settle(market: Market) -> None:
+    series = market.first_touched
+    while series is not None:
+        phase = series.phase
+        if phase is Phase.CONTINUOUS:
+            finish_event(market, series)
+        elif phase is Phase.AUCTION_PROCESS:
+            evaluate(market, series)
+        elif phase is Phase.PRE_OPEN or phase is Phase.HALTED:
+            schedule_imbalance(market, series)
+        market.untouch_first(series)
+        series = market.first_touched

@@ -1,0 +1,166 @@
+"""Turning the market into records. Call it only between inputs."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from engine.auction.state import AuctionState, Held
+from engine.book.order import Order, Terms
+from engine.book.side import BookSide
+from engine.book.watch import Watch
+from engine.instruments.series import Series
+from engine.market import Market
+from engine.participants import Port
+from engine.prices import BUY, SELL
+from engine.state import records
+from engine.state.copying import record_of
+from engine.timers import Timer
+
+
+def capture(market: Market) -> Iterator[records.Record]:
+    """Yield the whole state, in the order in which `restore` reads it."""
+    yield market_record(market)
+    yield from series_records(market)
+    for port in market.ports.values():
+        yield _finished(port)
+    for timer in market.timers.pending():
+        yield timer_record(timer)
+
+
+def market_record(market: Market) -> records.MarketRecord:
+    return record_of(
+        records.MarketRecord,
+        market,
+        days=list(market.days),
+        underlyings=[
+            record_of(records.UnderlyingRecord, one) for one in market.underlyings.values()
+        ],
+        classes=[option_class.listing for option_class in market.classes.values()],
+        ports=[(port.name, port.firm.name) for port in market.ports.values()],
+    )
+
+
+def series_records(market: Market) -> Iterator[records.SeriesRecord]:
+    """Yield the listed series, then the expired ones that an order or a timer still names."""
+    open_orders: dict[int, list[Order]] = defaultdict(list)
+    named = {timer.series.index: timer.series for timer in market.timers.pending() if timer.series}
+    for port in market.ports.values():
+        for order in port.open_orders() + port.open_quotes():
+            open_orders[order.series.index].append(order)
+            named[order.series.index] = order.series
+        named.update((order.series.index, order.series) for order in port.finished_orders())
+    for series in market.series.values():
+        named.pop(series.index, None)
+        yield _series(series, open_orders.get(series.index, []), listed=True)
+    for index in sorted(named):
+        yield _series(named[index], open_orders.get(index, []), listed=False)
+
+
+def _series(series: Series, orders: list[Order], *, listed: bool) -> records.SeriesRecord:
+    by_id = {order.id: order for order in orders}
+    for held in series.auction.held if series.auction else []:
+        if held.arrival is not None and held.arrival.leaves:
+            by_id[held.arrival.id] = held.arrival  # A quote's replacement is not yet its port's.
+    return records.SeriesRecord(
+        series.index,
+        series.symbol,
+        listed,
+        series.phase.value,
+        series.condition.value,
+        series.inputs,
+        _side(series.bids),
+        _side(series.offers),
+        [order_record(by_id[key]) for key in sorted(by_id)],
+        [
+            (quote.port.index, _id(quote.open_side(BUY)), _id(quote.open_side(SELL)))
+            for quote in series.quotes
+        ],
+        None if series.watch is None else _watch(series.watch),
+        None if series.auction is None else _auction(series.auction),
+    )
+
+
+def _id(order: Order | None) -> int:
+    """Return an open order's id. Nothing more can happen to any other, so it is saved as 0."""
+    return order.id if order is not None and order.leaves else 0
+
+
+def _side(book: BookSide) -> records.SideRecord:
+    return records.SideRecord(
+        book.away_price,
+        book.away_size,
+        book.published_price,
+        book.published_size,
+        book.published_customer,
+        [place.id for place in book.orders()],
+    )
+
+
+def order_record(order: Order) -> records.OrderRecord:
+    return record_of(
+        records.OrderRecord,
+        order,
+        port=order.port.index,
+        series=order.series.index,
+        time_in_force=order.time_in_force.value,
+        capacity=order.capacity.value,
+        terms=None if order.terms is None else _terms(order.terms),
+    )
+
+
+def _terms(terms: Terms) -> records.TermsRecord:
+    return record_of(
+        records.TermsRecord,
+        terms,
+        cancel_reason=terms.cancel_reason.name if terms.cancel_reason else "",
+        hidden=record_of(records.HiddenRecord, terms.hidden) if terms.hidden else None,
+    )
+
+
+def _watch(watch: Watch) -> records.WatchRecord:
+    sides = [stops for stops in (watch.buy_stops, watch.sell_stops) if stops is not None]
+    return record_of(
+        records.WatchRecord,
+        watch,
+        aside=list(watch.aside),
+        pegged=list(watch.pegged),
+        all_or_none=list(watch.all_or_none),
+        collared=list(watch.collared),
+        stops=[order.id for stops in sides for order in stops.waiting.values()],
+    )
+
+
+def _auction(state: AuctionState) -> records.AuctionRecord:
+    shown, bounds = state.published, state.bounds
+    return record_of(
+        records.AuctionRecord,
+        state,
+        published=shown and records.ImbalanceRecord(shown.indicator.value, shown.figures()),
+        bounds=bounds and (bounds.lower, bounds.upper, bounds.midpoint),
+        held=[_held(held) for held in state.held],
+    )
+
+
+def _held(held: Held) -> records.HeldRecord:
+    arrival = held.arrival
+    saved = order_record(arrival) if arrival is not None and not arrival.id else _id(arrival)
+    return records.HeldRecord(_id(held.target), saved, held.request_id, held.reason.name)
+
+
+def _finished(port: Port) -> records.FinishedRecord:
+    return records.FinishedRecord(
+        port.index,
+        [
+            (order_record(order), port.orders.get(order.client_id) is order)
+            for order in port.finished_orders()
+        ],
+    )
+
+
+def timer_record(timer: Timer) -> records.TimerRecord:
+    return record_of(
+        records.TimerRecord,
+        timer,
+        kind=timer.kind.value,
+        series=timer.series.index if timer.series else 0,
+        order=_id(timer.order),
+    )

@@ -1,0 +1,40 @@
+"""A hash of the market's state."""
+
+from collections.abc import Iterator
+from hashlib import sha256
+
+from msgspec import msgpack, structs
+
+from engine.market import Market
+from engine.state import records
+from engine.state.capture import market_record, series_records, timer_record
+from engine.timers import TimerKind
+
+
+def state_hash(market: Market) -> str:
+    """Hash the books with their queue order, the phases, the timers and the listings.
+
+    The clock, the counters and what was last published are left out, so an input that is refused
+    leaves the hash as it was.
+    """
+    digest = sha256()
+    for part in _parts(market):
+        digest.update(msgpack.encode(part))
+    return digest.hexdigest()
+
+
+def _parts(market: Market) -> Iterator[object]:
+    whole = market_record(market)
+    yield whole.days[:1], whole.underlyings, whole.classes
+    for series in series_records(market):
+        if series.listed:
+            yield _without_bookkeeping(series)
+    for timer in market.timers.pending():
+        if timer.series is not None and timer.kind is not TimerKind.IMBALANCE:
+            yield timer_record(timer)
+
+
+def _without_bookkeeping(series: records.SeriesRecord) -> records.SeriesRecord:
+    auction = series.auction and structs.replace(series.auction, published=None, update_due=False)
+    quotes = [quote for quote in series.quotes if any(quote[1:])]
+    return structs.replace(series, inputs=0, auction=auction, quotes=quotes)

@@ -1,0 +1,164 @@
+"""The saved form of the market.
+
+Data folders keep these for ever. Fields are positional: add new ones at the end with a default,
+and never move or remove one.
+"""
+
+from msgspec import Struct
+
+from engine.commands import ListClass, ScheduleDay
+
+
+class _Record(Struct, array_like=True, gc=False):
+    pass
+
+
+class HiddenRecord(_Record):
+    working: int
+    stamp: int
+    resting: int
+
+
+class TermsRecord(_Record):
+    stop_price: int
+    display_size: int
+    minimum_size: int
+    sub_id: bytes
+    directed_to: str
+    collar_ends: int
+    cancel_request: bytes
+    cancel_reason: str
+    hidden: HiddenRecord | None
+
+
+class OrderRecord(_Record):
+    port: int
+    series: int
+    client_id: bytes
+    side: int
+    quantity: int
+    time_in_force: str
+    capacity: str
+    limit: int
+    flags: int
+    echo: bytes
+    id: int
+    marks: int
+    leaves: int
+    filled: int
+    notional: int
+    routed: int
+    cap: int
+    working: int
+    display: int
+    priority: int
+    stamp: int
+    resting: int
+    terms: TermsRecord | None
+
+
+class SideRecord(_Record):
+    away_price: int
+    away_size: int
+    published_price: int
+    published_size: int
+    published_customer: int
+    queue: list[int]  # Order ids in rank order; a hidden part's is negative.
+
+
+class WatchRecord(_Record):
+    aside: list[int]
+    pegged: list[int]
+    all_or_none: list[int]
+    collared: list[int]
+    stops: list[int]
+    seen_bids: tuple[int, int, int]
+    seen_offers: tuple[int, int, int]
+
+
+class HeldRecord(_Record):
+    target: int
+    arrival: int | OrderRecord  # A replacement has no id yet, so it is written out.
+    request_id: bytes
+    reason: str
+
+
+class ImbalanceRecord(_Record):
+    indicator: str
+    figures: list[int]
+
+
+class AuctionRecord(_Record):
+    reopening: bool
+    triggered_at: int
+    next_check: int
+    update_due: bool
+    ends_at: int
+    published: ImbalanceRecord | None
+    bounds: tuple[int, int, int] | None
+    held: list[HeldRecord]
+
+
+class SeriesRecord(_Record, tag="series"):
+    """A series with its open orders and quotes. One that is not `listed` has expired."""
+
+    index: int
+    symbol: str
+    listed: bool
+    phase: str
+    condition: str
+    inputs: int
+    bids: SideRecord
+    offers: SideRecord
+    orders: list[OrderRecord]
+    quotes: list[tuple[int, int, int]]  # The port, and the ids of its open bid and offer.
+    watch: WatchRecord | None
+    auction: AuctionRecord | None
+
+
+class UnderlyingRecord(_Record):
+    index: int
+    symbol: str
+    bid: int
+    offer: int
+    last_sale: int
+    halted: bool
+    quote_counts: bool
+    sale_counts: bool
+    triggered: bool
+
+
+class MarketRecord(_Record, tag="market"):
+    now: int
+    scheduled_until: int
+    in_session: bool
+    expired_through: int
+    inputs: int
+    last_index: int
+    last_order_id: int
+    last_trade_id: int
+    last_stamp: int
+    days: list[ScheduleDay]
+    underlyings: list[UnderlyingRecord]
+    classes: list[ListClass]
+    ports: list[tuple[str, str]]  # The name and the firm, by index.
+
+
+class FinishedRecord(_Record, tag="finished"):
+    """A port's recently finished orders, oldest first, and whether each still has its name."""
+
+    port: int
+    orders: list[tuple[OrderRecord, bool]]
+
+
+class TimerRecord(_Record, tag="timer"):
+    due: int
+    kind: str
+    series: int
+    order: int
+    price: int
+    quantity: int
+    filled: int
+
+
+Record = MarketRecord | SeriesRecord | FinishedRecord | TimerRecord

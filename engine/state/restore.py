@@ -1,0 +1,151 @@
+"""Rebuilding a market from records. The listeners hear nothing of it."""
+
+from collections.abc import Iterable
+
+from engine.auction.imbalance import AuctionIndicator, Imbalance
+from engine.auction.state import AuctionState, Bounds, Held
+from engine.book.order import QUOTE, Capacity, Order, TimeInForce
+from engine.commands import AddPort
+from engine.control.listings import add_class, add_series
+from engine.control.participants import add_port
+from engine.instruments.osi import parse_osi
+from engine.instruments.series import Phase, QuoteCondition, Series
+from engine.instruments.underlying import Underlying
+from engine.market import Market
+from engine.matching.resting import new_hidden_part
+from engine.participants import Port, Quote
+from engine.reasons import BY_NAME
+from engine.state import records
+from engine.state.copying import assign
+from engine.timers import Timer, TimerKind
+
+_NOT_COPIED = frozenset(("port", "series", "time_in_force", "capacity", "resting", "terms"))
+
+
+def restore(market: Market, saved: Iterable[records.Record]) -> None:
+    """Fill a new, empty market with what `capture` gave."""
+    restorer = _Restorer(market)
+    for record in saved:
+        match record:
+            case records.MarketRecord():
+                restorer.add_market(record)
+            case records.SeriesRecord():
+                restorer.add_series(record)
+            case records.FinishedRecord():
+                restorer.add_finished(record)
+            case records.TimerRecord():
+                restorer.add_timer(record)
+
+
+class _Restorer:
+    def __init__(self, market: Market) -> None:
+        self.market = market
+        self.ports: list[Port] = []
+        self.series: dict[int, Series] = {}
+        self.places: dict[int, Order] = {}  # Open orders and hidden parts, by id.
+
+    def add_market(self, record: records.MarketRecord) -> None:
+        market = self.market
+        assign(market, record, ("underlyings", "classes", "ports"))
+        for saved in record.underlyings:
+            market.underlyings[saved.symbol] = Underlying(saved.index, saved.symbol)
+            assign(market.underlyings[saved.symbol], saved)
+        for listing in record.classes:
+            add_class(market, listing)
+        for name, firm in record.ports:
+            add_port(market, AddPort(name, firm))
+        self.ports = list(market.ports.values())
+
+    def add_series(self, record: records.SeriesRecord) -> None:
+        series = add_series(self.market, record.index, parse_osi(record.symbol))
+        if not record.listed:
+            series.option_class.series.pop()
+            del self.market.series[record.symbol.encode()]
+        self.series[record.index] = series
+        series.phase = Phase(record.phase)
+        series.condition = QuoteCondition(record.condition)
+        series.inputs = record.inputs
+        self._add_book(series, record)
+        for port, *sides in record.quotes:
+            quote = self.ports[port].quotes[series.index] = Quote(self.ports[port], series)
+            series.quotes.append(quote)
+            for side in filter(None, sides):
+                quote.set_side(self.places[side])
+        if record.watch is not None:
+            self._add_watch(series, record.watch)
+        if record.auction is not None:
+            series.auction = self._auction(record.auction)
+
+    def _add_book(self, series: Series, record: records.SeriesRecord) -> None:
+        resting: dict[int, int] = {}
+        for saved in record.orders:
+            order = self.places[saved.id] = self._order(saved)
+            resting[order.id] = saved.resting
+            if not order.flags & QUOTE:
+                order.port.orders[order.client_id] = order
+            if saved.terms is not None and saved.terms.hidden is not None:
+                hidden = self.places[-order.id] = new_hidden_part(order)
+                assign(hidden, saved.terms.hidden, ("resting",))
+                resting[hidden.id] = saved.terms.hidden.resting
+        for book, side in ((series.bids, record.bids), (series.offers, record.offers)):
+            assign(book, side, ("queue",))
+            for key in side.queue:
+                book.add(self.places[key], resting[key])
+
+    def _order(self, saved: records.OrderRecord) -> Order:
+        order = Order(
+            self.ports[saved.port],
+            saved.client_id,
+            self.series[saved.series],
+            saved.side,
+            saved.quantity,
+            saved.limit,
+            saved.flags,
+            TimeInForce(saved.time_in_force),
+            Capacity(saved.capacity),
+        )
+        assign(order, saved, _NOT_COPIED)
+        if saved.terms is not None:
+            terms = order.more_terms()
+            assign(terms, saved.terms, ("cancel_reason", "hidden"))
+            terms.cancel_reason = BY_NAME.get(saved.terms.cancel_reason)
+        return order
+
+    def _add_watch(self, series: Series, record: records.WatchRecord) -> None:
+        watch = series.watched()
+        for name in ("aside", "pegged", "all_or_none", "collared"):
+            setattr(watch, name, {key: self.places[key] for key in getattr(record, name)})
+        for key in record.stops:
+            watch.add_stop(self.places[key])
+        watch.seen_bids, watch.seen_offers = record.seen_bids, record.seen_offers
+
+    def _auction(self, record: records.AuctionRecord) -> AuctionState:
+        state = AuctionState(record.reopening)
+        assign(state, record, ("published", "bounds", "held"))
+        if record.published is not None:
+            state.published = Imbalance(
+                state.reopening, AuctionIndicator(record.published.indicator)
+            )
+            state.published.set_figures(record.published.figures)
+        if record.bounds is not None:
+            state.bounds = Bounds(*record.bounds)
+        for held in record.held:
+            saved = held.arrival
+            arrival = self.places.get(saved) if isinstance(saved, int) else self._order(saved)
+            target = self.places.get(held.target)
+            state.held.append(Held(target, arrival, held.request_id, BY_NAME[held.reason]))
+        return state
+
+    def add_finished(self, record: records.FinishedRecord) -> None:
+        port = self.ports[record.port]
+        for saved, named in record.orders:
+            order = self._order(saved)
+            port.retire(order)
+            if named:
+                port.orders[order.client_id] = order
+
+    def add_timer(self, record: records.TimerRecord) -> None:
+        series, order = self.series.get(record.series), self.places.get(record.order)
+        timer = Timer(record.due, TimerKind(record.kind), series, order)
+        assign(timer, record, ("kind", "series", "order"))
+        self.market.timers.set(timer)
