@@ -1,0 +1,1 @@
+"""Scenarios: readable text, run on the real core in virtual time."""

@@ -1,0 +1,223 @@
+"""Listens to the core: keeps what expectations ask about, and tells the story in words."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from engine import reasons
+from engine.auction.imbalance import Imbalance
+from engine.book.order import MARKET, QUOTE, Order
+from engine.events import Liquidity, MarketData, Reports, TradeKind
+from engine.instruments.series import Series
+from engine.participants import Port
+from engine.prices import BUY, format_price
+from engine.reasons import Reason
+from strikebook.scenario.words import QUOTE_SIDES, Sized
+
+Narrator = Callable[[int, str], None]  # Takes the venue's time and a sentence.
+
+
+class Fill(NamedTuple):
+    party: str
+    side: int
+    quantity: int
+    price: int
+    trade_id: int
+    reason: str
+
+
+class Print(NamedTuple):
+    quantity: int
+    price: int
+    kind: str
+
+
+@dataclass
+class Tape:
+    """What was published for one series. Each list holds what came since it was last checked."""
+
+    quotes: list[str] = field(default_factory=list)
+    prints: list[Print] = field(default_factory=list)
+    imbalances: list[Imbalance] = field(default_factory=list)
+    imbalance: Imbalance | None = None  # The latest, checked or not.
+
+
+def client_id(name: str, version: int = 0) -> bytes:
+    """Return an order's first identifier, or that of a later request about it."""
+    return (f"{name}~{version}" if version else name).encode()
+
+
+def party(order: Order) -> str:
+    """Return what a scenario calls an order, or one side of a quote."""
+    if order.flags & QUOTE:
+        return f"{order.port.name} {QUOTE_SIDES[order.side]}"
+    return _name(order.client_id)
+
+
+def verb(side: int) -> str:
+    return "buys" if side == BUY else "sells"
+
+
+def price_or_none(price: int) -> str:
+    return format_price(price) if price else "none"
+
+
+def quote_text(bid: Sized, offer: Sized, condition: str) -> str:
+    return f"{bid} / {offer} {condition}".removesuffix(" regular")
+
+
+def published_quote(series: Series) -> str:
+    bid, offer = (Sized(s.published_price, s.published_size) for s in (series.bids, series.offers))
+    return quote_text(bid, offer, series.condition.value)
+
+
+def imbalance_items(information: Imbalance) -> dict[str, str]:
+    """Return the items of 6.64P-O(a)(3), named and spelled as a scenario has them."""
+    collars = (information.lower_collar, information.upper_collar)
+    side = {0: "", BUY: " to buy", -BUY: " to sell"}[information.side]
+    return {
+        "collars": " / ".join(map(price_or_none, collars)),
+        "price": price_or_none(information.match_price),
+        "matched": str(information.matched_volume),
+        "total": f"{information.total_imbalance}{side if information.total_imbalance else ''}",
+        "market": str(information.market_imbalance),
+        "book-clearing": price_or_none(information.book_clearing_price),
+        "far-clearing": price_or_none(information.far_clearing_price),
+        "indicator": information.indicator.value,
+        "auction": "reopening" if information.reopening else "opening",
+    }
+
+
+def _name(identifier: bytes) -> str:
+    return identifier.decode().partition("~")[0]
+
+
+def _terms(order: Order) -> str:
+    price = "market" if order.flags & MARKET else format_price(order.limit)
+    return f"{verb(order.side)} {order.quantity} at {price} {order.time_in_force.value}"
+
+
+class Story:
+    def __init__(self, narrator: Narrator | None) -> None:
+        self._narrator = narrator
+        self.now = 0
+
+    def tell(self, event: str, reason: Reason | None = None) -> None:
+        if self._narrator is not None:
+            why = f": {reason.text} [{f'{reason.name} {reason.rule}'.strip()}]" if reason else ""
+            self._narrator(self.now, event + why)
+
+
+class PrivateRecord(Reports):
+    """Each list holds what happened since it was last checked."""
+
+    def __init__(self, story: Story) -> None:
+        self._story = story
+        self.orders: dict[str, Order] = {}  # The latest accepted under each name.
+        self.fills: list[Fill] = []
+        self.away_fills: list[Fill] = []
+        self.cancels: list[str] = []
+        self.rejects: list[str] = []
+
+    def time(self, now_ns: int) -> None:
+        self._story.now = now_ns
+
+    def accepted(self, order: Order) -> None:
+        self.orders[party(order)] = order
+        self._story.tell(f"{party(order)} accepted: {_terms(order)}")
+
+    def rejected(self, order: Order, reason: Reason) -> None:
+        self._refuse(party(order), "rejected", reason)
+
+    def filled(
+        self,
+        order: Order,
+        price: int,
+        quantity: int,
+        trade_id: int,
+        liquidity: Liquidity,
+        reason: Reason,
+    ) -> None:
+        fills = self.away_fills if liquidity is Liquidity.ROUTED else self.fills
+        fills.append(Fill(party(order), order.side, quantity, price, trade_id, reason.name))
+        event = f"{party(order)} {verb(order.side)} {quantity} at {format_price(price)}"
+        self._story.tell(event, reason)
+
+    def cancelled(self, order: Order, request_id: bytes, reason: Reason) -> None:
+        balance = order.quantity - order.filled
+        if reason is not reasons.QUOTE_REPLACED:
+            self.cancels.append(f"{party(order)} {balance} {reason.name}")
+        self._story.tell(f"{party(order)} cancelled {balance}", reason)
+
+    def cancel_pending(self, order: Order, request_id: bytes, reason: Reason) -> None:
+        self._story.tell(f"{party(order)} cancel pending", reason)
+
+    def replaced(self, order: Order, previous_id: bytes, reason: Reason) -> None:
+        self.orders[party(order)] = order
+        self._story.tell(f"{party(order)} now {_terms(order)}", reason)
+
+    def cancel_refused(
+        self, port: Port, request_id: bytes, client_id: bytes, order: Order | None, reason: Reason
+    ) -> None:
+        self._refuse(_name(client_id), "cancel refused", reason)
+
+    def replace_refused(
+        self, port: Port, request_id: bytes, client_id: bytes, order: Order | None, reason: Reason
+    ) -> None:
+        self._refuse(_name(client_id), "replace refused", reason)
+
+    def restated(self, order: Order, reason: Reason) -> None:
+        prices = f"working {price_or_none(order.working)}, display {price_or_none(order.display)}"
+        self._story.tell(f"{party(order)} {prices}", reason)
+
+    def noted(self, order: Order, reason: Reason, price: int, quantity: int) -> None:
+        amount = f" {quantity}" if quantity else ""
+        where = f" at {format_price(price)}" if price else ""
+        self._story.tell(f"{party(order)}{amount}{where}", reason)
+
+    def _refuse(self, name: str, what: str, reason: Reason) -> None:
+        self.rejects.append(f"{name} {reason.name}")
+        self._story.tell(f"{name} {what}", reason)
+
+
+class PublicRecord(MarketData):
+    def __init__(self, story: Story) -> None:
+        self._story = story
+        self.names: dict[str, str] = {}  # What the scenario calls each OSI symbol.
+        self._tapes: dict[str, Tape] = {}
+
+    def tape(self, series: Series) -> Tape:
+        return self._tapes.setdefault(series.symbol, Tape())
+
+    def day_started(self, date: int) -> None:
+        self._story.tell(f"trading day {date} starts")
+
+    def day_ended(self, date: int) -> None:
+        self._story.tell(f"trading day {date} ends")
+
+    def delisted(self, series: Series) -> None:
+        self._tell(series, "delisted", reasons.SERIES_EXPIRED)
+
+    def status(self, series: Series, reason: Reason) -> None:
+        self._tell(series, f"phase {series.phase.value}", reason)
+
+    def quote(self, series: Series) -> None:
+        self.tape(series).quotes.append(published_quote(series))
+        self._tell(series, f"quote {published_quote(series)}")
+
+    def trade(
+        self, series: Series, trade_id: int, price: int, quantity: int, kind: TradeKind
+    ) -> None:
+        self.tape(series).prints.append(Print(quantity, price, kind.value))
+        self._tell(series, f"print {quantity} at {format_price(price)} {kind.value}")
+
+    def imbalance(self, series: Series, information: Imbalance) -> None:
+        tape = self.tape(series)
+        tape.imbalance = information
+        tape.imbalances.append(information)
+        items = ", ".join(f"{name} {value}" for name, value in imbalance_items(information).items())
+        self._tell(series, f"imbalance {items} [6.64P-O(c)]")
+
+    def _tell(self, series: Series, event: str, reason: Reason | None = None) -> None:
+        prefix = f"{self.names[series.symbol]} " if len(self.names) > 1 else ""
+        self._story.tell(prefix + event, reason)

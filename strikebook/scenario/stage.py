@@ -1,0 +1,143 @@
+"""The market that one case runs on: the real sequencer, a virtual clock and the names in use."""
+
+from collections.abc import Callable, Mapping
+from datetime import datetime
+from typing import Any, Final, TypeVar
+
+from config.errors import suggest
+from engine.book.order import Order
+from engine.commands import AddPort, ListClass, ListSeries
+from engine.instruments.osi import parse_osi
+from engine.instruments.series import Series
+from engine.participants import Port
+from engine.sequencer import Sequencer
+from strikebook.calendar import EASTERN, LATEST_NS, days_to_schedule, to_eastern, to_ns
+from strikebook.scenario.record import Narrator, PrivateRecord, PublicRecord, Story
+from strikebook.scenario.settings import listing
+from strikebook.scenario.ticket import Ticket
+from strikebook.scenario.words import StepError
+
+T = TypeVar("T")
+
+DEFAULT_ROOT: Final = "XYZ"
+DEFAULT_CONTRACT: Final = "291221C00050000"
+_DEFAULT_START: Final = datetime(2027, 1, 4, 9, tzinfo=EASTERN)
+
+
+def known(name: str, table: Mapping[str, T], what: str) -> T:
+    if name not in table:
+        hint = f"; {suggest(name, table)}" if table else ""
+        raise StepError(f'there is no {what} "{name}"{hint}')
+    return table[name]
+
+
+class Stage:
+    """Classes and series are only noted as they are declared, and listed when a step needs them.
+
+    That lets a class take its settings one line at a time, in any order.
+    """
+
+    def __init__(self, narrator: Narrator | None = None) -> None:
+        story = Story(narrator)
+        self.private = PrivateRecord(story)
+        self.public = PublicRecord(story)
+        self.sequencer = Sequencer(self.private, self.public)
+        self.market = self.sequencer.market
+        self.start_ns = to_ns(_DEFAULT_START)
+        self.trigger_ns = 0  # What the scenario calls T.
+        self.tickets: dict[bytes, tuple[Ticket, Order]] = {}  # As sent, by client identifier.
+        self.requests = 0
+        self.default_series = ""
+        self.line_series = ""  # From the `in NAME` that ends the current line.
+        self._root = ""
+        self._settings: dict[str, dict[str, Any]] = {}
+        self._symbols: dict[str, str] = {}
+        self._listings: dict[str, ListClass] = {}
+        self._series: dict[str, Series] = {}
+        self._listed = False
+
+    def choose_class(self, root: str) -> None:
+        self._root = root
+        self._settings.setdefault(root, {"root": root})
+        self._listed = False
+
+    def root(self) -> str:
+        """Return the class that `set` and `series` lines speak of."""
+        if not self._root:
+            self.choose_class(DEFAULT_ROOT)
+        return self._root
+
+    def configure(self, key: str, value: object) -> None:
+        root = self.root()
+        self._settings[root][key] = value
+        self._listed = False
+
+    def declare_series(self, name: str, symbol: str) -> None:
+        if name in self._symbols or symbol in self.public.names:
+            raise StepError(
+                f"the series {name if name in self._symbols else symbol} already exists"
+            )
+        root = parse_osi(symbol).root
+        self._settings.setdefault(root, {"root": root})
+        self._root = self._root or root
+        self._symbols[name] = symbol
+        self.public.names[symbol] = name
+        self.default_series = self.default_series or name
+        self._listed = False
+
+    def prepare(self) -> None:
+        """Start the clock, and list whatever has been declared or changed."""
+        if self._listed:
+            return
+        self.root()
+        if not self.market.now:
+            self.sequencer.advance(self.start_ns)
+            self._schedule()
+        for root, settings in self._settings.items():
+            if not any(parse_osi(symbol).root == root for symbol in self._symbols.values()):
+                self.declare_series(root, root + DEFAULT_CONTRACT)
+            command = listing(settings)
+            if self._listings.get(root) != command:
+                self.sequencer.apply(command)
+                self._listings[root] = command
+        for name, symbol in self._symbols.items():
+            if name not in self._series:
+                self.sequencer.apply(ListSeries((symbol,)))
+                if self.market.find_series(symbol.encode()) is None:
+                    raise StepError(f"the series {name} ({symbol}) has already expired")
+                self._series[name] = self.market.series_named(symbol)
+        self._listed = True
+
+    def series(self) -> Series:
+        """Return the series that the current line is about, which may have expired."""
+        return self.series_called(self.line_series or self.default_series)
+
+    def series_called(self, name: str) -> Series:
+        return known(name, self._series, "series")
+
+    def listed_series(self) -> Series:
+        return self.market.series_named(self.series().symbol)
+
+    def port(self, name: str) -> Port:
+        """Return a port. One that was not declared belongs to a firm of the same name."""
+        if name not in self.market.ports:
+            self.sequencer.apply(AddPort(name, name))
+        return self.market.ports[name]
+
+    def move_to(self, time_ns: int) -> None:
+        """Move the clock, with each trading day scheduled before it begins."""
+        now = self.market.now
+        if time_ns < now:
+            raise StepError(f"the clock cannot go back from {to_eastern(now):%Y-%m-%d %H:%M:%S.%f}")
+        if time_ns >= LATEST_NS:
+            raise StepError("the clock cannot go past the year 2099")
+        while self.market.now < time_ns:
+            self.sequencer.advance(min(time_ns, self.market.scheduled_until))
+            self._schedule()
+
+    def _schedule(self) -> None:
+        for day in days_to_schedule(self.market.scheduled_until, self.market.now):
+            self.sequencer.apply(day)
+
+
+Action = Callable[[Stage], None]

@@ -1,0 +1,112 @@
+"""Lines that send orders, quotes and instructions."""
+
+from engine.book.order import MARKET, STOP, Order
+from engine.commands import Disconnect
+from engine.prices import BUY
+from engine.sequencer import UNCHANGED
+from strikebook.scenario.record import client_id
+from strikebook.scenario.stage import Action, Stage, known
+from strikebook.scenario.ticket import QUOTE_TERMS, Ticket, read_ticket
+from strikebook.scenario.words import Sized, StepError, Words
+
+
+def order(side: int, words: Words) -> Action:
+    name = _subject(words)
+    ticket = read_ticket(words)
+    if ticket.limit is None:
+        if not ticket.flags & (MARKET | STOP):
+            raise StepError('the order has no price; add "at 1.20" or "at market"')
+        ticket.flags |= MARKET
+
+    def submit(stage: Stage) -> None:
+        identifier, port = client_id(name), stage.port(ticket.port or name)
+        sent = ticket.order(port, identifier, stage.listed_series(), side)
+        earlier = stage.private.orders.get(name)
+        if earlier is None or not earlier.leaves:
+            stage.tickets[identifier] = (ticket, sent)
+        elif earlier.port is not port or earlier.client_id != identifier:
+            raise StepError(f"{name} is still open; give this order another name")
+        stage.sequencer.submit(sent)
+
+    return submit
+
+
+def cancel(words: Words) -> Action:
+    name = words.name()
+    via = words.name("a port's name") if words.accept("via") else ""
+
+    def send(stage: Stage) -> None:
+        if via:
+            live = stage.private.orders.get(name)
+            port, identifier = stage.port(via), live.client_id if live else client_id(name)
+        else:
+            _, target = _sent(stage, name)
+            port, identifier = target.port, target.client_id
+        stage.sequencer.cancel(port, _request(stage, name), identifier)
+
+    return send
+
+
+def replace(words: Words) -> Action:
+    name = words.name()
+    words.require("with")
+    changes = read_ticket(words)
+
+    def send(stage: Stage) -> None:
+        earlier, target = _sent(stage, name)
+        ticket, identifier = earlier.amended(changes), _request(stage, name)
+        port = stage.port(changes.port) if changes.port else target.port
+        series = stage.series() if stage.line_series else target.series
+        replacement = ticket.order(port, identifier, series, target.side)
+        stage.tickets[identifier] = (ticket, replacement)
+        stage.sequencer.replace(target.client_id, replacement)
+
+    return send
+
+
+def quote(words: Words) -> Action:
+    port = _subject(words)
+    return _quote(port, *words.two_sided(words.sized), words)
+
+
+def quote_side(side: int, words: Words) -> Action:
+    port, sized, unchanged = _subject(words), words.sized(), Sized(0, UNCHANGED)
+    bid, offer = (sized, unchanged) if side == BUY else (unchanged, sized)
+    return _quote(port, bid, offer, words)
+
+
+def disconnect(words: Words) -> Action:
+    command = Disconnect(words.name("a port's name"), all_orders=words.accept("all"))
+    return lambda stage: stage.sequencer.apply(command)
+
+
+def _subject(words: Words) -> str:
+    name = words.name()
+    words.take("a verb")
+    return name
+
+
+def _quote(name: str, bid: Sized, offer: Sized, words: Words) -> Action:
+    flags = 0
+    while words.peek():
+        flags |= words.choice(QUOTE_TERMS, "a quote term")
+
+    def send(stage: Stage) -> None:
+        port, series = stage.port(name), stage.listed_series()
+        stage.sequencer.quote(port, _request(stage, name), series, *bid, *offer, flags)
+
+    return send
+
+
+def _request(stage: Stage, name: str) -> bytes:
+    stage.requests += 1
+    return client_id(name, stage.requests)
+
+
+def _sent(stage: Stage, name: str) -> tuple[Ticket, Order]:
+    """Return an order as it now stands, with the ticket that last changed it."""
+    live = stage.private.orders.get(name)
+    if live is not None:
+        return stage.tickets[live.client_id][0], live
+    sent = {key.decode(): entry for key, entry in stage.tickets.items() if b"~" not in key}
+    return known(name, sent, "order")

@@ -1,0 +1,106 @@
+"""Lines that bring news from other markets: away quotes, the underlying and its halts."""
+
+from typing import Final
+
+from engine.commands import (
+    AwayQuote,
+    HaltUnderlying,
+    ResumeUnderlying,
+    UnderlyingQuote,
+    UnderlyingTrade,
+)
+from engine.instruments.series import Phase, Series
+from engine.instruments.underlying import Underlying
+from engine.prices import CENT, DOLLAR
+from strikebook.scenario.stage import Action, Stage
+from strikebook.scenario.words import StepError, Words
+
+_AWAY_SIZE: Final = 50
+_ROUND_LOT: Final = 100
+
+
+def away(words: Words) -> Action:
+    bid, offer = words.two_sided(lambda: words.sized(_AWAY_SIZE))
+    return lambda stage: stage.sequencer.apply(AwayQuote(stage.series().symbol, *bid, *offer))
+
+
+def underlying_quote(words: Words) -> Action:
+    bid = 0 if words.accept("-") else words.fixed_price()
+    words.require("/")
+    offer = 0 if words.accept("-") else words.fixed_price()
+    return lambda stage: stage.sequencer.apply(UnderlyingQuote(_symbol(stage), bid, offer))
+
+
+def underlying_trade(words: Words) -> Action:
+    size = _ROUND_LOT if words.peek() == "at" else words.quantity()
+    words.require("at")
+    price = words.fixed_price()
+    return lambda stage: stage.sequencer.apply(UnderlyingTrade(_symbol(stage), price, size))
+
+
+def halt(words: Words) -> Action:
+    return lambda stage: stage.sequencer.apply(HaltUnderlying(_symbol(stage)))
+
+
+def resume(words: Words) -> Action:
+    return lambda stage: stage.sequencer.apply(ResumeUnderlying(_symbol(stage)))
+
+
+def trigger(words: Words) -> Action:
+    return lambda stage: _trigger(stage, stage.series())
+
+
+def open_all(words: Words) -> Action:
+    return _open_all
+
+
+def _underlying(series: Series) -> Underlying:
+    return series.option_class.underlying
+
+
+def _symbol(stage: Stage) -> str:
+    return _underlying(stage.series()).symbol
+
+
+def _trigger(stage: Stage, series: Series) -> None:
+    """Send all that makes an Auction Trigger, at the next time that one counts. 6.64P-O(a)(7).
+
+    With no last sale the stock trades at the strike, where no price check objects to a premium.
+    """
+    underlying, apply = _underlying(series), stage.sequencer.apply
+    stage.move_to(max(stage.market.now, stage.market.days[0].open_ns))
+    stage.trigger_ns = stage.market.now
+    if underlying.halted:
+        apply(ResumeUnderlying(underlying.symbol))
+    price = underlying.last_sale or series.strike
+    apply(UnderlyingQuote(underlying.symbol, price, price + CENT))
+    apply(UnderlyingTrade(underlying.symbol, price, _ROUND_LOT))
+
+
+def _open_all(stage: Stage) -> None:
+    """Open every series through its real Auction Process, on a borrowed away quote."""
+    market, apply = stage.market, stage.sequencer.apply
+    stage.move_to(max(market.now, market.days[0].open_ns))
+    waiting = [series for series in market.series.values() if series.phase is not Phase.CONTINUOUS]
+    if any(series.bids.levels or series.offers.levels for series in waiting):
+        raise StepError('"open" is for an empty book; with orders or quotes in it, use "trigger"')
+    stated = [_away_quote(series) for series in waiting]
+    for series in waiting:
+        apply(AwayQuote(series.symbol, DOLLAR, 1, DOLLAR, 1))
+        _trigger(stage, series)
+    while any(series.phase is not Phase.CONTINUOUS for series in waiting):
+        if not market.in_session:
+            raise StepError("the trading day ended before every series could open")
+        stage.move_to(stage.sequencer.next_due())
+    for quote in stated:
+        apply(quote)
+    for series in waiting:
+        stage.public.tape(series).quotes.clear()
+    stage.trigger_ns = market.now
+
+
+def _away_quote(series: Series) -> AwayQuote:
+    bid, offer = series.bids, series.offers
+    return AwayQuote(
+        series.symbol, bid.away_price, bid.away_size, offer.away_price, offer.away_size
+    )

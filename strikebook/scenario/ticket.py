@@ -1,0 +1,130 @@
+"""The words that give an order or a quote its terms."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any, Final
+
+from engine.book import order as flag
+from engine.book.order import Capacity, Order, TimeInForce
+from engine.instruments.series import Series
+from engine.participants import Port
+from strikebook.scenario.words import StepError, Words
+
+
+@dataclass
+class Ticket:
+    """An order as written. What is None was left out, and takes its default."""
+
+    quantity: int = 0
+    limit: int | None = None
+    flags: int = 0
+    time_in_force: TimeInForce | None = None
+    capacity: Capacity | None = None
+    port: str = ""
+    terms: dict[str, Any] = field(default_factory=dict)  # By attribute of the core's Terms.
+
+    def order(self, port: Port, client_id: bytes, series: Series, side: int) -> Order:
+        time_in_force = self.time_in_force or TimeInForce.DAY
+        capacity = self.capacity or Capacity.FIRM
+        limit, flags = self.limit or 0, self.flags
+        order = Order(
+            port, client_id, series, side, self.quantity, limit, flags, time_in_force, capacity
+        )
+        for name, value in self.terms.items():
+            setattr(order.more_terms(), name, value)
+        return order
+
+    def amended(self, changes: "Ticket") -> "Ticket":
+        """Return this ticket with whatever `changes` states, and the rest as it was."""
+        repriced = changes.limit is not None
+        return replace(
+            self,
+            quantity=changes.quantity,
+            limit=changes.limit if repriced else self.limit,
+            flags=changes.flags | self.flags & ~(flag.MARKET if repriced else 0),
+            time_in_force=changes.time_in_force or self.time_in_force,
+            capacity=changes.capacity or self.capacity,
+            terms=self.terms | changes.terms,
+        )
+
+
+Term = Callable[[Ticket, Words], None]
+
+
+def _once(ticket: Ticket, name: str, value: object) -> None:
+    if getattr(ticket, name) not in (None, "", value):
+        raise StepError(f"the order has more than one {name.replace('_', ' ')}; keep one")
+    setattr(ticket, name, value)
+
+
+def _means(
+    flags: int = 0, time_in_force: TimeInForce | None = None, capacity: Capacity | None = None
+) -> Term:
+    def term(ticket: Ticket, words: Words) -> None:
+        ticket.flags |= flags
+        if time_in_force:
+            _once(ticket, "time_in_force", time_in_force)
+        if capacity:
+            _once(ticket, "capacity", capacity)
+
+    return term
+
+
+def _takes(flags: int, attribute: str, read: Callable[[Words], object]) -> Term:
+    def term(ticket: Ticket, words: Words) -> None:
+        ticket.flags |= flags
+        ticket.terms[attribute] = read(words)
+
+    return term
+
+
+def _at(ticket: Ticket, words: Words) -> None:
+    if words.accept("market"):
+        ticket.flags |= flag.MARKET
+    else:
+        _once(ticket, "limit", words.price())
+
+
+QUOTE_TERMS: Final = {"alo": flag.ALO, "mmrp": flag.REPRICING, "mmlo": flag.LIGHT_ONLY}
+
+TERMS: Final[dict[str, Term]] = {
+    "at": _at,
+    "@": _at,
+    "market": _means(flag.MARKET),
+    "via": lambda ticket, words: _once(ticket, "port", words.name("a port's name")),
+    **{each.value: _means(time_in_force=each) for each in TimeInForce},
+    **{each.value.replace("_", "-"): _means(capacity=each) for each in Capacity},
+    "moo": _means(flag.MARKET, TimeInForce.OPENING),
+    "loo": _means(0, TimeInForce.OPENING),
+    "io": _means(flag.IMBALANCE_OFFSET, TimeInForce.OPENING),
+    "stop": _takes(flag.STOP, "stop_price", Words.price),
+    "showing": _takes(flag.RESERVE, "display_size", Words.quantity),
+    "minimum": _takes(flag.MINIMUM_SIZE, "minimum_size", Words.quantity),
+    "directed": _takes(flag.DIRECTED, "directed_to", Words.name),
+    "sub-id": _takes(0, "sub_id", lambda words: words.take("an identifier").encode()),
+    "non-displayed": _means(flag.NON_DISPLAYED),
+    "aon": _means(flag.ALL_OR_NONE),
+    "routable": _means(flag.ROUTABLE),
+    "non-routable": _means(flag.NON_ROUTABLE),
+    "pnp": _means(flag.NON_ROUTABLE),
+    "rpnp": _means(flag.REPRICING),
+    "alo": _means(flag.ALO),
+    "iso": _means(flag.ISO),
+    "cancel-if-repriced": _means(flag.CANCEL_IF_REPRICED),
+    "cancel-after-reprice": _means(flag.CANCEL_AFTER_REPRICE),
+    "route-if-locked": _means(flag.ROUTE_IF_LOCKED),
+    "stpn": _means(flag.STP_NEWEST),
+    "stpo": _means(flag.STP_OLDEST),
+    "stpc": _means(flag.SELF_TRADE),
+}
+
+
+def read_ticket(words: Words) -> Ticket:
+    """Read a quantity and then terms, in any order. The core judges whether they go together."""
+    ticket = Ticket(words.quantity())
+    while words.peek():
+        if not words.accept(","):
+            words.choice(TERMS, "an order term")(ticket, words)
+    if ticket.flags & flag.MARKET and ticket.limit is not None:
+        raise StepError("a Market Order has no limit price; remove one of the two")
+    return ticket
