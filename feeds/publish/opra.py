@@ -11,14 +11,13 @@ from mypy_extensions import i64
 from engine.events import TradeKind
 from engine.instruments.series import QuoteCondition, Series
 from engine.prices import CENT, DOLLAR, SECOND
-from feeds.publish.packets import MAX_U32, Channel, Datagrams, is_american
+from feeds.publish.packets import MAX_U16, MAX_U32, Channel, Datagrams, is_american
 from feeds.wire import opra as wire
 from feeds.wire.opra_messages import CALL_MONTHS, PUT_MONTHS, Control
 
 _HEADER_BYTES: Final = 21
 _SHORT_QUOTE_BYTES: Final = 29
 _LONG_BYTES: Final = 43
-_MAX_U16: Final = 0xFFFF
 _TENTH: Final = DOLLAR // 10
 _THOUSANDTH: Final = DOLLAR // 1000
 _UNUSED_IDS: Final = bytes(8)
@@ -38,7 +37,7 @@ class _Name:
         self.participant: int = ord("A") if is_american(series) else ord("N")
         self.long: bytes = _UNUSED_IDS + root.ljust(5) + b"\0" + expiration + b"C" + thousandths
         self.short: bytes = b""
-        self.has_short: bool = len(root) <= 4 and series.strike % _TENTH == 0 and tenths <= _MAX_U16
+        self.has_short: bool = len(root) <= 4 and series.strike % _TENTH == 0 and tenths <= MAX_U16
         if self.has_short:
             self.short = _UNUSED_IDS + root.ljust(4) + expiration + tenths.to_bytes(2, "big")
 
@@ -124,7 +123,7 @@ class OpraLine(Channel):
         block.append(self.count)
         write_u32_be(block, self.now // SECOND)
         write_u32_be(block, self.now % SECOND)
-        write_u16_be(block, (_byte_sum(block) + _byte_sum(body)) & _MAX_U16)
+        write_u16_be(block, (_byte_sum(block) + _byte_sum(body)) & MAX_U16)
         block.write(body.getvalue())
         return block.getvalue()
 
@@ -151,7 +150,7 @@ def _byte_sum(writer: BytesWriter) -> int:
 
 
 def _is_short(price: int, size: int) -> bool:
-    return price % CENT == 0 and price <= _MAX_U16 * CENT and size <= _MAX_U16
+    return price % CENT == 0 and price <= MAX_U16 * CENT and size <= MAX_U16
 
 
 def _quote_type(series: Series) -> int:

@@ -10,6 +10,7 @@ from engine.prices import MILLISECOND, SECOND
 Datagrams = list[tuple[int, bytes]]
 """Each is a channel's number and a payload."""
 
+MAX_U16: Final = 0xFFFF
 MAX_U32: Final = 0xFFFF_FFFF
 _WIRE_ERA_NS: Final = (MAX_U32 + 1) * SECOND
 

@@ -11,7 +11,7 @@ from librt.strings import BytesWriter, write_u16_le, write_u32_le
 from engine.instruments.series import Phase, Series
 from engine.instruments.underlying import Underlying
 from engine.prices import CENT, SECOND, format_price
-from feeds.publish.packets import Channel, Datagrams, is_american
+from feeds.publish.packets import MAX_U16, Channel, Datagrams, is_american
 from feeds.wire import pillar as wire
 from feeds.wire.pillar_messages import Message, SecurityStatus, SequenceReset, SymbolMapping
 
@@ -218,7 +218,7 @@ class PillarChannel(Channel):
         _write_text(body, option_class.underlying.symbol, 11)
         write_u32_le(body, option_class.underlying.index)
         body.append(_PRICE_SCALE)
-        write_u16_le(body, option_class.parameters.contract_multiplier)
+        write_u16_le(body, min(option_class.parameters.contract_multiplier, MAX_U16))
         _write_text(body, str(series.expiration)[2:], 6)
         body.append(1 if series.is_call else 0)
         _write_text(body, format_price(series.strike).rstrip("0").rstrip("."), 10)
