@@ -9,7 +9,7 @@ from typing import Final
 STANDARD_TYPES: Final = frozenset(
     [
         *"6789",
-        *(letter for letter in ascii_letters if letter not in "AIOU"),
+        *(letter for letter in ascii_letters if letter not in "AIOUn"),
         *(f"A{letter}" for letter in ascii_uppercase),
         *(f"B{letter}" for letter in "ABCDEFGH"),
     ]
