@@ -148,9 +148,9 @@ def route_eligible(market: Market, orders: list[Order]) -> None:
 def cancel_marketable_away(market: Market, orders: list[Order]) -> None:
     """Arca 6.64P-O(f)(3)(A)(iv). What (g)(2) or (f)(3)(D)(ii) reprices is spared (R15)."""
     for order in orders:
-        if order.local() and not order.flags & ISO and not order.marks & THROUGH_HALT:
-            if _marketable_away(order):
-                cancel(market, order, reasons.MARKETABLE_AWAY)
+        spared = order.flags & ISO or order.marks & THROUGH_HALT
+        if order.local() and not spared and _marketable_away(order):
+            cancel(market, order, reasons.MARKETABLE_AWAY)
 
 
 def trade_or_reprice(market: Market, orders: list[Order]) -> None:

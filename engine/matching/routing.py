@@ -5,6 +5,7 @@ from __future__ import annotations
 from engine import reasons
 from engine.book.order import Order
 from engine.events import Liquidity
+from engine.instruments.series import Phase
 from engine.market import Market
 from engine.matching.lifecycle import fill
 from engine.matching.trades import note_sale
@@ -41,7 +42,7 @@ def answer_route(market: Market, order: Order, price: int, quantity: int, filled
     """Record what the away market filled, and take back the rest."""
     order.routed -= quantity
     if filled:
-        if order.series.watch is not None:
+        if order.series.watch is not None and order.series.phase is Phase.CONTINUOUS:
             note_sale(order.series, price)
         trade_id = market.next_trade_id()
         fill(market, order, price, filled, trade_id, Liquidity.ROUTED, reasons.AWAY_FILL)

@@ -141,9 +141,11 @@ def _auction(state: AuctionState) -> records.AuctionRecord:
 
 
 def _held(held: Held) -> records.HeldRecord:
-    arrival = held.arrival
-    saved = order_record(arrival) if arrival is not None and not arrival.id else _id(arrival)
-    return records.HeldRecord(_id(held.target), saved, held.request_id, held.reason.name)
+    target, arrival = (
+        order_record(order) if order is not None and not order.leaves else _id(order)
+        for order in (held.target, held.arrival)
+    )
+    return records.HeldRecord(target, arrival, held.request_id, held.reason.name)
 
 
 def _finished(port: Port) -> records.FinishedRecord:

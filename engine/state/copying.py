@@ -8,7 +8,7 @@ from msgspec import Struct
 R = TypeVar("R", bound=Struct)
 
 
-def record_of(kind: type[R], source: object, **given: Any) -> R:
+def record_of(kind: type[R], source: object, /, **given: Any) -> R:
     """Build a record from the values given, and from `source` for the rest."""
     values = [given[n] if n in given else getattr(source, n) for n in kind.__struct_fields__]
     return kind(*values)

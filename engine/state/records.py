@@ -77,8 +77,10 @@ class WatchRecord(_Record):
 
 
 class HeldRecord(_Record):
-    target: int
-    arrival: int | OrderRecord  # A replacement has no id yet, so it is written out.
+    """An open order is saved as its id, and any other is written out."""
+
+    target: int | OrderRecord
+    arrival: int | OrderRecord
     request_id: bytes
     reason: str
 

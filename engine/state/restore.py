@@ -130,9 +130,10 @@ class _Restorer:
         if record.bounds is not None:
             state.bounds = Bounds(*record.bounds)
         for held in record.held:
-            saved = held.arrival
-            arrival = self.places.get(saved) if isinstance(saved, int) else self._order(saved)
-            target = self.places.get(held.target)
+            target, arrival = (
+                self.places.get(saved) if isinstance(saved, int) else self._order(saved)
+                for saved in (held.target, held.arrival)
+            )
             state.held.append(Held(target, arrival, held.request_id, BY_NAME[held.reason]))
         return state
 

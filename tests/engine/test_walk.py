@@ -1,0 +1,18 @@
+"""The state-machine test: seeded walks over all order types, away moves, halts and timers."""
+
+import pytest
+
+from support.walk.run import walk
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_the_invariants_hold_after_every_step(seed):
+    seen = walk(seed, 500)
+
+    assert seen["price_time"] + seen["auction_trade"] > 0
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("seed", range(100, 400))
+def test_the_invariants_hold_over_long_walks(seed):
+    assert walk(seed, 2000)["price_time"] > 0

@@ -1,0 +1,80 @@
+"""What must hold between any two inputs."""
+
+from collections import Counter
+
+from engine.book import order as o
+from engine.instruments.series import Phase
+from engine.prices import reaches
+
+
+def check_market(market, reports, market_data):
+    assert not any(reports.trade_balance.values()), "a trade's two sides differ"
+    reports.trade_balance.clear()
+    for port in market.ports.values():
+        for order in port.open_orders() + port.open_quotes():
+            check_order(order)
+    for series in market.series.values():
+        for book in (series.bids, series.offers):
+            check_side(book)
+        if series.phase is Phase.CONTINUOUS:
+            check_open_series(series, market_data)
+        elif series.phase is not Phase.AUCTION_PROCESS and series.auction is None:
+            assert not series.bids.levels + series.offers.levels, "a closed series has a book"
+
+
+def check_order(order):
+    """Every open contract is in exactly one place."""
+    assert order.quantity == order.filled + order.leaves
+    assert 0 <= order.routed <= order.leaves
+    hidden = order.hidden()
+    booked = order.resting + (hidden.resting if hidden else 0)
+    watch = order.series.watch
+    waiting = order.marks & o.HELD or (watch is not None and order.id in watch.aside)
+    if order.awaits_election() and not waiting:
+        assert order in watch.stops(order.side).waiting.values()
+    if waiting or order.awaits_election():
+        assert booked == 0
+        assert order.series.phase is not Phase.CONTINUOUS or order.awaits_election()
+    else:
+        assert booked == order.local(), f"order {order.id} has lost quantity"
+        assert not booked or order.resting, "a Reserve Order shows nothing"
+        assert not booked or not order.is_immediate(), "an IOC order rests"
+
+
+def check_side(book):
+    places = book.orders()
+    ranks = [(-book.side * place.working, place.priority, place.stamp) for place in places]
+    assert ranks == sorted(ranks), "the queue is out of rank order"
+    size, shown, customer = Counter(), Counter(), Counter()
+    for place in places:
+        assert place.resting > 0
+        assert place.owner().leaves > 0
+        assert reaches(book.side, place.owner().limit, place.working)
+        size[place.working] += place.resting
+        if place.display:
+            shown[place.display] += place.resting
+            customer[place.display] += place.resting * (place.capacity is o.Capacity.CUSTOMER)
+    counted = {price: (size[price], shown[price], customer[price]) for price in size | shown}
+    assert counted == {lv.price: (lv.size, lv.shown, lv.customer) for lv in book.levels}
+
+
+def displayed(book):
+    places = [place for place in book.orders() if place.display]
+    best = book.side * max((book.side * place.display for place in places), default=0)
+    return best, sum(place.resting for place in places if place.display == best)
+
+
+def check_open_series(series, market_data):
+    bid, offer = displayed(series.bids), displayed(series.offers)
+    assert market_data.quotes[series.symbol] == [bid, offer], "the published quote is stale"
+    assert not (bid[0] and offer[0]) or bid[0] < offer[0], "the displayed book is locked or crossed"
+    buys, sells = (
+        [place for place in book.orders() if not place.flags & o.ALL_OR_NONE]
+        for book in (series.bids, series.offers)
+    )
+    assert not (buys and sells) or buys[0].working <= sells[0].working, "a trade was left undone"
+    for place in series.bids.orders() + series.offers.orders():
+        assert place.time_in_force is not o.TimeInForce.OPENING
+        away = series.contra(place.side).away_price
+        if away and (not place.display or place.may_route() or place.working != place.display):
+            assert reaches(place.side, away, place.working), "it works through the away market"

@@ -1,0 +1,118 @@
+"""Listeners that log every event, and check each fill as it happens."""
+
+from collections import Counter
+
+from engine import reasons
+from engine.book import order as o
+from engine.events import Liquidity, MarketData, Reports
+from engine.prices import reaches
+
+
+class CheckedReports(Reports):
+    def __init__(self, log):
+        self.log = log
+        self.fills = Counter()  # By order id, as the reports tell it.
+        self.trade_balance = Counter()
+        self.answers = Counter()  # Final answers, by request id.
+        self.seen = Counter()  # By reason name.
+
+    def note(self, kind, order, reason=None, *more):
+        name = reason.name if reason else ""
+        self.seen[name] += 1
+        self.log.append((kind, order.client_id, order.id, order.leaves, name, *more))
+
+    def accepted(self, order):
+        self.answers[order.client_id] += 1
+        self.note("accepted", order)
+
+    def rejected(self, order, reason):
+        self.answers[order.client_id] += 1
+        self.note("rejected", order, reason)
+
+    def filled(self, order, price, quantity, trade_id, liquidity, reason):
+        self.note("filled", order, reason, price, quantity, trade_id)
+        assert quantity > 0
+        assert order.quantity == order.filled + order.leaves, "quantity is not conserved"
+        assert reaches(order.side, order.limit, price), "filled beyond its limit"
+        self.fills[order.id] += quantity
+        if liquidity is not Liquidity.ROUTED:
+            self.trade_balance[trade_id] += order.side * quantity
+        if liquidity is Liquidity.REMOVED:
+            assert reaches(order.side, order.cap, price), "filled beyond its collar"
+            assert not order.flags & o.ALO, "an ALO took liquidity"
+        if liquidity in (Liquidity.ADDED, Liquidity.REMOVED):
+            check_no_trade_through(order, price, liquidity)
+        if liquidity is Liquidity.ADDED:
+            check_priority(order, price, reason)
+
+    def cancelled(self, order, request_id, reason):
+        self.answers[request_id] += 1
+        self.note("cancelled", order, reason, request_id)
+        assert order.leaves == 0
+        if order.time_in_force is o.TimeInForce.FOK or order.flags & o.ALL_OR_NONE:
+            assert not self.fills[order.id], "all or none traded in part"
+
+    def cancel_pending(self, order, request_id, reason):
+        self.note("pending", order, reason, request_id)
+
+    def replaced(self, order, previous_id, reason):
+        self.answers[order.client_id] += 1
+        self.note("replaced", order, reason, previous_id)
+
+    def cancel_refused(self, port, request_id, client_id, order, reason):
+        self.answers[request_id] += 1
+        self.seen[reason.name] += 1
+        self.log.append(("refused", request_id, client_id, reason.name))
+
+    replace_refused = cancel_refused
+
+    def restated(self, order, reason):
+        self.note("restated", order, reason, order.working, order.display)
+
+    def noted(self, order, reason, price, quantity):
+        self.note("noted", order, reason, price, quantity)
+
+
+def check_no_trade_through(order, price, liquidity):
+    """Only a sweep, or a displayed order that may not route and stands its ground, is exempt."""
+    away = order.series.contra(order.side).away_price
+    if not away or reaches(order.side, away, price):
+        return
+    standing = liquidity is Liquidity.ADDED and not order.may_route() and order.display == price
+    assert standing or order.marks & o.SWEEPING, "traded through the away market"
+
+
+def check_priority(order, price, reason):
+    """Nothing that could have traded may rank ahead of the place that did."""
+    book = order.series.side(order.side)
+    for place in book.orders():
+        if place.owner() is order or place.flags & o.ALL_OR_NONE:
+            continue
+        assert reaches(order.side, price, place.working), "a better price was passed over"
+        if place.working != price:
+            return
+        if reason is reasons.PRICE_TIME and not order.flags & o.RESERVE:
+            assert (place.priority, place.stamp) >= (order.priority, order.stamp), "out of turn"
+        elif reason is not reasons.PRICE_TIME:
+            ahead = (place.priority, place.stamp) < (order.priority, order.stamp)
+            assert not (ahead and place.capacity is o.Capacity.CUSTOMER), "a Customer was passed"
+
+
+class LoggedMarketData(MarketData):
+    def __init__(self, log):
+        self.log = log
+        self.quotes = {}
+
+    def status(self, series, reason):
+        self.log.append(("status", series.symbol, series.phase.value, reason.name))
+
+    def quote(self, series):
+        sides = [(s.published_price, s.published_size) for s in (series.bids, series.offers)]
+        self.quotes[series.symbol] = sides
+        self.log.append(("quote", series.symbol, *sides, series.condition.value))
+
+    def trade(self, series, trade_id, price, quantity, kind):
+        self.log.append(("trade", series.symbol, trade_id, price, quantity, kind.value))
+
+    def imbalance(self, series, information):
+        self.log.append(("imbalance", series.symbol, information.figures()))
