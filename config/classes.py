@@ -38,7 +38,7 @@ class ParameterSettings(Table, kw_only=True):
 
     rules: RuleSetName = "arca-pillar"
     increments: Increments = "penny"
-    contract_multiplier: Count | None = None
+    contract_multiplier: Annotated[int, Meta(ge=1, le=65_535)] | None = None
 
     legal_widths: list[BandSettings] | None = None
     legal_width_multiplier: Annotated[int, Meta(ge=1, le=3)] | None = None
