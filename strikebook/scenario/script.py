@@ -54,6 +54,7 @@ def read_cases(text: str, source: str) -> list[Case]:
         heading = _HEADING.match(line.text)
         keyword, rest = (heading[1].lower(), heading[2]) if heading else ("", "")
         try:
+            _require_printable(line.text)
             if keyword == "scenario":
                 scenario = current = _branch(cases, file, line, _title(rest), "")
             elif keyword == "variant":
@@ -83,6 +84,12 @@ def logical_lines(text: str) -> Iterator[Line]:
             held = None
     if held:
         yield held
+
+
+def _require_printable(text: str) -> None:
+    for character in text:
+        if not character.isprintable():
+            raise StepError(f"remove the invisible character U+{ord(character):04X} from the line")
 
 
 def _branch(cases: list[Case], parent: Case, line: Line, title: str, variant: str) -> Case:

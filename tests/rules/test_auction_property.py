@@ -11,7 +11,7 @@ from support.brute_force import BUY, SELL, STEPS, Auction, Interest, valid_price
 from support.market import Market
 
 MAKERS = ("MM1", "MM2")
-TERMS = {"day": "", "opening": "opening", "io": "io", "non-displayed": "non-displayed"}
+SIDE = st.sampled_from([BUY, SELL])
 KINDS = ["day", "day", "day", "opening", "opening", "market", "moo", "io", "reserve", "hidden"]
 
 
@@ -27,6 +27,9 @@ def markets(draw):
         _order(f"O{number}", *draw(st.tuples(st.sampled_from(KINDS), SIDE, size, price)))
         for number in range(draw(st.integers(1, 10)))
     ]
+    offset_side = draw(SIDE)  # Several on one side, so that they compete for the imbalance.
+    for number in range(draw(st.integers(0, 4))):
+        book.append(Interest(f"I{number}", offset_side, draw(size), draw(price), "io"))
     for maker in MAKERS[: draw(st.integers(0, 2))]:
         bid, offer = sorted(draw(st.lists(price, min_size=2, max_size=2, unique=True)))
         place = draw(st.integers(0, len(book)))
@@ -38,9 +41,6 @@ def markets(draw):
     far = min(each for each in valid_prices(increments) if each >= offer + 50)
     shapes = [(bid, offer)] * 4 + [(0, offer), (bid, 0), (0, 0), (offer, bid), (bid, far)]
     return increments, book, draw(st.sampled_from(shapes))
-
-
-SIDE = st.sampled_from([BUY, SELL])
 
 
 def _order(name, kind, side, size, limit):
@@ -61,7 +61,7 @@ def _line(each):
     verb = "buys" if each.side == BUY else "sells"
     price = "market" if each.limit is None else _dollars(each.limit)
     showing = f"showing {each.showing}" if each.showing else ""
-    return f"{each.name} {verb} {each.size} at {price} {TERMS[each.kind]} {showing}"
+    return f"{each.name} {verb} {each.size} at {price} {each.kind} {showing}"
 
 
 def _published(market):
@@ -117,7 +117,7 @@ def check_against_brute_force(increments, book, away):
 REPEATABLE = {"derandomize": True, "deadline": None, "suppress_health_check": list(HealthCheck)}
 
 
-@settings(max_examples=300, **REPEATABLE)
+@settings(max_examples=500, **REPEATABLE)
 @given(markets())
 def test_the_auction_agrees_with_brute_force(market):
     check_against_brute_force(*market)

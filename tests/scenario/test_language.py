@@ -136,6 +136,7 @@ def test_unchecked_fills_fail_only_when_strict():
         ("disconnect P9", "no session"),
         ("mirror 1.10", "choose from about, none"),
         ("variant", "needs a letter"),
+        ("\x1b[0mhalt", "invisible character U+001B"),
     ],
 )
 def test_a_slip_is_reported_with_its_line_and_cause(text, message):
