@@ -6,7 +6,7 @@ from functools import cache
 from typing import Final
 
 from gateway.dictionary import dialect_fields, dialect_messages
-from gateway.dictionary.model import Dictionary, Field, Member, MessageType
+from gateway.dictionary.model import STANDARD_TYPES, Dictionary, Field, Member, MessageType
 
 VERSIONS: Final = ("4.2", "4.4")
 
@@ -28,6 +28,7 @@ def dialect(version: str) -> Dictionary:
         header=_layout(dialect_messages.HEADER),
         trailer=_layout(dialect_messages.TRAILER),
         messages=messages,
+        recognised=STANDARD_TYPES,
     )
 
 

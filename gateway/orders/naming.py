@@ -3,13 +3,13 @@
 from typing import Final, final
 
 from librt.strings import BytesWriter
-from mypy_extensions import i64
+from mypy_extensions import i64, u8
 
 from engine import reasons
 from engine.instruments.series import Series
 from engine.market import Market
 from gateway.codec.message import Fields
-from gateway.codec.values import ABSENT
+from gateway.codec.values import ABSENT, ZERO
 from gateway.codec.writers import put
 from gateway.orders.faults import field_error
 from gateway.orders.survey import ECHOED, SERIES_PART_TAGS, SERIES_PARTS
@@ -32,8 +32,11 @@ class Naming:
         """Return the series named. Parts given beside an OSI symbol must agree with it."""
         if not symbol:
             raise field_error(reasons.BAD_FIELD, 55)
-        is_root = len(symbol) <= _OSI_TAIL and kinds & SERIES_PARTS != 0
-        series = self._market.find_series(_osi_symbol(fields, symbol) if is_root else symbol)
+        if kinds & SERIES_PARTS and len(symbol) <= _OSI_TAIL:
+            self._out.truncate(0)
+            _write_osi_symbol(self._out, fields, symbol)
+            symbol = self._out.getvalue()
+        series = self._market.find_series(symbol)
         if series is None:
             raise field_error(reasons.UNKNOWN_SERIES, 55)
         if kinds & SERIES_PARTS:
@@ -91,11 +94,14 @@ def _differs(given: i64, actual: i64) -> bool:
 
 def _type_by_cfi_code(fields: Fields) -> i64:
     """Return PutOrCall as CFICode gives it, which is how stock 4.4 clients say it."""
+    if not fields.has(461):
+        return ABSENT
     code = fields.value(461)
     return 1 if code.startswith(b"OC") else 0 if code.startswith(b"OP") else ABSENT
 
 
-def _osi_symbol(fields: Fields, root: bytes) -> bytes:
+def _write_osi_symbol(out: BytesWriter, fields: Fields, root: bytes) -> None:
+    """Digits that do not fit are dropped, so the series found must be checked against its parts."""
     expiration = _expiration(fields)
     put_or_call = fields.integer(201) if fields.has(201) else _type_by_cfi_code(fields)
     if put_or_call != 0 and put_or_call != 1:
@@ -103,10 +109,16 @@ def _osi_symbol(fields: Fields, root: bytes) -> bytes:
     strike = fields.decimal(202)
     if strike <= 0:
         raise field_error(reasons.BAD_FIELD, 202)
-    # A leading 1 keeps the zeros, and is cut off.
-    date = b"%d" % (1_000_000 + expiration % 1_000_000)
-    price = b"%d" % (100_000_000 + strike // _THOUSANDTH)
-    return b"".join([root, date[1:], b"C" if put_or_call else b"P", price[1:]])
+    out.write(root)
+    _write_last_digits(out, expiration, 6)
+    out.write(b"C" if put_or_call else b"P")
+    _write_last_digits(out, strike // _THOUSANDTH, 8)
+
+
+def _write_last_digits(out: BytesWriter, number: i64, width: i64) -> None:
+    if width > 1:
+        _write_last_digits(out, number // 10, width - 1)
+    out.append(u8(ZERO + number % 10))
 
 
 def _expiration(fields: Fields) -> i64:

@@ -19,6 +19,8 @@ _FOR_SECURITY_TYPE: Final = 2
 _FOR_UNDERLYING: Final = 3
 _ALL: Final = 4
 
+_LONGEST_ROOT: Final = 6
+
 
 def choose_quotes(
     message: Message, port: Port, market: Market, naming: Naming
@@ -65,10 +67,13 @@ def _by_symbol(entry: Fields, market: Market, naming: Naming) -> list[Series]:
     symbol = entry.value(55)
     option_class = market.classes.get(symbol.decode("latin-1"))
     if option_class is None:
-        return [naming.series(entry, symbol, SERIES_PARTS if len(symbol) > 6 else 0)]
+        return [naming.series(entry, symbol, SERIES_PARTS if len(symbol) > _LONGEST_ROOT else 0)]
     if entry.has(202) and entry.has(201) and (entry.has(205) or entry.has(541)):
         return [naming.series(entry, symbol, SERIES_PARTS)]
-    return [series for series in option_class.series if not disagreeing_part(entry, series)]
+    fitting = [series for series in option_class.series if not disagreeing_part(entry, series)]
+    if not fitting:
+        raise field_error(reasons.UNKNOWN_SERIES, 55)
+    return fitting
 
 
 def _by_underlying(entry: Fields, market: Market) -> list[Series]:

@@ -6,10 +6,10 @@ from mypy_extensions import i64
 
 from engine import reasons
 from engine.instruments.series import Series
-from engine.prices import BUY, MAX_PRICE, MAX_QUANTITY
+from engine.prices import BUY, CENT, MAX_PRICE, MAX_QUANTITY, SELL
 from engine.sequencer import UNCHANGED, Sequencer
 from gateway.codec.message import Fields, Message
-from gateway.codec.values import ABSENT
+from gateway.codec.values import ABSENT, TOO_PRECISE
 from gateway.codec.writers import put, put_int
 from gateway.orders.clients import Client
 from gateway.orders.faults import RequestError, field_error
@@ -142,9 +142,9 @@ class QuoteEntry:
                 client.port,
                 self._quote_id,
                 series,
-                _price(bid),
+                _price(bid, BUY),
                 bid_size,
-                _price(offer),
+                _price(offer, SELL),
                 offer_size,
                 self._flags,
             )
@@ -190,8 +190,15 @@ def _size(price: i64, size: i64, default: i64) -> i64:
         if price == ABSENT:
             return UNCHANGED
         size = default
-    return size if 0 <= size <= MAX_QUANTITY else MAX_QUANTITY + 1
+    if size < 0 or size > MAX_QUANTITY:
+        return MAX_QUANTITY + 1
+    return size
 
 
-def _price(price: i64) -> i64:
-    return price if 0 < price <= MAX_PRICE else 0
+def _price(price: i64, side: int) -> i64:
+    """Stand in for an unusable price with one that has its fault and crosses nothing."""
+    if 0 < price <= MAX_PRICE:
+        return price
+    if price == TOO_PRECISE:
+        return CENT + 1 if side == BUY else MAX_PRICE - 1
+    return 0 if side == BUY else MAX_PRICE + CENT

@@ -115,7 +115,7 @@ class FixReports(Reports):
         status = _status(order)
         exec_type: i64 = _TRADE
         if client.speaks_42():
-            exec_type = _FILLED if status == _FILLED else _PARTLY_FILLED
+            exec_type = _PARTLY_FILLED if order.filled < order.quantity else _FILLED
         out = self._begin(client, order, order.client_id, exec_type, status)
         put_int(out, b"32=", quantity)
         put_decimal(out, b"31=", price)
@@ -140,10 +140,11 @@ class FixReports(Reports):
         self._answer(order, request_id or client_id, client_id, pending, pending, reason)
 
     def replaced(self, order: Order, previous_id: bytes, reason: Reason) -> None:
-        if order.flags & QUOTE:
-            order.echo = self.quote_echo
-        else:
-            self._answer(order, order.client_id, previous_id, _REPLACED, _status(order), reason)
+        self._answer(order, order.client_id, previous_id, _REPLACED, _status(order), reason)
+
+    def noted(self, order: Order, reason: Reason, price: int, quantity: int) -> None:
+        if reason is reasons.REDUCED and order.flags & QUOTE:
+            order.echo = self.quote_echo  # It lives on as the newer quote.
 
     def restated(self, order: Order, reason: Reason) -> None:
         client = self._client(order.port)

@@ -77,9 +77,19 @@ def survey(message: Message) -> i64:
     at: i64 = 3
     while at < message.count:
         tag = tags[at]
-        found |= kinds[tag if 0 <= tag < _PRIVATE else _PRIVATE]
+        if tag < 0 or tag > _PRIVATE:
+            tag = _PRIVATE
+        kind: i64 = kinds[tag]
+        if kind & RESTRICTED and _is_harmless(message, at):
+            kind ^= RESTRICTED
+        found |= kind
         at += 1
     return found
+
+
+def _is_harmless(message: Message, at: i64) -> bool:
+    harmless = _RESTRICTIONS.get(message.tags[at])
+    return harmless is None or message.value_at(at) in harmless
 
 
 def check_restrictions(fields: Fields) -> None:

@@ -110,8 +110,9 @@ def _limit(message: Message, flags: int) -> i64:
 
 
 def _time_in_force(message: Message) -> TimeInForce:
-    code = message.char(59)
-    index = code - ZERO if code else 0
+    if not message.has(59):
+        return TimeInForce.DAY
+    index = message.char(59) - ZERO
     if index < 0 or index >= len(_TIMES_IN_FORCE):
         raise field_error(reasons.BAD_TIME_IN_FORCE, 59)
     return _TIMES_IN_FORCE[index]

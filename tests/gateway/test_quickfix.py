@@ -1,0 +1,146 @@
+"""The real QuickFIX engine trades on `strikebook serve`, while a subscriber hears the feeds."""
+
+import contextlib
+
+import pytest
+
+from feeds.subscribe.entries import EntryReader
+from feeds.transport.receiver import UdpReceiver
+from support import quickfix_engine
+from support.fix import BUY, SELL, Conversation
+from support.netns import in_namespace
+from support.server import PASSWORD, PUT, SERIES, Server
+
+GROUPS = {"opra": "239.192.0.1:31001", "imbalance": "239.192.0.2:31002"}
+BY_ROOT = "XYZ|167=OPT|200=202701|205=15|201=1|202=50"
+
+
+class QuickFix(Conversation):
+    """QuickFIX rewrites the header of what it sends, and does the session's work itself."""
+
+    def __init__(self, folder, server, comp_id, version):
+        super().__init__(comp_id, version)
+        self.process = quickfix_engine.start(folder, server.fix_port, comp_id, version, PASSWORD)
+
+    def write(self, data):
+        self.process.stdin.write(data + b"\n")
+
+    def read(self):
+        return self.process.stdout.read(65536)
+
+    def close(self):
+        with self.process:
+            self.process.kill()
+
+
+@contextlib.contextmanager
+def logged_on(folder, server, **versions):
+    with contextlib.ExitStack() as stack:
+        clients = [
+            stack.enter_context(contextlib.closing(QuickFix(folder, server, comp_id, version)))
+            for comp_id, version in versions.items()
+        ]
+        for client in clients:
+            assert client.receive()[35] == "A"
+        yield clients
+
+
+class Subscriber:
+    def __init__(self, receiver):
+        self.receiver = receiver
+        self.reader = EntryReader()
+        self.entries = []
+        for group in GROUPS.values():
+            host, port = group.split(":")
+            receiver.listen(host, int(port))
+
+    def heard(self, message, *fields):
+        """Return chosen fields of every message of one kind so far, for the traded series."""
+        while datagrams := self.receiver.receive(0.05):
+            self.entries += [entry for each in datagrams for entry in self.reader.read(each)]
+        return [
+            tuple(entry[field] for field in fields)
+            for entry in self.entries
+            if entry["message"].endswith(message) and entry.get("series") == SERIES
+        ]
+
+    def quotes(self):
+        return self.heard("_quote", "type", "bid", "bid_size", "offer", "offer_size")
+
+
+def fills(messages):
+    assert {message[35] for message in messages} <= {"8", "b"}, messages
+    return [message.pick(11, 32, 31, 9730) for message in messages if 32 in message]
+
+
+@in_namespace
+def test_quickfix_trades_in_the_opening_and_after_it_and_the_feeds_agree(tmp_path):
+    with contextlib.ExitStack() as stack:
+        subscriber = Subscriber(stack.enter_context(UdpReceiver()))
+        server = stack.enter_context(Server(tmp_path, destinations=GROUPS))
+        maker, buyer, seller = stack.enter_context(
+            logged_on(tmp_path, server, MM1="4.2", BUYER="4.2", SELLER="4.4")
+        )
+        server.away("1.00", "1.20")
+        assert [ack[297] for ack in maker.quote("Q1", SERIES, "1.00", "1.20")] == ["0"]
+        assert [ack[150] for ack in buyer.order("B1", BY_ROOT, BUY, 30, "1.10")] == ["0"]
+        assert [ack[150] for ack in seller.order("S1", SERIES, SELL, 20, "1.10")] == ["0"]
+
+        server.advance(1000)
+        imbalance = ("paired_quantity", "indicative_match_price", "total_imbalance")
+        latest = subscriber.heard("imbalance", *imbalance, "imbalance_side")[-1]
+        assert latest == (20, "1.10", 10, "B")
+
+        server.move_to("09:30:00")
+        server.trigger()
+        assert subscriber.quotes()[-1] == ("R", "1.00", 10, "1.20", 10)
+        server.move_to("09:30:31")  # One Market Maker of two has quoted, so a timer must run.
+        bought, sold = buyer.barrier(), seller.barrier()
+        assert fills(bought) == [("B1", "20", "1.10", "O")]
+        assert fills(sold) == [("S1", "20", "1.10", "O")]
+        assert (bought[0][150], sold[0][150]) == ("1", "F")
+        assert subscriber.quotes()[-1][1:] == ("1.10", 10, "1.20", 10)
+
+        sold += seller.order("S2", SERIES, SELL, 14, "1.00")
+        assert fills(sold)[1:] == [("S2", "10", "1.10", "R"), ("S2", "4", "1.00", "R")]
+        assert fills(buyer.barrier()) == [("B1", "10", "1.10", "A")]
+        assert fills(maker.barrier()) == [("Q1", "4", "1.00", "A")]
+
+        reported = [(int(each[32]), each[31]) for each in sold if 32 in each]
+        assert subscriber.heard("last_sale", "volume", "price") == reported
+        assert subscriber.quotes()[-1][1:] == ("1.00", 6, "1.20", 10)
+        book = server.series()
+        assert (book["bid"], book["bid_size"], book["offer"]) == ("1.00", 6, "1.20")
+
+
+@pytest.mark.parametrize(("comp_id", "version"), [("MM1", "4.2"), ("MM2", "4.4")])
+def test_quickfix_accepts_every_kind_of_answer(tmp_path, comp_id, version):
+    entries = (
+        f"299=1|55={SERIES}|132=1.00|134=5|299=2|55=NONE|132=1|134=1|299=3|55={PUT}|132=-1|134=1"
+    )
+    with Server(tmp_path) as server, logged_on(tmp_path, server, **{comp_id: version}) as (client,):
+        server.away("1.00", "1.20", size=3)
+        answers = client.ask("i", f"117=M|296=1|302=S|311=XYZ|304=3|295=3|{entries}")
+        server.move_to("09:30:00")
+        server.trigger()
+        server.move_to("09:32:00")
+        for kind, body in [
+            ("D", f"11=A|55={BY_ROOT}|54=1|38=7|40=2|44=1.20|1=ACCOUNT|77=O|21=1"),
+            ("G", f"11=B|41=A|55={SERIES}|54=1|38=8|40=2|44=1.05"),
+            ("F", "11=C|41=B"),
+            ("F", "11=D|41=B"),
+            ("D", f"11=E|55={SERIES}|54=Z|38=1.5|40=P"),
+            ("D", f"11=F|55={SERIES}|54=1|38=1|40=2|44=1.001"),
+            ("S", f"117=Q|55={SERIES}|133=1.001|135=5"),
+            ("Z", "117=Z|298=4"),
+            ("b", "297=0"),
+            ("D", f"11=G|55={SERIES}|54=1|38=1|40=2|44=0.50"),
+        ]:
+            answers += client.ask(kind, body)
+        server.move_to("16:00:00")
+        answers += client.barrier()
+        assert client.logout() == []
+
+    fill = "1" if version == "4.2" else "F"
+    kinds = [answer[35] + (answer.get(150) or "") for answer in answers]
+    assert " ".join(kinds) == f"b 80 8{fill} 85 84 9 88 88 b b 84 j 80 83"

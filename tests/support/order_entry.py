@@ -1,0 +1,104 @@
+"""The gateway on the real core, with no sockets. Every message sent is checked by the dialect."""
+
+from datetime import date
+
+from engine import commands
+from engine.book.order import Capacity
+from engine.events import MarketData
+from engine.parameters import ClassParameters
+from engine.prices import MILLISECOND, parse_price
+from engine.sequencer import Sequencer
+from gateway.codec.message import Message
+from gateway.dictionary.dialect import VERSIONS, dialect
+from gateway.orders.entry import OrderEntry
+from gateway.orders.reports import FixReports
+from gateway.session.gateway import Gateway
+from gateway.session.hooks import Authenticator, MessageStore, SessionLog
+from gateway.session.profile import Profile
+from strikebook.calendar import trading_day
+from support.fix import Conversation
+from support.sans_io import START_NS, Pipe, Rig
+from support.server import PUT, SERIES
+
+OTHER_CLASS = "ABC270115C00012500"
+DAY = trading_day(date(2027, 1, 4))
+NEXT_DAY = trading_day(date(2027, 1, 5))
+
+
+class KeptFrames(MessageStore):
+    def __init__(self):
+        self.frames = []
+
+    def append(self, number, frame):
+        self.frames.append(frame)
+
+
+class Trader(Conversation):
+    """A logged-on client, which is its own firm."""
+
+    def __init__(self, desk, comp_id, version):
+        super().__init__(comp_id, version)
+        self.store = KeptFrames()
+        self.session = desk.gateway.add_session(comp_id, f"FIX.{version}", self.store, Profile())
+        desk.sequencer.apply(commands.AddPort(comp_id, comp_id))
+        self.port = desk.sequencer.market.ports[comp_id]
+        desk.entry.attach(self.session, self.port, Capacity.FIRM)
+        self.pipe = Pipe(desk.rig)
+        self._message = Message()
+        self.logon()
+
+    def sending_time(self):
+        return "20270104-14:00:00.000"
+
+    def write(self, data):
+        self.pipe.send(data)
+
+    def read(self):
+        data = bytes(self.pipe.received)
+        self.pipe.received.clear()
+        return data
+
+    def receive(self):
+        received = super().receive()
+        assert self._message.load(received.raw)
+        assert self.session.validator.check(self._message, False) is None, received
+        return received
+
+
+class Desk:
+    """Classes XYZ and ABC before the open, with `maker`, `buyer` and `seller` logged on."""
+
+    def __init__(self, version, **parameters):
+        self.version = version
+        self.reports = FixReports()
+        self.sequencer = Sequencer(self.reports, MarketData())
+        self.entry = OrderEntry(self.sequencer, self.reports)
+        dictionaries = [dialect(each) for each in VERSIONS]
+        self.gateway = Gateway("STRK", dictionaries, self.entry, SessionLog(), Authenticator())
+        self.rig = Rig(self.gateway)
+        for root in ("XYZ", "ABC"):
+            listing = commands.ListClass(root, root, ClassParameters(**parameters), ("MAKER",))
+            self.sequencer.apply(listing)
+        self.sequencer.apply(commands.ListSeries((SERIES, PUT, OTHER_CLASS)))
+        self.sequencer.apply(DAY)
+        self.sequencer.advance(START_NS)
+        self.maker = Trader(self, "MAKER", version)
+        self.buyer = Trader(self, "BUYER", version)
+        self.seller = Trader(self, "SELLER", version)
+
+    def away(self, bid, offer, size=50, series=SERIES):
+        quote = commands.AwayQuote(series, parse_price(bid), size, parse_price(offer), size)
+        self.sequencer.apply(quote)
+
+    def open(self):
+        """Open XYZ's call against an away market of 1.00 to 1.20, past every opening timer."""
+        self.away("1.00", "1.20")
+        self.sequencer.advance(DAY.open_ns)
+        self.sequencer.apply(commands.UnderlyingQuote("XYZ", 500_000, 501_000))
+        self.sequencer.apply(commands.UnderlyingTrade("XYZ", 500_500, 100))
+        self.advance(120_000)
+        assert self.sequencer.market.series_named(SERIES).state() == "continuous"
+        return self
+
+    def advance(self, milliseconds):
+        self.sequencer.advance(self.sequencer.market.now + milliseconds * MILLISECOND)

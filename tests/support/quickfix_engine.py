@@ -1,0 +1,85 @@
+"""The real QuickFIX engine as a client, validating everything by our published dictionary.
+
+It runs in a child process (this file, as a script), because an error in one of its callbacks
+aborts the interpreter. The parent writes messages for it to send, one a line, and reads back those
+that passed its validation. Any Reject that QuickFIX sends is passed back too.
+"""
+
+import subprocess
+import sys
+
+SETTINGS = """
+[DEFAULT]
+ConnectionType=initiator
+SocketConnectHost=127.0.0.1
+SocketConnectPort={port}
+SocketNodelay=Y
+StartTime=00:00:00
+EndTime=00:00:00
+HeartBtInt=30
+ResetOnLogon=Y
+UseDataDictionary=Y
+DataDictionary={dictionary}
+ValidateUserDefinedFields=Y
+
+[SESSION]
+BeginString=FIX.{version}
+SenderCompID={comp_id}
+TargetCompID=STRK
+"""
+
+
+def start(folder, port, comp_id, version, password):
+    """Start an engine that logs on by itself, with the output of `strikebook dictionary`."""
+    dictionary = folder / f"strikebook-{version}.xml"
+    if not dictionary.exists():
+        command = [sys.executable, "-m", "strikebook", "dictionary", "--fix", version]
+        dictionary.write_bytes(subprocess.check_output(command))
+    settings = folder / f"{comp_id}.cfg"
+    settings.write_text(
+        SETTINGS.format(port=port, dictionary=dictionary, version=version, comp_id=comp_id)
+    )
+    command = [sys.executable, __file__, str(settings), str(dictionary), password]
+    return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0)
+
+
+def _run(settings_path, dictionary_path, password):
+    import threading
+
+    import quickfix
+
+    logged_on = threading.Event()
+
+    def pass_back(message, _session=None):
+        print(message.toString(), end="", flush=True)
+
+    def to_admin(message, _session):
+        msg_type = message.getHeader().getField(35)
+        if msg_type == "A":
+            message.setField(554, password)
+        elif msg_type == "3":
+            pass_back(message)
+
+    callbacks = {
+        "onCreate": lambda *_: None,
+        "onLogon": lambda *_: logged_on.set(),
+        "onLogout": lambda *_: None,
+        "toApp": lambda *_: None,
+        "toAdmin": staticmethod(to_admin),
+        "fromAdmin": staticmethod(pass_back),
+        "fromApp": staticmethod(pass_back),
+    }
+    application = type("Relay", (quickfix.Application,), callbacks)()
+    dictionary = quickfix.DataDictionary(dictionary_path)
+    settings = quickfix.SessionSettings(settings_path)
+    store = quickfix.MemoryStoreFactory()
+    initiator = quickfix.SocketInitiator(application, store, settings)
+    initiator.start()
+    if not logged_on.wait(20):
+        sys.exit("QuickFIX did not log on")
+    for line in sys.stdin:
+        quickfix.Session.sendToTarget(quickfix.Message(line.rstrip("\n"), dictionary))
+
+
+if __name__ == "__main__":
+    _run(*sys.argv[1:])
