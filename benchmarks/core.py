@@ -106,7 +106,7 @@ def _liquibook(steps: list[Step]) -> Loop:
         on_cancel = on_accept
 
     listener = Listener()
-    books = [liquibook.SimpleOrderBook() for _ in SERIES]
+    books = [liquibook.DepthOrderBook() for _ in SERIES]
     for book in books:
         book.set_order_listener(listener)
     rows = [

@@ -14,6 +14,12 @@ from config import Address, Settings
 from strikebook.errors import UserError
 
 _USUAL: Final = Settings()
+_OPTIONS: Final = {
+    "gateway.listen": "--fix-port",
+    "admin.listen": "--admin-port",
+    "feeds.opra": "--opra",
+    "feeds.imbalance": "--imbalance",
+}
 
 
 def demo(
@@ -58,6 +64,15 @@ def demo(
                 uvloop.run(run_demo(folder, endpoints, seed, duration))
         except BrokenPipeError:  # The reader has seen enough, as `head` does.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        except UserError as error:
+            raise UserError(_in_terms_of_options(str(error))) from None
+
+
+def _in_terms_of_options(message: str) -> str:
+    """The exchange names a key of its settings, which the demo's user never wrote."""
+    for key, option in _OPTIONS.items():
+        message = message.replace(f"({key})", f"({option})")
+    return message
 
 
 def _feed(option: str, text: str) -> Address:

@@ -77,4 +77,7 @@ def _first_messages(endpoint: socket.socket, reader: FrameReader) -> list[Receiv
     while data := endpoint.recv(65_536):
         if messages := reader.feed(data):
             return messages
-    raise ClientError("the connection was closed; check the CompIDs and the version")
+    raise ClientError(
+        "the connection was closed. Check the CompIDs and the version, "
+        "and that no other client is logged on to this session"
+    )

@@ -74,9 +74,10 @@ def _execution(report: Received) -> tuple[str, str]:
     if not is_fill(report):
         terms = f"{side} {report[38]} {report[55]} at {report[44] or 'market'}"
         filled = f", {report[14]} filled" if report[14] not in ("", "0") else ""
-        return _EVENTS.get(
-            report[150], f"report {report[150]}"
-        ), f"{terms}{filled}, id {report[11]}"
+        event = _EVENTS.get(report[150], f"report {report[150]}")
+        # A cancel's report has the request's id in 11, and the order's in 41.
+        name = report[11] if report[150] == "5" else report[41] or report[11]
+        return event, f"{terms}{filled}, id {name}"
     away = " on an away market" if report[30] == "AWAY" else ""
     trade = f"{side} {report[32]} {report[55]} at {report[31]}{away}"
     if report[39] == "2":

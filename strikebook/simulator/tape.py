@@ -12,7 +12,7 @@ _KINDS: Final = {"short_quote": "quote", "long_quote": "quote", "last_sale": "tr
 _ROTATION: Final = "R"
 _HALTED: Final = "T"
 _REOPENING_SALE: Final = "J"
-_SECONDS_BETWEEN: Final = {"quote": 3.0, "imbalance": 1.5, "other trade": 2.0}
+_SECONDS_BETWEEN: Final = {"quote": 3.0, "imbalance": 0.5, "trade": 1.0, "auction": 1.0}
 _SECONDS_BETWEEN_TOTALS: Final = 20
 
 
@@ -40,20 +40,18 @@ class Tape:
         is_featured = series in self._conditions
         if kind == "trade" and self._conditions.get(series):
             name = "reopening" if entry["type"] == _REOPENING_SALE else "opening"
-            return f"{format_entry(entry)}  <- {name} print" if self._first(series, now_s) else ""
+            is_first = self._is_due("auction", series, now_s)  # It prints each pair of orders.
+            return f"{format_entry(entry)}  <- {name} print" if is_first else ""
         if kind == "trade":
-            is_shown = is_featured or self._is_due("other trade", "", now_s)
+            is_shown = self._is_due(kind, series if is_featured else "any other", now_s)
         elif kind == "quote" and is_featured:
             is_shown = self._quote_changes_state(entry) | self._is_due(kind, series, now_s)
+        elif kind == "imbalance" and is_featured:
+            has_interest = entry["paired_quantity"] or entry["total_imbalance"]
+            is_shown = has_interest and self._is_due(kind, series, now_s)
         else:
-            is_shown = kind == "imbalance" and is_featured and self._is_due(kind, series, now_s)
+            is_shown = False
         return format_entry(entry) if is_shown else ""
-
-    def _first(self, series: str, now_s: float) -> bool:
-        """An auction prints once for each pair of orders, all at one price."""
-        is_first = now_s - self._shown_at.get(("auction", series), -math.inf) > 1
-        self._shown_at["auction", series] = now_s
-        return is_first
 
     def _quote_changes_state(self, entry: Entry) -> bool:
         condition = entry["type"] if entry["type"] in (_ROTATION, _HALTED) else ""

@@ -53,7 +53,7 @@ def test_an_order_trades_with_a_quote_and_the_fill_names_its_rule(run):
 def test_an_order_is_replaced_and_cancelled_by_later_commands(run):
     assert run(f"send buy 5 {SERIES} --price 1.16 --id A1")[0] == 0
     assert run(f"send replace A1 buy 3 {SERIES} --price 1.17 --id A2")[1].startswith("replaced")
-    assert run("send cancel A2")[1].startswith(f"cancelled        buy 3 {SERIES} at 1.17")
+    assert run("send cancel A2")[1].startswith(f"cancelled        buy 3 {SERIES} at 1.17, id A2")
     status, output = run("send cancel A2")
     assert (status, output[:15]) == (1, "cancel rejected")
 
@@ -63,7 +63,7 @@ def test_an_order_is_replaced_and_cancelled_by_later_commands(run):
     [
         f"buy 1 {SERIES} --price 9",
         "buy 1 XYZ270115C00099000 --price 1",
-        f"buy 1 {SERIES} --price 1 --tag 7777=x",
+        f"buy 1 {SERIES} --price 1 --tag 38=x",
         f"quote {SERIES} --bid 1.15 --comp-id BUYER",
     ],
 )
