@@ -10,6 +10,7 @@ from engine.book.order import Capacity
 from engine.commands import ListSeries
 from engine.instruments.osi import parse_osi
 from engine.market import Market
+from strikebook.calendar import to_eastern
 from strikebook.venue.core import Core
 from strikebook.venue.records import AdmitSession, Input
 
@@ -55,7 +56,9 @@ def _admission(session: SessionSettings) -> AdmitSession:
 
 def _unlisted(market: Market, option_class: ClassSettings) -> tuple[str, ...]:
     missing = [each for each in option_class.series if market.find_series(each.encode()) is None]
-    alive = tuple(each for each in missing if parse_osi(each).expiration > market.expired_through)
+    yesterday = int(f"{to_eastern(market.now):%Y%m%d}") - 1
+    expired_through = max(market.expired_through, yesterday)
+    alive = tuple(each for each in missing if parse_osi(each).expiration > expired_through)
     if len(alive) < len(missing):
         log.warning("series_expired", root=option_class.root, count=len(missing) - len(alive))
     return alive

@@ -11,6 +11,7 @@ from urllib.parse import quote
 
 SERIES = "XYZ270115C00050000"
 PUT = "XYZ270115P00050000"
+OPENING_MS = 100_000  # Outlasts every wait for Market Maker quotes.
 TOKEN = "test-token"
 PASSWORD = "test-password"
 MANUAL_CLOCK = 'mode = "manual"\nstart = 2027-01-04T09:00:00-05:00'

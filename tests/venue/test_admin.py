@@ -2,7 +2,7 @@ import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 from support.fix import BUY, SELL, FixClient
-from support.server import PASSWORD, SERIES, TOKEN, Server
+from support.server import OPENING_MS, PASSWORD, SERIES, TOKEN, Server
 
 AWAY = f"/v1/away/{SERIES}"
 PADDED = "XYZ   270115C00050000"
@@ -85,7 +85,7 @@ def test_a_series_opens_halts_and_reopens(tmp_path, durability):
         assert server.series()["state"] == "auction"
         assert server.datagrams("opra")
 
-        server.advance(10)
+        server.advance(OPENING_MS)
         buyer.socket.setblocking(False)  # The fills were sent before the answer.
         assert [buyer.receive()[32], buyer.receive()[32]] == ["4", "4"]
         assert list(server.series().values())[2:] == ["continuous", "regular", "1.10", 6, None, 0]
@@ -94,7 +94,7 @@ def test_a_series_opens_halts_and_reopens(tmp_path, durability):
         assert server.series()["state"] == "halted"
         server.post("/v1/underlyings/XYZ/resume")
         server.trigger()
-        server.advance(10)
+        server.advance(OPENING_MS)
         assert server.series()["state"] == "continuous"
 
         families = text_string_to_metric_families(server.get("/metrics"))

@@ -1,11 +1,13 @@
 """The exchange inside this process, where a test can stall its journal or break its core."""
 
 import asyncio
+import socket
 from datetime import datetime
 
 import pytest
 
 import config
+from config.passwords import hash_password
 from engine.commands import HaltUnderlying, UnderlyingQuote, UnderlyingTrade, UnknownNameError
 from engine.prices import SECOND
 from engine.state.digest import state_hash
@@ -26,8 +28,7 @@ SHIFTED_CLOCK = 'mode = "shifted"\nstart = 2027-01-04T09:30:00-05:00'
 def settings(tmp_path):
     def load(clock=MANUAL_CLOCK):
         server = Server(tmp_path, clock=clock)
-        for udp in server.feeds.values():
-            sockets.append(udp)
+        sockets.extend(server.feeds.values())
         return config.load(server.config)
 
     sockets = []
@@ -182,3 +183,38 @@ async def test_replay_that_sends_something_else_stops_the_start(settings, tmp_pa
 
     with pytest.raises(JournalError, match=r"offset \d+ gives other messages than were sent"):
         await Exchange(settings()).__aenter__()
+
+
+@pytest.mark.parametrize("table", ["gateway", "admin"])
+async def test_a_port_in_use_is_named_and_the_next_start_is_unharmed(settings, table):
+    blocked = settings()
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        address = getattr(blocked, table).listen = config.Address(*taken.getsockname())
+        with pytest.raises(UserError, match=rf"cannot listen on {address} \({table}.listen\)"):
+            await Exchange(blocked).__aenter__()
+
+    async with Exchange(settings()) as exchange:
+        assert exchange.pump.core.sequencer.market.series_named(SERIES).state() == "pre_open"
+
+
+async def test_settings_that_would_rewrite_history_are_refused(settings):
+    renamed, moved = settings(), settings()
+    renamed.venue.comp_id = "OTHER"
+    moved.sessions[0].firm = "OTHER"
+    async with Exchange(settings()):
+        pass
+
+    with pytest.raises(UserError, match="belongs to the exchange STRK"):
+        await Exchange(renamed).__aenter__()
+    with pytest.raises(UserError, match="MM1 belongs to the firm MM1"):
+        await Exchange(moved).__aenter__()
+
+
+async def test_a_hashed_password_admits_only_its_owner(settings):
+    hashed = settings()
+    hashed.sessions[0].password_hash = hash_password("another")
+    async with Exchange(hashed) as exchange:
+        for password, reply in [(PASSWORD, "5"), ("another", "A")]:
+            with FixClient(exchange.fix_address[1], "MM1") as maker:
+                maker.send("A", f"98=0|108=30|554={password}")
+                assert (await asyncio.to_thread(maker.receive))[35] == reply

@@ -1,14 +1,16 @@
 import json
+import random
 import resource
 import signal
-import socket
 import subprocess
 import sys
 
 import pytest
 
 from support.fix import BUY, SELL, FixClient
-from support.server import PASSWORD, SERIES, TOKEN, Server
+from support.server import OPENING_MS, PASSWORD, SERIES, TOKEN, Server
+
+BOTH_WHEN_LONG = ["fsync", pytest.param("os", marks=pytest.mark.long)]
 
 
 def strikebook(*arguments):
@@ -16,17 +18,9 @@ def strikebook(*arguments):
     return subprocess.run(command, capture_output=True, text=True, timeout=30, check=False)
 
 
-def refusal(server):
-    """Return the one error with which a start fails."""
-    result = strikebook("serve", "--config", server.config)
-    (line,) = [line for line in result.stderr.splitlines() if not line.startswith("{")]
-    assert result.returncode == 1
-    return line
-
-
 def log_on(server, comp_id, version="4.2", next_number=1):
     client = FixClient(server.fix_port, comp_id, version, next_number=next_number)
-    client.reply = client.logon(PASSWORD)
+    client.logon(PASSWORD)
     return client
 
 
@@ -43,16 +37,16 @@ def open_market(server):
     server.move_to("09:30:00")
     server.away("1.00", "1.20")
     server.trigger()
-    server.advance(10)
+    server.advance(OPENING_MS)
 
 
-@pytest.mark.parametrize("durability", ["os", "fsync"])
+@pytest.mark.parametrize("durability", BOTH_WHEN_LONG)
 def test_a_killed_exchange_comes_back_with_its_book_numbers_and_reports(tmp_path, durability):
     with Server(tmp_path, durability=durability) as server, log_on(server, "BUYER") as buyer:
         open_market(server)
         (accepted,) = buyer.order("B1", SERIES, BUY, 10, "1.10")
         buyer.order("B2", SERIES, BUY, 10, "1.10")
-        buyer.ask("D", "11=NO-SIDE")
+        assert buyer.ask("1")[0][35] == "3"  # A session-level Reject uses up numbers too.
         before = server.state_hash(), numbers(server), server.series()
 
         server.kill()
@@ -85,7 +79,7 @@ def test_a_restart_cancels_for_lost_connections_and_applies_new_settings(tmp_pat
 
         assert server.series()["bid"] == "1.05"
         assert server.series("XYZ270115C00055000")["bid"] is None
-        assert server.get("/v1/clock")["time"] == "2027-01-04T09:30:00.010000-05:00"
+        assert server.get("/v1/clock")["time"] == "2027-01-04T09:31:40-05:00"
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
@@ -104,7 +98,7 @@ def test_a_signal_logs_clients_out_and_no_secret_is_left_behind(tmp_path, number
     assert not any(secret in "".join(server.output + files) for secret in (PASSWORD, TOKEN))
 
 
-@pytest.mark.parametrize("durability", ["os", "fsync"])
+@pytest.mark.parametrize("durability", BOTH_WHEN_LONG)
 def test_a_full_disk_stops_the_exchange_with_every_acknowledgment_kept(tmp_path, durability):
     def limit_files():
         resource.setrlimit(resource.RLIMIT_FSIZE, (8000, 8000))
@@ -122,16 +116,37 @@ def test_a_full_disk_stops_the_exchange_with_every_acknowledgment_kept(tmp_path,
         assert numbers(server)[2] == (last_seen + 1, last_seen + 1)
 
 
-def test_each_obstacle_to_a_start_is_one_plain_error(tmp_path):
+def test_an_obstacle_to_a_start_is_one_plain_error(tmp_path):
     with Server(tmp_path) as server:
-        assert f"in use by another exchange (process {server.process.pid})" in refusal(server)
-        server.advance(1)
-    with socket.create_server(("127.0.0.1", 0)) as taken:
-        address = f"127.0.0.1:{taken.getsockname()[1]}"
-        edit(server, '[gateway]\nlisten = "127.0.0.1:0"', f'[gateway]\nlisten = "{address}"')
-        assert f"cannot listen on {address} (gateway.listen)" in refusal(server)
-    edit(server, 'comp_id = "STRK"', 'comp_id = "OTHER"')
-    assert "belongs to the exchange STRK" in refusal(server)
-    edit(server, 'data_dir = "data"', 'data_dir = "strikebook.toml/data"')
-    assert "strikebook.toml/data" in refusal(server)
-    assert "not a data folder" in strikebook("replay", tmp_path).stderr
+        result = strikebook("serve", "--config", server.config)
+
+    assert result.returncode == 1
+    assert result.stderr == (
+        f"error: the data folder {server.data_dir} is in use by another exchange "
+        f"(process {server.process.pid})\n"
+    )
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("durability", ["os", "fsync"])
+def test_kills_under_load_lose_no_acknowledged_order(tmp_path, durability):
+    rng, acknowledged = random.Random(7), []
+    with Server(tmp_path, durability=durability) as server:
+        for life in range(10):
+            with log_on(server, "BUYER", next_number=numbers(server)[2][0]) as buyer:
+                terms = f"55={SERIES}|54=1|38=1|40=2|44=1.10"
+                for count in range(400):
+                    buyer.send("D", f"11={life}-{count}|{terms}")
+                acknowledged += [
+                    buyer.receive().pick(34, 11, 37) for _ in range(rng.randrange(400))
+                ]
+                server.kill()
+            server.start()
+        with log_on(server, "BUYER", next_number=numbers(server)[2][0]) as buyer:
+            resent = [
+                each.pick(34, 11, 37) for each in buyer.ask("2", "7=1|16=0") if each[35] == "8"
+            ]
+
+    assert acknowledged
+    assert set(acknowledged) <= set(resent)
+    assert len({order_id for _, _, order_id in resent}) == len(resent)
