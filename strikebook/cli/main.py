@@ -16,13 +16,13 @@ COMMANDS: Final = {
     "serve": "serve",
     "init": "settings",
     "check": "settings",
-    "replay": "replay",
-    "dictionary": "dictionary",
     "hash-password": "settings",
     "send": "send",
     "listen": "listen",
-    "scenario": "scenario",
     "load": "load",
+    "scenario": "scenario",
+    "replay": "replay",
+    "dictionary": "dictionary",
 }
 
 
