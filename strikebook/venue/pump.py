@@ -98,7 +98,7 @@ class Pump:
             await done
         if self._stopped:
             raise StoppedError("the exchange has stopped")
-        await asyncio.sleep(0)  # The loop writes to its sockets at the end of a turn.
+        await asyncio.sleep(0)  # A caller in a tight loop must not starve the sockets.
 
     def fail(self, error: Exception) -> None:
         if not self._stopped:
