@@ -54,11 +54,11 @@ def bad_request(message: str) -> ApiError:
 
 
 async def read(request: web.Request, kind: type[B]) -> B:
-    """Return the body as a `kind`. No body at all counts as `{}`."""
+    """Return the body as a `kind`. No body counts as `{}`, and `"50"` or `50.0` as 50."""
     data = await request.read()
     try:
         text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-        return msgspec.json.decode(text.strip() or "{}", type=kind)
+        return msgspec.json.decode(text.strip() or "{}", type=kind, strict=False)
     except msgspec.ValidationError as error:
         keys = ", ".join(kind.__struct_fields__) or "no keys"
         raise bad_request(f"{error}; this route takes {keys}") from None

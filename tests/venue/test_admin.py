@@ -119,3 +119,8 @@ def test_the_clock_can_jump_over_weekends_holidays_and_early_closes(tmp_path):
         ]:
             server.move_to(time, day)
             assert server.series(leap)["state"] == state, (day, time)
+
+
+def test_numbers_may_be_spelled_as_other_tools_write_them(idle):
+    for zero in (0, 0.0, "0"):
+        assert idle.post("/v1/clock", advance_ms=zero)["time"] == "2027-01-04T09:00:00-05:00"
