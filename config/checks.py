@@ -26,7 +26,7 @@ def cross_check(settings: Settings) -> None:
     data_dir = settings.venue.data_dir
     for folder in (data_dir, *data_dir.parents):
         if folder.is_file():
-            raise BadKeyError(("venue", "data_dir"), f"{folder} is a file, not a folder")
+            raise BadKeyError(("venue", "data_dir"), f"cannot make {data_dir}: {folder} is a file")
 
 
 def _check_clock(clock: ClockSettings) -> None:
