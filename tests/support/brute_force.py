@@ -134,24 +134,23 @@ class Auction:
         """(a)(3), but for the Auction Indicator. The Total Imbalance is negative to sell."""
         book = self.book
         price = self.match_price(book, self.collars)
-        matched = volume_at(book, price) if price else 0
+        # Unpriced orders match each other even with no offer or limit to take a price from.
+        matched = (
+            volume_at(book, price) if price else min(unpriced(book, BUY), unpriced(book, SELL))
+        )
         auction_only = [each for each in book if each.kind == "opening"]
         return {
             "collars": self.collars or (0, 0),
             "price": price,
             "matched": matched,
-            "total": self._imbalance(price) if price else 0,
-            "market": self._market_imbalance(price, matched),
+            "total": self._imbalance(price) if matched else 0,
+            "market": max(0, max(unpriced(book, BUY), unpriced(book, SELL)) - matched),
             "book clearing": self._book_clearing_price(),
             "far clearing": self.match_price(auction_only, self.collars),
         }
 
     def _imbalance(self, price):
         return size_at(self.book, BUY, price) - size_at(self.book, SELL, price)
-
-    def _market_imbalance(self, price, matched):
-        buys, sells = unpriced(self.book, BUY), unpriced(self.book, SELL)
-        return max(0, max(buys, sells) - matched) if price else abs(buys - sells)
 
     def _book_clearing_price(self):
         start = self.match_price(self.book, None)
