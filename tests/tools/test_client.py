@@ -20,7 +20,11 @@ def test_messages_are_whole_wherever_the_stream_is_split():
         assert [(each[34], each[112]) for each in messages] == [("7", "10=000")] * 2
 
 
-@pytest.mark.parametrize("data", [FRAME.replace(b"34=7", b"34=8"), b"HTTP/1.1 400 Bad Request\r\n"])
+@pytest.mark.parametrize(
+    "data",
+    [FRAME.replace(b"34=7", b"34=8"), b"HTTP/1.1 400 Bad Request\r\n"],
+    ids=["checksum", "http"],
+)
 def test_what_is_not_fix_is_an_error(data):
     with pytest.raises(ClientError, match="not FIX"):
         FrameReader().feed(data)
