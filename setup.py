@@ -54,7 +54,7 @@ HOT = [
 # mypyc cannot compile msgspec Structs, and what runs once is not worth the compile time.
 COLD = [
     "engine/commands.py",
-    "engine/control.py",
+    "engine/control/*.py",
     "engine/instruments/osi.py",
     "engine/parameters.py",
     "engine/state/*.py",
