@@ -2,9 +2,10 @@
 
 import json
 from datetime import date, time
+from decimal import Decimal
 from functools import cache
 from pathlib import Path
-from types import UnionType
+from types import NoneType, UnionType
 from typing import Any, Final, TypeVar, Union, get_args, get_origin
 
 import msgspec
@@ -13,7 +14,7 @@ from msgspec import inspect, structs
 from config.address import Address
 from config.errors import suggest
 from config.keys import BadKeyError, Key
-from config.values import Quantity, Table, is_secret
+from config.values import Megabytes, Quantity, Table, is_secret
 
 T = TypeVar("T", bound=Table)
 
@@ -59,8 +60,10 @@ def _header(key: Key) -> str:
 
 
 def _convert(value: object, kind: Any, key: Key) -> object:
-    if get_origin(kind) in (Union, UnionType):  # An optional key: TOML cannot write None.
-        kind = get_args(kind)[0]
+    if get_origin(kind) in (Union, UnionType) and NoneType in get_args(kind):
+        kind = get_args(kind)[0]  # An optional key: TOML cannot write None.
+    if kind is Megabytes and isinstance(value, Decimal):
+        value = float(value)
     if _is_table(kind):
         return build(kind, value, key)
     if get_origin(kind) is list:
@@ -104,6 +107,8 @@ def _expected(info: inspect.Type) -> str:
             return str(description)
         case inspect.LiteralType(values=values):
             return " or ".join(f'"{value}"' for value in values) + ", in quotes"
+        case inspect.UnionType(types=(inspect.BoolType(), inspect.LiteralType() as words)):
+            return f"true or false, without quotes, or {_expected(words)}"
         case inspect.IntType(ge=low, le=high):
             return f"a whole number from {low} to {high}"
         case inspect.CustomType(cls=kind):

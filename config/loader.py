@@ -102,6 +102,11 @@ def _environment(variable: str, key: Key) -> str:
 def _complete(settings: Settings, folder: Path) -> None:
     """Fill in the defaults that depend on other keys, and read the series."""
     settings.venue.data_dir = _beside(folder, settings.venue.data_dir).absolute()
+    for listener in (settings.gateway, settings.admin):
+        if listener.tls_certificate:
+            listener.tls_certificate = _beside(folder, listener.tls_certificate).absolute()
+        if listener.tls_key:
+            listener.tls_key = _beside(folder, listener.tls_key).absolute()
     for session in settings.sessions:
         session.firm = session.firm or session.comp_id
     for index, option_class in enumerate(settings.classes):

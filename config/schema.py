@@ -10,7 +10,7 @@ from msgspec import Meta, field
 from config.address import Address
 from config.classes import ClassSettings
 from config.passwords import matches_hash
-from config.values import Name, Secret, Table
+from config.values import Megabytes, Name, Secret, Table
 
 SHIPPED_SECRET: Final = "change-me"
 
@@ -23,6 +23,9 @@ class VenueSettings(Table):
     comp_id: Name = "STRK"
     data_dir: Path = Path("data")  # The loader makes it absolute.
     durability: Literal["fsync", "os"] = "fsync"
+    snapshot_interval_mb: Megabytes = 256.0
+    segment_size_mb: Megabytes = 64.0
+    snapshots_kept: Annotated[int, Meta(ge=2, le=1_000_000)] = 2
 
 
 class ClockSettings(Table):
@@ -30,11 +33,24 @@ class ClockSettings(Table):
     start: Annotated[datetime, Meta(tz=True)] | None = None
 
 
-class GatewaySettings(Table):
+class ListenerSettings(Table):
+    listen: Address = Address("127.0.0.1", 0)
+    tls_certificate: Path | None = None  # The loader makes both absolute.
+    tls_key: Path | None = None
+
+
+class GatewaySettings(ListenerSettings):
     listen: Address = Address("127.0.0.1", 9878)
+    max_message_bytes: Annotated[int, Meta(ge=4096, le=16 << 20)] = 1 << 20
+    max_group_entries: Annotated[int, Meta(ge=1, le=1_000_000)] = 10_000
+    max_pending_connections: Annotated[int, Meta(ge=1, le=100_000)] = 512
+    logon_timeout_ms: Annotated[int, Meta(ge=100, le=600_000)] = 10_000
+    max_gap_messages: Annotated[int, Meta(ge=1, le=10_000_000)] = 10_000
+    max_gap_bytes: Annotated[int, Meta(ge=4096, le=1 << 32)] = 8 << 20
+    max_unsent_bytes: Annotated[int, Meta(ge=1 << 17, le=1 << 32)] = 32 << 20
 
 
-class AdminSettings(Table):
+class AdminSettings(ListenerSettings):
     listen: Address = Address("127.0.0.1", 9880)
     token: Secret = SHIPPED_SECRET  # The loader fills it from `token_env`, if that is given.
     token_env: Name | None = None
@@ -69,7 +85,10 @@ class SessionSettings(Table):
     password_env: Name | None = None
     password_hash: Secret | None = None
     capacity: Capacity = "firm"
-    cancel_on_disconnect: bool = False
+    cancel_on_disconnect: bool | Literal["all"] = False
+    drop_copy: bool | Literal["fills"] = False
+    throttle: Annotated[int, Meta(ge=0, le=1_000_000)] = 0  # Messages in any 100 ms; 0 is off.
+    reject_unknown_tags: bool = False
     reset_on_logon: bool = True
 
     def accepts(self, password: bytes) -> bool:

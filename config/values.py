@@ -24,6 +24,9 @@ Secret = Annotated[
     ),
 ]
 Count = Annotated[int, Meta(ge=1, le=MAX_QUANTITY)]
+Megabytes = Annotated[
+    float, Meta(gt=0, le=1_000_000, description="a number of megabytes above 0, up to 1000000")
+]
 Percent = Annotated[int, Meta(ge=0, le=100)]
 
 
