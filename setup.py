@@ -35,6 +35,7 @@ HOT = [
     "gateway/orders/instructions.py",
     "gateway/orders/naming.py",
     "gateway/orders/quotes.py",
+    "gateway/orders/recent.py",
     "gateway/orders/reports.py",
     "gateway/orders/survey.py",
     "gateway/orders/terms.py",

@@ -48,6 +48,9 @@ class Port:
         if self.orders.get(oldest.client_id) is oldest:
             del self.orders[oldest.client_id]
 
+    def may_have_forgotten(self) -> bool:
+        return len(self._finished) == FINISHED_ORDERS_KEPT
+
     def finished_orders(self) -> list[Order]:
         """Return the finished orders still remembered, oldest first."""
         return self._finished[self._oldest :] + self._finished[: self._oldest]

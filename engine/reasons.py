@@ -57,6 +57,11 @@ CROSSED_QUOTE: Final = _add(508, "crossed_quote", "6.37AP-O(a)", "Quote's bid is
 UNSUPPORTED_FIELD: Final = _add(800, "unsupported_field", "", "The exchange does not take this instruction or value")
 UNSUPPORTED_MESSAGE: Final = _add(801, "unsupported_message", "", "Message type is not supported")
 CANCEL_MISMATCH: Final = _add(802, "cancel_mismatch", "", "The cancel's side or series is not the order's")
+OTHER_FIRM: Final = _add(803, "other_firm", "", "A session acts only for its own firm")
+DROP_COPY_SESSION: Final = _add(804, "drop_copy_session", "", "A drop-copy session takes no requests")
+ALREADY_RECEIVED: Final = _add(805, "already_received", "", "Resent request was received before, and is not carried out again")
+RESENT_TOO_LATE: Final = _add(806, "resent_too_late", "", "Resent request may repeat one too old to be remembered")
+NO_OPEN_ORDERS: Final = _add(807, "no_open_orders", "", "No open order matches the request")
 
 # Not in this phase.
 HALTED_IOC: Final = _add(79, "halted_ioc", "6.64P-O(g)(4)", "IOC and FOK orders are not accepted during a halt")

@@ -6,6 +6,7 @@ from functools import cache
 from typing import Final
 
 from gateway.dictionary import dialect_fields, dialect_messages
+from gateway.dictionary.layout import tags_within
 from gateway.dictionary.model import STANDARD_TYPES, Dictionary, Field, Member, MessageType
 
 VERSIONS: Final = ("4.2", "4.4")
@@ -16,17 +17,24 @@ _TOKEN: Final = re.compile(r"(\d+)(\*?)(\[?)|\]")
 @cache
 def dialect(version: str) -> Dictionary:
     """Return the dialect for FIX `4.2` or `4.4`."""
-    tables = (dialect_messages.SESSION_MESSAGES, dialect_messages.APPLICATION_MESSAGES)
+    tables = (
+        dialect_messages.SESSION_MESSAGES,
+        dialect_messages.APPLICATION_MESSAGES,
+        dialect_messages.MESSAGES_BY_VERSION[version],
+    )
     messages = {
         msg_type: MessageType(msg_type, name, _layout(tags), table is tables[0])
         for table in tables
         for msg_type, (name, tags) in table.items()
     }
+    header, trailer = _layout(dialect_messages.HEADER), _layout(dialect_messages.TRAILER)
+    layouts = [header, trailer, *(message.members for message in messages.values())]
+    used = {tag for layout in layouts for tag in tags_within(layout)}
     return Dictionary(
         begin_string=f"FIX.{version}",
-        fields=_fields(version),
-        header=_layout(dialect_messages.HEADER),
-        trailer=_layout(dialect_messages.TRAILER),
+        fields={tag: field for tag, field in _fields(version).items() if tag in used},
+        header=header,
+        trailer=trailer,
         messages=messages,
         recognised=STANDARD_TYPES,
     )

@@ -6,6 +6,8 @@ from librt.strings import BytesWriter
 
 from engine.book.order import Capacity
 from engine.participants import Port
+from gateway.orders.drop_copy import DropCopy
+from gateway.orders.recent import Recent
 from gateway.session.session import Session
 
 _TWO: Final = ord("2")
@@ -19,6 +21,11 @@ class Client:
         self.session = session
         self.port = port
         self.capacity = capacity  # For orders that give none.
+        self.cancel_level = 0  # As its latest Logon asked.
+        self.drop_copy: DropCopy | None = None  # Set if it is a drop-copy session.
+        self.copies: list[DropCopy] = []  # Its firm's drop-copy sessions.
+        self.renamed = Recent()  # Each replaced ClOrdID, and the one that followed it.
+        self.requests = Recent()  # MsgType and identifier of its quotes and bulk cancels.
         self.holding = False
         self._held: list[bytes] = []
         self._draft = BytesWriter()
@@ -27,14 +34,27 @@ class Client:
         return self.session.validator.begin_string[6] == _TWO
 
     def begin_report(self) -> BytesWriter:
-        if not self.holding:
+        if not self.holding and not self.copies:
             return self.session.begin(b"8")
         self._draft.truncate(0)
         return self._draft
 
     def finish_report(self) -> None:
+        if not self.holding and not self.copies:
+            self.session.finish()
+            return
+        body = self._draft.getvalue()
         if self.holding:
-            self._held.append(self._draft.getvalue())
+            self._held.append(body)
+        else:
+            self.send(b"8", body)
+        for drop_copy in self.copies:
+            drop_copy.send(self.session.wire_comp_id, body)
+
+    def finish_answer(self) -> None:
+        """End a report that tells of no event, and so is not copied."""
+        if self.copies:
+            self.send(b"8", self._draft.getvalue())
         else:
             self.session.finish()
 

@@ -8,15 +8,21 @@ from engine import reasons
 from engine.book.order import Capacity, Order
 from engine.participants import Port
 from engine.prices import BUY
+from engine.reasons import Reason
 from engine.sequencer import Sequencer
 from gateway.codec.message import Message
 from gateway.codec.values import ZERO
+from gateway.orders import saved
+from gateway.orders.bulk_cancel import BulkCancel, is_bulk_cancel
 from gateway.orders.clients import Client
+from gateway.orders.drop_copy import DropCopy
 from gateway.orders.faults import RequestError, field_error
 from gateway.orders.naming import Naming, disagreeing_part, is_name_of
 from gateway.orders.quotes import QuoteEntry
-from gateway.orders.rejects import unsupported_message
+from gateway.orders.rejects import business_reject
 from gateway.orders.reports import CANCEL, REPLACE, FixReports
+from gateway.orders.resent import known_order, resent_objection
+from gateway.orders.status import OrderStatus
 from gateway.orders.survey import SERIES_PARTS, check_identifier, survey
 from gateway.orders.terms import read_order
 from gateway.session.hooks import Application
@@ -26,10 +32,12 @@ from gateway.session.session import Session
 _NEW_ORDER: Final = 68  # D
 _CANCEL: Final = 70  # F
 _REPLACE: Final = 71  # G
+_STATUS: Final = 72  # H
 _QUOTE: Final = 83  # S
 _QUOTE_CANCEL: Final = 90  # Z
 _MASS_QUOTE: Final = 105  # i
 _BUSINESS_REJECT: Final = 106  # j
+_MASS_CANCEL: Final = 113  # q
 
 
 @final
@@ -41,21 +49,57 @@ class OrderEntry(Application):
         self._reports = reports
         self._naming = Naming(sequencer.market)
         self._quotes = QuoteEntry(sequencer, reports, self._naming)
+        self._status = OrderStatus(sequencer.market, reports, self._naming)
+        self._bulk = BulkCancel(sequencer, reports, self._naming)
         self._clients: list[Client | None] = []  # By session index.
 
-    def attach(self, session: Session, port: Port, capacity: Capacity) -> None:
-        """Join a session to its port, or change the capacity of its orders that give none."""
-        client = Client(session, port, capacity)
+    def attach(
+        self, session: Session, port: Port, capacity: Capacity, drop_copy: bool | str = False
+    ) -> None:
+        """Join a session to its port, or change its settings. `drop_copy` may be "fills"."""
         while len(self._clients) <= session.index:
             self._clients.append(None)
+        client = self._clients[session.index] or Client(session, port, capacity)
+        client.capacity = capacity
+        client.drop_copy = DropCopy(session, drop_copy == "fills") if drop_copy else None
         self._clients[session.index] = client
         self._reports.attach(client)
+        colleagues = [each for each in self._attached() if each.port.firm is port.firm]
+        copies = [each.drop_copy for each in colleagues if each.drop_copy is not None]
+        for colleague in colleagues:
+            colleague.copies = copies if colleague.drop_copy is None else []
 
-    def on_message(self, session: Session, message: Message) -> None:
+    def client(self, session: Session) -> Client:
         client = self._clients[session.index]
         if client is None:
             raise LookupError(f"session {session.comp_id} has no port")
+        return client
+
+    def save(self) -> bytes:
+        """Return what a snapshot must keep of the sessions' requests."""
+        return saved.encode(self._attached())
+
+    def restore(self, state: bytes) -> None:
+        """Take back what `save` gave, once the sessions are attached."""
+        saved.restore(self._attached(), state)
+
+    def _attached(self) -> list[Client]:
+        return [client for client in self._clients if client is not None]
+
+    def on_message(self, session: Session, message: Message) -> None:
+        client = self.client(session)
         kind = message.char(35)
+        if kind < 0 or kind > 127:
+            kind = 0
+        if client.drop_copy is not None:
+            self._reject_business(client, message, reasons.DROP_COPY_SESSION)
+            kind = 0
+        elif not self._stop(client, message, kind):
+            kind = self._dispatch(client, message, kind)
+        self._reports.counters.requests[kind] += 1
+
+    def _dispatch(self, client: Client, message: Message, kind: i64) -> i64:
+        """Carry out a message, and return the kind to count it as."""
         if kind == _NEW_ORDER:
             self._new_order(client, message)
         elif kind == _CANCEL:
@@ -68,14 +112,51 @@ class OrderEntry(Application):
             self._quotes.quote(client, message)
         elif kind == _QUOTE_CANCEL:
             self._quotes.cancel(client, message)
+        elif kind == _STATUS:
+            self._status.answer(client, message)
+        elif kind == _MASS_CANCEL and not client.speaks_42():
+            self._bulk.cancel(client, message)
+        elif message.msg_type == b"AF" and not client.speaks_42():
+            self._status.answer_mass(client, message)
         else:
-            self._unsupported(client, message, kind)
-            kind = 0
-        self._reports.counters.requests[kind] += 1
+            self._reject_business(client, message, reasons.UNSUPPORTED_MESSAGE)
+            return 0
+        return kind
+
+    def _stop(self, client: Client, message: Message, kind: i64) -> bool:
+        """Answer a message that speaks for another firm or repeats an earlier one."""
+        if message.has(115) and not message.equals(115, client.port.firm.name.encode()):
+            self._refuse_any(client, message, kind, field_error(reasons.OTHER_FIRM, 115))
+            return True
+        if not (message.flag(97) or message.flag(43)):
+            return False
+        if kind in (_NEW_ORDER, _REPLACE):
+            order = known_order(client, message.value(11))
+            if order is not None:
+                self._reports.status(client, order, b"")
+                return True
+        reason = resent_objection(client, message)
+        if reason is not None:
+            self._refuse_any(client, message, kind, RequestError(reason))
+        return reason is not None
+
+    def _refuse_any(self, client: Client, message: Message, kind: i64, error: RequestError) -> None:
+        """Refuse a request with the kind of answer that it expects."""
+        if kind == _NEW_ORDER:
+            self._reports.reject_message(client, message, error)
+        elif kind in (_CANCEL, _REPLACE):
+            order = client.port.orders.get(message.value(41))
+            self._refuse(CANCEL if kind == _CANCEL else REPLACE, client, message, order, error)
+        elif kind in (_QUOTE, _MASS_QUOTE, _QUOTE_CANCEL):
+            self._quotes.refuse(client, message, error)
+        elif kind == _MASS_CANCEL and not client.speaks_42():
+            self._bulk.refuse(client, message, error)
+        elif kind == _STATUS or (message.msg_type == b"AF" and not client.speaks_42()):
+            self._status.refuse(client, message, error)
+        else:
+            self._reject_business(client, message, error.reason)
 
     def _new_order(self, client: Client, message: Message) -> None:
-        if message.flag(97) and self._answer_resent(client, message):
-            return
         try:
             order = read_order(message, client.port, client.capacity, self._naming)
         except RequestError as error:
@@ -83,19 +164,17 @@ class OrderEntry(Application):
             return
         self._sequencer.submit(order)
 
-    def _answer_resent(self, client: Client, message: Message) -> bool:
-        """An order sent again with PossResend gets its status, even if it has finished."""
-        order = client.port.orders.get(message.value(11))
-        if order is not None:
-            self._reports.status(client, order)
-        return order is not None
-
     def _cancel(self, client: Client, message: Message) -> None:
+        if message.has(37) and is_bulk_cancel(message):
+            self._bulk.cancel(client, message)
+            return
         request_id = message.value(11)
         client_id = message.value(41)
         order = client.port.orders.get(client_id)
         try:
             check_identifier(request_id, 11)
+            if not client_id:
+                raise field_error(reasons.BAD_FIELD, 41)
             if order is not None:
                 self._check_describes(message, order)
         except RequestError as error:
@@ -145,9 +224,9 @@ class OrderEntry(Application):
             request, client.port, request_id, client_id, order, error.reason, error.detail
         )
 
-    def _unsupported(self, client: Client, message: Message, kind: i64) -> None:
-        if kind == _BUSINESS_REJECT:
+    def _reject_business(self, client: Client, message: Message, reason: Reason) -> None:
+        if message.char(35) == _BUSINESS_REJECT:
             return  # Answering it could start an endless exchange of rejects.
-        self._reports.counters.count_reject(reasons.UNSUPPORTED_MESSAGE)
+        self._reports.counters.count_reject(reason)
         self._reports.counters.business_rejects += 1
-        client.send(b"j", unsupported_message(message.integer(34), message.msg_type))
+        client.send(b"j", business_reject(message.integer(34), message.msg_type, reason))

@@ -9,6 +9,7 @@ from gateway.dictionary.dialect import VERSIONS, dialect
 _ORDER_REJECT_CODES: Final = {
     reasons.UNKNOWN_SERIES: 1,
     reasons.MARKET_CLOSED: 2,
+    reasons.UNKNOWN_ORDER: 5,
     reasons.DUPLICATE_CLIENT_ID: 6,
 }
 _CANCEL_REJECT_CODES: Final = {
@@ -21,6 +22,7 @@ _CANCEL_REJECT_CODES: Final = {
 _QUOTE_REJECT_CODES: Final = {
     reasons.UNKNOWN_SERIES: 1,
     reasons.MARKET_CLOSED: 2,
+    reasons.ALREADY_RECEIVED: 6,
     reasons.CROSSED_QUOTE: 7,
     reasons.BAD_PRICE: 8,
     reasons.OFF_GRID: 8,

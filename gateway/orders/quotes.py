@@ -20,6 +20,7 @@ from gateway.orders.rejects import RejectedEntry, quote_rejection, rejected_entr
 from gateway.orders.reports import FixReports
 from gateway.orders.survey import (
     INSTRUCTIONS,
+    MAX_IDENTIFIER,
     RESTRICTED,
     check_identifier,
     check_restrictions,
@@ -87,15 +88,22 @@ class QuoteEntry:
         market = self._sequencer.market
         chosen, errors = choose_quotes(message, client.port, market, self._naming)
         self._quote_id = message.value(117)
+        client.requests.add(b"Z" + self._quote_id[:MAX_IDENTIFIER], b"")
         if errors:
             self._acknowledge(client, message, _REJECTED, self._refusal(errors[0]))
         else:
             self._acknowledge(client, message, message.integer(298), b"")
         self._sequencer.cancel_all(chosen, reasons.QUOTE_WITHDRAWN)
 
+    def refuse(self, client: Client, message: Message, error: RequestError) -> None:
+        """Refuse a whole message, leaving the session's quotes as they are."""
+        self._quote_id = message.value(117)
+        self._acknowledge(client, message, _REJECTED, self._refusal(error))
+
     def _start(self, client: Client, message: Message) -> None:
         client.holding = True
         self._quote_id = message.value(117)
+        client.requests.add(message.msg_type + self._quote_id[:MAX_IDENTIFIER], b"")
         self._kinds = survey(message)
         self._bid_size = message.quantity(293)
         self._offer_size = message.quantity(294)

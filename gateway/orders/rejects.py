@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from engine import reasons
+from engine.reasons import Reason
 from gateway.orders.faults import RequestError, quote_reject_code, reason_fields
 
 
@@ -38,7 +39,7 @@ def rejected_entries(entries: list[RejectedEntry]) -> bytes:
     )
 
 
-def unsupported_message(number: int, msg_type: bytes) -> bytes:
+def business_reject(number: int, msg_type: bytes, reason: Reason) -> bytes:
     """Return the body of a BusinessMessageReject."""
-    why = reason_fields(reasons.UNSUPPORTED_MESSAGE)
-    return b"45=%d\x01372=%b\x01380=3\x01%b" % (number, msg_type, why)
+    code = 3 if reason is reasons.UNSUPPORTED_MESSAGE else 0
+    return b"45=%d\x01372=%b\x01380=%d\x01%b" % (number, msg_type, code, reason_fields(reason))

@@ -9,7 +9,16 @@ from librt.strings import BytesWriter
 from mypy_extensions import i64, u8
 
 from engine import reasons
-from engine.book.order import CANCELLED, EXPIRED, MARKET, QUOTE, STOP, Order, TimeInForce
+from engine.book.order import (
+    CANCELLED,
+    CANCELLING,
+    EXPIRED,
+    MARKET,
+    QUOTE,
+    STOP,
+    Order,
+    TimeInForce,
+)
 from engine.events import Liquidity, Reports
 from engine.instruments.series import Series
 from engine.participants import Port
@@ -40,6 +49,7 @@ _STATUS: Final = 73
 CANCEL: Final = 1
 REPLACE: Final = 2
 
+_BULK: Final = -1  # Stands for the OrderID 0 of a bulk cancel.
 _UNDISCLOSED_SIDE: Final = 55
 _REASON_FIELDS: Final = [reason_fields(reason) for reason in REASONS]
 
@@ -140,6 +150,9 @@ class FixReports(Reports):
         self._answer(order, request_id or client_id, client_id, pending, pending, reason)
 
     def replaced(self, order: Order, previous_id: bytes, reason: Reason) -> None:
+        client = self._client(order.port)
+        if client is not None:
+            client.renamed.add(previous_id, order.client_id)
         self._answer(order, order.client_id, previous_id, _REPLACED, _status(order), reason)
 
     def noted(self, order: Order, reason: Reason, price: int, quantity: int) -> None:
@@ -188,7 +201,7 @@ class FixReports(Reports):
         out = client.session.begin(b"9")
         _put_order_id(out, 0 if order is None else order.id)
         put(out, b"11=", request_id)
-        put(out, b"41=", client_id)
+        put(out, b"41=", client_id or b"NONE")
         put_char(out, b"39=", _REJECTED if order is None else _status(order))
         put(out, b"60=", self._timestamps.format(self._now))
         put_int(out, b"434=", request)
@@ -199,7 +212,40 @@ class FixReports(Reports):
     def reject_message(self, client: Client, message: Message, error: RequestError) -> None:
         """Reject a NewOrderSingle that could not be made into an order."""
         self.counters.count_reject(error.reason)
-        out = self._open(client, 0, message.value(11), _REJECTED, _REJECTED)
+        out = self._begin_without_order(client, message, 0, _REJECTED, _REJECTED)
+        put_int(out, b"103=", order_reject_code(error.reason))
+        out.write(error.fields())
+        client.finish_report()
+
+    def status(self, client: Client, order: Order, extra: bytes) -> None:
+        """Say where an order stands, although nothing has happened to it."""
+        status = _status(order)
+        if order.leaves and order.marks & CANCELLING:
+            status = _PENDING_CANCEL
+        self._begin(client, order, order.client_id, _STATUS, status).write(extra)
+        client.finish_answer()
+
+    def no_status(
+        self, client: Client, message: Message, error: RequestError, extra: bytes
+    ) -> None:
+        """Answer a status request that finds no order."""
+        self.counters.count_reject(error.reason)
+        out = self._begin_without_order(client, message, 0, _STATUS, _REJECTED)
+        put_int(out, b"103=", order_reject_code(error.reason))
+        out.write(error.fields() + extra)
+        client.finish_answer()
+
+    def bulk_cancelled(self, client: Client, message: Message, count: int) -> None:
+        """End the answer to a bulk cancel."""
+        out = self._begin_without_order(client, message, _BULK, _CANCELLED, _CANCELLED)
+        put_int(out, b"533=", count)
+        out.write(reason_fields(reasons.BULK_CANCEL if count else reasons.NO_OPEN_ORDERS))
+        client.finish_answer()
+
+    def _begin_without_order(
+        self, client: Client, message: Message, order_id: i64, exec_type: i64, status: i64
+    ) -> BytesWriter:
+        out = self._open(client, order_id, message.value(11) or b"NONE", exec_type, status)
         write_echo(out, message, message.value(55) or b"[N/A]")
         side = message.char(54)
         put_char(out, b"54=", side if ZERO < side <= ZERO + 9 else _UNDISCLOSED_SIDE)
@@ -207,14 +253,7 @@ class FixReports(Reports):
             put(out, b"38=", message.value(38))
         out.write(b"151=0\x0114=0\x016=0\x01")
         put(out, b"60=", self._timestamps.format(self._now))
-        put_int(out, b"103=", order_reject_code(error.reason))
-        out.write(error.fields())
-        client.finish_report()
-
-    def status(self, client: Client, order: Order) -> None:
-        """Say where an order stands, although nothing has happened to it."""
-        self._begin(client, order, order.client_id, _STATUS, _status(order))
-        client.finish_report()
+        return out
 
     def _client(self, port: Port) -> Client | None:
         return self._clients[port.index] if port.index < len(self._clients) else None
@@ -294,10 +333,10 @@ def _status(order: Order) -> i64:
 
 
 def _put_order_id(out: BytesWriter, order_id: i64) -> None:
-    if order_id:
+    if order_id > 0:
         put_int(out, b"37=", order_id)
     else:
-        out.write(b"37=NONE\x01")
+        out.write(b"37=0\x01" if order_id == _BULK else b"37=NONE\x01")
 
 
 def _put_terms(out: BytesWriter, order: Order) -> None:

@@ -39,7 +39,7 @@ def test_the_command_prints_the_versions_dictionary(capsys, version, fill_types)
     assert f"{root.get('major')}.{root.get('minor')}" == version
     exec_types = {value.get("enum") for value in root.find("fields/field[@number='150']")}
     assert exec_types & {"1", "2", "F"} == fill_types
-    entry = root.find("messages/message[@msgtype='i']/group/[@name='NoQuoteSets']/group")
+    entry = root.find("messages/message[@msgtype='i']/group/group[@name='NoQuoteEntries']")
     assert entry[0].attrib == {"name": "QuoteEntryID", "required": "Y"}
 
 

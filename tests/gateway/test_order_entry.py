@@ -57,7 +57,7 @@ def test_reports_spell_the_series_as_the_order_did(desk, series):
 
 
 def test_what_stock_engines_add_is_accepted(desk):
-    header = "115=FIRM|116=DESK|50=TRADER|57=X|369=1|"
+    header = "115=BUYER|116=DESK|50=TRADER|57=X|369=1|"
     parties = "453=2|448=P|447=D|452=3|802=1|523=X|803=1|448=Q|447=D|452=1"
     extra = "21=1|60=20270104-14:00:00|15=USD|207=XNYS|100=ARCO|58=hello|47=A|528=A|386=1|336=2"
     (ack,) = desk.buyer.ask("D", f"{header}{plain_order()}|{parties}|{extra}|63=0|99=0|7001=x")
@@ -239,7 +239,7 @@ def test_an_unsupported_message_gets_a_business_reject(desk):
     assert reject.pick(35, 45, 372, 380) == ("j", "2", "V", "3")
     assert desk.buyer.ask("j", "372=8|380=0") == []
     assert desk.reports.counters.received()["other"] == 2
-    assert desk.reports.counters.sent() == {"8": 0, "9": 0, "b": 0, "j": 1}
+    assert desk.reports.counters.sent() == {"8": 0, "9": 0, "b": 0, "j": 1, "r": 0}
 
 
 TAGS = [1, 18, 38, 40, 44, 54, 55, 59, 77, 99, 110, 111, 167, 200, 201, 202, 204, 205, 461, 541]

@@ -1,0 +1,68 @@
+"""Cancel many orders at once: an OrderCancelRequest with OrderID 0, or OrderMassCancelRequest."""
+
+from typing import final
+
+from engine import reasons
+from engine.book.order import CANCELLING
+from engine.sequencer import Sequencer
+from gateway.codec.message import Message
+from gateway.orders.clients import Client
+from gateway.orders.faults import RequestError
+from gateway.orders.naming import Naming
+from gateway.orders.reports import CANCEL, FixReports
+from gateway.orders.scope import choose_orders
+from gateway.orders.survey import MAX_IDENTIFIER, check_identifier
+
+
+def is_bulk_cancel(message: Message) -> bool:
+    """Some engines send OrderID 0 when they know none, so that alone does not outweigh tag 41."""
+    scoped = any(message.has(tag) for tag in (20025, 20026, 20027))
+    return message.equals(37, b"0") and (scoped or not message.has(41))
+
+
+@final
+class BulkCancel:
+    """Each order is reported to its own session, and then the request gets its one answer."""
+
+    def __init__(self, sequencer: Sequencer, reports: FixReports, naming: Naming) -> None:
+        self._sequencer = sequencer
+        self._reports = reports
+        self._naming = naming
+
+    def cancel(self, client: Client, message: Message) -> None:
+        standard = message.msg_type == b"q"
+        market, type_tag = self._sequencer.market, 530 if standard else 0
+        client.requests.add(message.msg_type + message.value(11)[:MAX_IDENTIFIER], b"")
+        try:
+            check_identifier(message.value(11), 11)
+            named = choose_orders(message, type_tag, client.port, market, self._naming)
+        except RequestError as error:
+            self.refuse(client, message, error)
+            return
+        # An order that is pending cancel already owes its answer to that request.
+        chosen = [order for order in named if not order.marks & CANCELLING]
+        self._sequencer.cancel_all(chosen, reasons.BULK_CANCEL)
+        if standard:
+            self._report(
+                client, message, b"531=%b\x01533=%d\x01" % (message.value(530), len(chosen))
+            )
+        else:
+            self._reports.bulk_cancelled(client, message, len(chosen))
+
+    def refuse(self, client: Client, message: Message, error: RequestError) -> None:
+        if message.msg_type == b"F":
+            identifiers = message.value(11), message.value(41)
+            self._reports.refuse(
+                CANCEL, client.port, *identifiers, None, error.reason, error.detail
+            )
+            return
+        self._reports.counters.count_reject(error.reason)
+        code = b"0"
+        if error.reason is reasons.UNKNOWN_SERIES:
+            code = b"2" if message.equals(530, b"2") else b"1"
+        self._report(client, message, b"531=0\x01532=%b\x01%b" % (code, error.fields()))
+
+    def _report(self, client: Client, message: Message, outcome: bytes) -> None:
+        self._reports.counters.mass_cancel_reports += 1
+        request = b"11=%b\x0137=0\x01530=%b\x01" % (message.value(11), message.value(530))
+        client.send(b"r", request + outcome)

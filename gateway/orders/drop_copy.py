@@ -1,0 +1,40 @@
+"""A session that is sent a copy of its firm's ExecutionReports."""
+
+import re
+from typing import Final, final
+
+from gateway.session.session import Session
+
+# The only part of a report that differs between the versions.
+_KIND: Final = re.compile(rb"\x01(?:20=0\x01)?150=(.)\x0139=(.)\x01")
+_FILLS: Final = (b"1", b"2", b"F")
+
+
+@final
+class DropCopy:
+    def __init__(self, session: Session, fills_only: bool) -> None:
+        self._session = session
+        self._fills_only = fills_only
+
+    def send(self, origin: bytes, body: bytes) -> None:
+        """Copy the body of a report that went to the session named `origin`."""
+        start, exec_type, status, rest = _KIND.split(body, maxsplit=1)
+        if self._fills_only and exec_type not in _FILLS:
+            return
+        is_42 = self._session.begin_string == b"FIX.4.2"
+        kind = _as_42(exec_type, status) if is_42 else _as_44(exec_type, status)
+        self._session.begin(b"8").write(b"%b\x01%b%b20025=%b\x01" % (start, kind, rest, origin))
+        self._session.finish()
+
+
+def _as_42(exec_type: bytes, status: bytes) -> bytes:
+    if exec_type == b"F":
+        exec_type = b"2" if status == b"2" else b"1"
+    elif exec_type == b"5" and status == b"0":
+        status = b"5"
+    return b"20=0\x01150=%b\x0139=%b\x01" % (exec_type, status)
+
+
+def _as_44(exec_type: bytes, status: bytes) -> bytes:
+    exec_type = b"F" if exec_type in _FILLS else exec_type
+    return b"150=%b\x0139=%b\x01" % (exec_type, b"0" if status == b"5" else status)

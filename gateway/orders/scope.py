@@ -1,0 +1,106 @@
+"""The series and the orders that a request for many at once means."""
+
+from typing import Final
+
+from engine import reasons
+from engine.book.order import Order
+from engine.instruments.series import Series
+from engine.market import Market
+from engine.participants import Port
+from gateway.codec.message import Fields, Message
+from gateway.orders.faults import field_error
+from gateway.orders.naming import Naming, disagreeing_part
+from gateway.orders.survey import SERIES_PART_TAGS, SERIES_PARTS
+from gateway.orders.terms import read_side
+
+_LONGEST_ROOT: Final = 6
+_NO_SYMBOL: Final = (b"", b"[N/A]")  # Stock engines must send some symbol.
+
+# MassCancelRequestType and MassStatusReqType.
+_FOR_SECURITY: Final = b"1"
+_FOR_UNDERLYING: Final = b"2"
+_FOR_SECURITY_TYPE: Final = b"5"
+_FOR_ALL: Final = b"7"
+
+
+def choose_orders(
+    message: Message, type_tag: int, port: Port, market: Market, naming: Naming
+) -> list[Order]:
+    """Return the open orders meant, oldest first. `type_tag` is 0 if the message has no type."""
+    ports = _ports(message, port)
+    series = _series(message, type_tag, market, naming)
+    side = None if message.value(54) in (b"", b"7") else read_side(message)
+    kind = message.value(20027)
+    if kind not in (b"", b"1", b"2", b"3"):
+        raise field_error(reasons.BAD_FIELD, 20027)
+    if kind == b"2" or message.value(167) not in (b"", b"OPT"):
+        return []
+    chosen = [
+        order
+        for each in ports
+        for order in each.open_orders()
+        if side in (None, order.side) and (series is None or order.series in series)
+    ]
+    return sorted(chosen, key=lambda order: order.id)
+
+
+def _ports(message: Message, port: Port) -> list[Port]:
+    """Another firm's session is refused exactly as one that does not exist."""
+    firm = port.firm
+    if message.has(20026) and message.value(20026) != firm.name.encode():
+        raise field_error(reasons.OTHER_FIRM, 20026)
+    if not message.has(20025):
+        return firm.ports if message.has(20026) else [port]
+    named = [each for each in firm.ports if each.name.encode() == message.value(20025)]
+    if not named:
+        raise field_error(reasons.OTHER_FIRM, 20025)
+    return named
+
+
+def _series(message: Message, type_tag: int, market: Market, naming: Naming) -> set[Series] | None:
+    """Return None for every series. Whatever is given narrows the request; none is ignored."""
+    request_type = message.value(type_tag) if type_tag else _FOR_ALL
+    if request_type not in (_FOR_SECURITY, _FOR_UNDERLYING, _FOR_SECURITY_TYPE, _FOR_ALL):
+        raise field_error(reasons.UNSUPPORTED_FIELD, type_tag)
+    if request_type == _FOR_SECURITY_TYPE and not message.has(167):
+        raise field_error(reasons.BAD_FIELD, 167)
+    has_symbol = message.value(55) not in _NO_SYMBOL
+    if request_type == _FOR_UNDERLYING and not message.has(311):
+        named = by_underlying(message, market)
+    elif has_symbol or request_type == _FOR_SECURITY:
+        named = by_symbol(message, market, naming)
+    elif any(message.has(tag) for tag in (311, 711, *SERIES_PART_TAGS)):
+        named = list(market.series.values())
+    else:
+        return None
+    chosen = {series for series in named if not disagreeing_part(message, series)}
+    if message.has(311) or message.group(711):
+        chosen.intersection_update(by_underlying(message, market))
+    return chosen
+
+
+def by_symbol(entry: Fields, market: Market, naming: Naming) -> list[Series]:
+    """A root means every series of its class that fits whatever else is given."""
+    symbol = entry.value(55)
+    option_class = market.classes.get(symbol.decode("latin-1"))
+    if option_class is None:
+        return [naming.series(entry, symbol, SERIES_PARTS if len(symbol) > _LONGEST_ROOT else 0)]
+    if entry.has(202) and entry.has(201) and (entry.has(205) or entry.has(541)):
+        return [naming.series(entry, symbol, SERIES_PARTS)]
+    fitting = [series for series in option_class.series if not disagreeing_part(entry, series)]
+    if not fitting:
+        raise field_error(reasons.UNKNOWN_SERIES, 55)
+    return fitting
+
+
+def by_underlying(entry: Fields, market: Market) -> list[Series]:
+    """Stock 4.2 names it in 311 and stock 4.4 in a group; failing those, Symbol will do."""
+    symbols = [each.value(311) for each in (entry, *entry.group(711)) if each.has(311)]
+    tag = 311 if symbols else 55
+    chosen = []
+    for symbol in symbols or [entry.value(55)]:
+        underlying = market.underlyings.get(symbol.decode("latin-1"))
+        if underlying is None:
+            raise field_error(reasons.UNKNOWN_SERIES if symbol else reasons.BAD_FIELD, tag)
+        chosen += [series for each in underlying.classes for series in each.series]
+    return chosen
