@@ -44,6 +44,9 @@ def _check_listeners(settings: Settings) -> None:
     for table, address in (("gateway", gateway), ("admin", admin)):
         if ip_address(address.host).is_multicast:
             raise BadKeyError((table, "listen"), f"cannot listen on multicast group {address.host}")
+    for table, listener in (("gateway", settings.gateway), ("admin", settings.admin)):
+        if listener.tls_key and not listener.tls_certificate:
+            raise BadKeyError((table, "tls_key"), "give tls_certificate as well")
     if gateway == admin and gateway.port:
         raise BadKeyError(("admin", "listen"), f"the gateway already listens on {gateway}")
     if not admin.is_loopback and settings.admin.token == SHIPPED_SECRET:

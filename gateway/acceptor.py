@@ -1,6 +1,7 @@
 """The sockets of the FIX gateway: a thin asyncio shell around the session layer."""
 
 import asyncio
+import socket
 from collections.abc import Callable
 from ssl import SSLContext
 from typing import Final, Protocol, cast
@@ -8,6 +9,7 @@ from typing import Final, Protocol, cast
 from gateway.session.connection import Connection
 from gateway.session.gateway import Gateway
 from gateway.session.hooks import Transport
+from gateway.tls import TlsServer
 
 _TICK_S: Final = 0.05
 _BACKLOG: Final = 1024
@@ -29,21 +31,23 @@ class Acceptor:
     def __init__(self, gateway: Gateway, host: Host) -> None:
         self.gateway = gateway
         self.host = host
-        self._server: asyncio.Server | None = None
+        self._server: asyncio.Server | TlsServer | None = None
         self._timer: asyncio.TimerHandle | None = None
 
     async def start(self, address: str, port: int, tls: SSLContext | None = None) -> int:
         """Start listening and return the port, which the system chooses if given 0."""
-        self._server = await asyncio.get_running_loop().create_server(
-            lambda: _Protocol(self),
-            address,
-            port,
-            backlog=_BACKLOG,
-            ssl=tls,
-            ssl_handshake_timeout=self.gateway.limits.logon_timeout_ms / 1000 if tls else None,
-        )
+        if tls is None:
+            self._server = await asyncio.get_running_loop().create_server(
+                lambda: _Protocol(self), address, port, backlog=_BACKLOG
+            )
+            port = int(self._server.sockets[0].getsockname()[1])
+        else:
+            family = socket.AF_INET6 if ":" in address else socket.AF_INET
+            listener = socket.create_server((address, port), family=family, backlog=_BACKLOG)
+            self._server = TlsServer(listener, tls, self.gateway, lambda: _Protocol(self))
+            port = int(listener.getsockname()[1])
         self._tick()
-        return int(self._server.sockets[0].getsockname()[1])
+        return port
 
     async def stop(self, text: str = "The exchange is stopping") -> None:
         """Stop listening, log every client out, and return once all connections are gone."""
@@ -84,6 +88,7 @@ class _Socket(Transport):
     def __init__(self, transport: asyncio.Transport, proceed: Callable[[], None]) -> None:
         self._transport = transport
         self._proceed = proceed
+        self._waking = False
 
     def write(self, data: bytes) -> None:
         if not self._transport.is_closing():
@@ -107,7 +112,13 @@ class _Socket(Transport):
             self._transport.pause_reading()
 
     def wake(self) -> None:
-        asyncio.get_running_loop().call_soon(self._proceed)
+        if not self._waking:
+            self._waking = True
+            asyncio.get_running_loop().call_soon(self._on_wake)
+
+    def _on_wake(self) -> None:
+        self._waking = False
+        self._proceed()
 
 
 class _Protocol(asyncio.Protocol):
@@ -121,9 +132,9 @@ class _Protocol(asyncio.Protocol):
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         address = transport.get_extra_info("peername") or ("unknown", 0)
         self._encrypted = transport.get_extra_info("sslcontext") is not None
-        socket = _Socket(cast(asyncio.Transport, transport), self._proceed)
+        endpoint = _Socket(cast(asyncio.Transport, transport), self._proceed)
         self._host.stamp()
-        self._connection = self._acceptor.gateway.connect(socket, f"{address[0]}:{address[1]}")
+        self._connection = self._acceptor.gateway.connect(endpoint, f"{address[0]}:{address[1]}")
         self._host.output_pending()
 
     def data_received(self, data: bytes) -> None:

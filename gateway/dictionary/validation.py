@@ -46,7 +46,7 @@ class Validator:
 
     def __init__(self, dictionary: Dictionary, max_group_entries: int = 10_000) -> None:
         self.begin_string = dictionary.begin_string.encode()
-        self._max_group_entries: i64 = max_group_entries
+        self.max_group_entries: i64 = max_group_entries
         header, trailer = tags_within(dictionary.header), tags_within(dictionary.trailer)
         self._rules: list[Rule | None] = [None] * (max(dictionary.fields) + 1)
         for tag, field in dictionary.fields.items():
@@ -89,7 +89,7 @@ class Validator:
         if self._reason == faults.INVALID_MSG_TYPE:
             return Fault(faults.INVALID_MSG_TYPE)
         if self._reason == faults.OTHER:
-            wording = f"Repeating group exceeds {self._max_group_entries} entries"
+            wording = f"Repeating group exceeds {self.max_group_entries} entries"
             return Fault(faults.OUT_OF_RANGE, self._tag, wording)
         return Fault(self._reason, self._tag)
 
@@ -160,7 +160,7 @@ class Validator:
                 break
         message.enclose(counter, at)
         stated = read_integer(message.raw, message.starts[counter], message.ends[counter])
-        if stated > self._max_group_entries or stated == TOO_LARGE:
+        if stated > self.max_group_entries or stated == TOO_LARGE:
             self._note(_FIELD, faults.OTHER, count_tag)
         elif stated != entries:
             self._note(_FIELD, faults.BAD_GROUP_COUNT, count_tag)

@@ -6,6 +6,7 @@ from mypy_extensions import i64
 
 from gateway.codec.framer import Framer
 from gateway.session.admin import bad_credentials_logout
+from gateway.session.backoff import host_of
 from gateway.session.context import Context, printable
 from gateway.session.conversation import Conversation
 from gateway.session.hooks import Transport
@@ -16,6 +17,9 @@ from gateway.session.session import Session
 from gateway.session.throttle import Throttle
 
 _UNANSWERED: Final = -1
+# One connection's turn ends after this many bytes, each frame counting as a little more.
+_TURN_BYTES: Final = 131_072
+_FRAME_COST: Final = 32
 
 
 @final
@@ -25,6 +29,11 @@ class Connection:
     def __init__(self, context: Context, transport: Transport, peer: str) -> None:
         self.outbox = Outbox(context, transport, peer)
         self.conversation: Conversation | None = None
+        self.host = host_of(peer)
+        # Its Logon is refused, and it is only waiting to be told.
+        self.failed = False
+        self._farewell = b""
+        self._farewell_ms: i64 = 0
         self._context = context
         self._framer = Framer(context.limits.logon_bytes)
         self._opened_ms = context.steady_ms
@@ -39,6 +48,11 @@ class Connection:
     def pending(self) -> bool:
         """Tell whether the connection is open but not logged on."""
         return self.conversation is None and not self.outbox.closing
+
+    @property
+    def has_logon(self) -> bool:
+        """Tell whether a Logon awaits its password check."""
+        return len(self._logon) > 0
 
     def receive(self, data: bytes) -> None:
         if not self.outbox.closing:
@@ -56,6 +70,9 @@ class Connection:
     def tick(self) -> None:
         self.outbox.tick()
         if self.outbox.closing:
+            return
+        if self.failed:
+            self._dismiss_if_due()
             return
         if self.conversation is None:
             timeout_ms = self._context.limits.logon_timeout_ms
@@ -87,13 +104,19 @@ class Connection:
     def _read(self) -> None:
         context = self._context
         message = context.message
+        spent: i64 = 0
         while not self.outbox.closing:
             if self._must_wait():
                 self._set_reading(False)
                 return
+            if spent >= _TURN_BYTES:
+                self._set_reading(False)
+                self.outbox.transport.wake()
+                return
             frame = self._framer.next()
             if frame is None:
                 break
+            spent += len(frame) + _FRAME_COST
             if len(frame) == 0 or not message.load(frame):
                 self._on_garbled()
                 continue
@@ -109,7 +132,7 @@ class Connection:
         self._set_reading(True)
 
     def _must_wait(self) -> bool:
-        if self._context.paused or len(self._logon) > 0:
+        if self._context.paused or len(self._logon) > 0 or self.failed:
             return True
         if self._throttle is None or self._throttle.has_room(self._context.steady_ms):
             return False
@@ -147,8 +170,28 @@ class Connection:
         found = identify(self._context, self._context.message)
         if isinstance(found, Session):
             return found
-        self.turn_away(found.refusal, found.text)
+        if found.refusal is Refusal.UNKNOWN_SESSION:
+            self._fail(found.refusal, found.text, b"")
+        else:
+            self.turn_away(found.refusal, found.text)
         return None
+
+    def _fail(self, refusal: Refusal, detail: str, farewell: bytes) -> None:
+        """Refuse a wrong name or password, the later the more often its address has given one."""
+        context = self._context
+        self.outbox.refuse(refusal, detail)
+        self.failed = True
+        self._farewell = farewell
+        self._farewell_ms = context.steady_ms
+        if context.limits.slow_failures:
+            self._farewell_ms += context.backoff.fail(self.host, context.steady_ms)
+        self._dismiss_if_due()
+
+    def _dismiss_if_due(self) -> None:
+        if self._context.steady_ms >= self._farewell_ms:
+            if self._farewell:
+                self.outbox.send(self._farewell)
+            self.outbox.close()
 
     def _on_verdict(self, accepted: bool) -> None:
         self._verdict = 1 if accepted else 0
@@ -164,8 +207,8 @@ class Connection:
         if session is None:
             return
         if self._verdict == 0:
-            self.outbox.send(bad_credentials_logout(session))
-            self.turn_away(Refusal.BAD_CREDENTIALS, "wrong or missing password")
+            logout = bad_credentials_logout(session)
+            self._fail(Refusal.BAD_CREDENTIALS, "wrong or missing password", logout)
             return
         self._framer.max_bytes = self._context.limits.message_bytes
         if session.profile.throttle > 0:

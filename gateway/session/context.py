@@ -8,6 +8,7 @@ from mypy_extensions import i64
 
 from gateway.codec.message import Message
 from gateway.codec.writers import Timestamps
+from gateway.session.backoff import Backoff
 from gateway.session.hooks import Application, Authenticator, SessionLog
 from gateway.session.profile import Limits
 from gateway.session.refusals import Refusal
@@ -56,6 +57,7 @@ class Context:
         self.limits = limits
         self.clock_skew_ms: i64 = limits.clock_skew_ms
         self.counters = Counters()
+        self.backoff = Backoff()
         self.sessions: dict[str, Session] = {}
         self.message = Message()
         # The outboxes that have something for the next batch.
@@ -89,5 +91,9 @@ class Context:
 
 
 def printable(value: bytes) -> str:
-    """Make a client's bytes fit for a log line."""
-    return repr(value[:40])[2:-1]
+    """Make a client's value fit for a log line.
+
+    It ends at any `=`: where a separator was lost, the next field may be the password.
+    """
+    shown, equals, _ = value[:40].partition(b"=")
+    return repr(shown + equals)[2:-1]

@@ -25,6 +25,8 @@ _LOGOUT: Final = 53
 _LOGON: Final = 65
 
 _MAX_NUMBER: Final = 2_000_000_000
+# Before FIX 4.2 this EndSeqNo meant "to the end", and 4.2 engines still send it.
+_OLD_INFINITY: Final = 999_999
 _GAP_PATIENCE_MS: Final = 10_000
 
 
@@ -68,6 +70,7 @@ class Conversation:
         if restart:
             session.reset()
             self._queue = GapQueue(self._context.limits)
+            self._has_gap = False
             self._gap_end = 0
         number = logon.integer(34)
         in_sequence = number == session.next_in
@@ -231,6 +234,8 @@ class Conversation:
         first: int = message.integer(7)
         last: int = message.integer(16)
         newest: int = self.session.next_out - 1
+        if last == _OLD_INFINITY and self.session.begin_string == b"FIX.4.2":
+            last = 0
         if first < 0 or first > newest:
             self._send_reject(message, Fault(faults.OUT_OF_RANGE, 7))
         elif last != 0 and last < first:

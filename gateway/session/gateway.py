@@ -4,6 +4,7 @@ Its host works in batches: `set_time`, any input, `seal`, and once the batch is 
 Nothing reaches a socket before that.
 """
 
+from collections import Counter
 from typing import final
 
 from mypy_extensions import i64
@@ -58,18 +59,31 @@ class Gateway:
         """Change a session's version or profile, keeping its numbers."""
         session.configure(self._validators[begin_string], profile)
 
+    def set_limits(self, limits: Limits) -> None:
+        """Change the limits, before the first connection."""
+        self.limits = limits
+        self._context.limits = limits
+        self._context.clock_skew_ms = limits.clock_skew_ms
+        for validator in self._validators.values():
+            validator.max_group_entries = limits.group_entries
+
+    def refuse(self, refusal: Refusal, peer: str, detail: str) -> None:
+        """Count and log the refusal of a socket that never became a connection."""
+        self._context.refuse(refusal, peer, "", detail)
+
     def set_time(self, wall_ns: i64) -> None:
         """Set the wall time for SendingTime and the timers."""
         self._context.set_time(wall_ns)
 
     def connect(self, transport: Transport, peer: str) -> Connection:
-        """Take a new connection. Past the limit, the one that has waited longest makes room."""
+        """Take a new connection. Past the limit, the least promising one makes room."""
         self.counters.connections += 1
         limit = self.limits.pending_connections
         if len(self.connections) >= limit:
             pending = [each for each in self.connections if each.pending]
             if len(pending) >= limit:
-                pending[0].turn_away(Refusal.TOO_MANY_PENDING, f"{limit} connections await Logon")
+                detail = f"{limit} connections await Logon"
+                _least_promising(pending).turn_away(Refusal.TOO_MANY_PENDING, detail)
         connection = Connection(self._context, transport, peer)
         self.connections.append(connection)
         return connection
@@ -128,3 +142,15 @@ class Gateway:
     def _conversations(self, session: Session) -> list[Conversation]:
         every = [connection.conversation for connection in self.connections]
         return [each for each in every if each is not None and each.session is session]
+
+
+def _least_promising(pending: list[Connection]) -> Connection:
+    """Choose one that has failed; else, of the busiest address, the oldest with no Logon yet."""
+    for connection in pending:
+        if connection.failed:
+            return connection
+    busiest = Counter([each.host for each in pending]).most_common(1)[0][0]
+    crowd = [each for each in pending if each.host == busiest]
+    silent = [each for each in crowd if not each.has_logon]
+    # If most have sent a Logon, the few that have not may only just have arrived.
+    return silent[0] if len(silent) * 2 >= len(crowd) else crowd[0]

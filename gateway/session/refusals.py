@@ -7,6 +7,7 @@ class Refusal(Enum):
     """A kind of refusal. Its value labels it in logs and metrics."""
 
     TOO_MANY_PENDING = "too_many_pending"
+    TLS_HANDSHAKE = "tls_handshake"
     LOGON_TIMEOUT = "logon_timeout"
     INVALID_LOGON = "invalid_logon"
     UNKNOWN_SESSION = "unknown_session"

@@ -1,7 +1,7 @@
 """The admin port: access, errors as JSON, and the routes that need no token."""
 
-import hmac
 from http import HTTPStatus
+from ssl import SSLContext
 from typing import Final
 
 import structlog
@@ -10,6 +10,7 @@ from aiohttp.typedefs import Handler
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 
 from engine.commands import CommandError, UnknownNameError
+from strikebook.admin.access import TokenCheck
 from strikebook.admin.bodies import ApiError
 from strikebook.admin.routes import MarketRoutes
 from strikebook.metrics.collector import build_registry
@@ -25,7 +26,7 @@ class AdminServer:
 
     def __init__(self, pump: Pump, token: str) -> None:
         self.ready = False
-        self._token = token.encode()
+        self._token = TokenCheck(token)
         self._registry = build_registry(pump)
         app = web.Application(middlewares=[self._guard], client_max_size=_MAX_BODY_BYTES)
         app.add_routes(MarketRoutes(pump).table())
@@ -34,10 +35,10 @@ class AdminServer:
         app.router.add_get("/metrics", self._metrics)
         self._runner = web.AppRunner(app, access_log=None, shutdown_timeout=1)
 
-    async def start(self, host: str, port: int) -> int:
+    async def start(self, host: str, port: int, tls: SSLContext | None = None) -> int:
         """Start listening and return the port, which the system chooses if given 0."""
         await self._runner.setup()
-        await web.TCPSite(self._runner, host, port).start()
+        await web.TCPSite(self._runner, host, port, ssl_context=tls).start()
         return int(self._runner.addresses[0][1])
 
     async def stop(self) -> None:
@@ -47,7 +48,7 @@ class AdminServer:
     async def _guard(self, request: web.Request, handler: Handler) -> web.StreamResponse:
         try:
             if request.path not in _OPEN_PATHS:
-                if request.path.startswith("/v1") and not self._has_token(request):
+                if request.path.startswith("/v1") and not await self._token.admits(request):
                     message = "send the admin token as 'Authorization: Bearer TOKEN'"
                     return _error(HTTPStatus.UNAUTHORIZED, message, {"WWW-Authenticate": "Bearer"})
                 self._require_ready()
@@ -66,11 +67,6 @@ class AdminServer:
         except Exception:
             log.exception("admin_error", method=request.method, path=request.path)
             return _error(HTTPStatus.INTERNAL_SERVER_ERROR, "internal error; see the log")
-
-    def _has_token(self, request: web.Request) -> bool:
-        scheme, _, token = request.headers.get("Authorization", "").partition(" ")
-        offered = token.strip().encode(errors="surrogateescape")
-        return hmac.compare_digest(offered, self._token) and scheme.lower() == "bearer"
 
     def _require_ready(self) -> None:
         if not self.ready:

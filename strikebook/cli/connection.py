@@ -35,3 +35,16 @@ PasswordOption = Annotated[
 FixOption = Annotated[
     str | None, typer.Option("--fix", metavar="4.2|4.4", help="Default: the session's version.")
 ]
+TlsOption = Annotated[
+    bool, typer.Option("--tls", help="Use TLS. Default: only if the settings file does.")
+]
+TlsCaOption = Annotated[
+    Path | None,
+    typer.Option("--tls-ca", metavar="FILE", help="Use TLS, and trust these PEM certificates."),
+]
+TlsNameOption = Annotated[
+    str | None,
+    typer.Option(
+        "--tls-name", metavar="HOST", help="The name in the certificate. Default: the IP address."
+    ),
+]

@@ -41,6 +41,9 @@ def load(
     target: connection.TargetOption = None,
     password: connection.PasswordOption = None,
     fix: connection.FixOption = None,
+    tls: connection.TlsOption = False,
+    tls_ca: connection.TlsCaOption = None,
+    tls_name: connection.TlsNameOption = None,
 ) -> None:
     """Send a seeded stream of orders and cancels, and report throughput and latency.
 
@@ -52,11 +55,18 @@ def load(
     from strikebook.client.account import choose_account
     from strikebook.client.driver import Driver
     from strikebook.client.flow import Flow
+    from strikebook.client.tls import TlsOptions
 
     settings = config.load(config_file) if config_file else None
     ladders = _ladders(settings, series, price)
     account = choose_account(
-        settings, address=address, target=target, comp_id=comp_id, fix=fix, password=password
+        settings,
+        address=address,
+        target=target,
+        comp_id=comp_id,
+        fix=fix,
+        password=password,
+        tls=TlsOptions(tls, tls_ca, tls_name),
     )
     flow = Flow(seed, list(ladders.values()))
     steps = track(

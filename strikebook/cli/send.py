@@ -49,6 +49,9 @@ def send(
     target: connection.TargetOption = None,
     password: connection.PasswordOption = None,
     fix: connection.FixOption = None,
+    tls: connection.TlsOption = False,
+    tls_ca: connection.TlsCaOption = None,
+    tls_name: connection.TlsNameOption = None,
 ) -> None:
     """Send an order, cancel, replace or quote, and print the reports.
 
@@ -66,6 +69,7 @@ def send(
     from strikebook.client import reports
     from strikebook.client.account import choose_account
     from strikebook.client.ticket import Ticket, build, submit
+    from strikebook.client.tls import TlsOptions
     from strikebook.client.wire import Received
 
     def show(message: Received) -> None:
@@ -80,6 +84,7 @@ def send(
         comp_id=comp_id,
         fix=fix,
         password=password,
+        tls=TlsOptions(tls, tls_ca, tls_name),
         quoting=kind == "S",
     )
     if not asyncio.run(submit(account, kind, fields, wait, show)):

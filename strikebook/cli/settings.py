@@ -45,8 +45,13 @@ def check(
         bool, typer.Option("--series", help="Also print every series, as an OSI symbol.")
     ] = False,
 ) -> None:
-    """Validate a settings file and the series files that it names."""
+    """Validate a settings file and the series and TLS files that it names."""
+    from strikebook.venue import listeners
+
     settings = config.load(path)
+    listeners.refuse_shipped_hashes(settings)
+    listeners.tls(settings, "gateway")
+    listeners.tls(settings, "admin")
     series = [symbol for option_class in settings.classes for symbol in option_class.series]
     typer.echo(
         f"{path} is valid: {_count(len(settings.classes), 'class', 'classes')}, "

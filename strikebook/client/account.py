@@ -1,9 +1,11 @@
 """Where a client connects, and as whom."""
 
 from dataclasses import dataclass, field
+from ssl import SSLContext
 from typing import Final
 
 from config import Address, SessionSettings, Settings
+from strikebook.client.tls import TlsOptions, client_context
 from strikebook.errors import UserError
 
 # The sessions that the demo leaves free, and that a client assumes when given no settings.
@@ -23,6 +25,13 @@ class Account:
     fix: str
     password: str = field(repr=False)
     reset: bool = True  # Start both sequence numbers again at each Logon.
+    tls: SSLContext | None = None
+    tls_name: str | None = None
+
+    @property
+    def server_name(self) -> str | None:
+        """The name that the exchange's certificate must bear, if TLS is used."""
+        return (self.tls_name or self.address.host) if self.tls else None
 
 
 def choose_account(
@@ -33,6 +42,7 @@ def choose_account(
     comp_id: str | None = None,
     fix: str | None = None,
     password: str | None = None,
+    tls: TlsOptions | None = None,
     quoting: bool = False,
 ) -> Account:
     """Take what was given, and the rest from the settings or else from the demo's defaults."""
@@ -48,6 +58,7 @@ def choose_account(
         session = SessionSettings(comp_id=comp_id)
     if password is None and session.password_hash:
         raise UserError(f"the settings hold only a hash for {session.comp_id}: give --password")
+    tls = tls or TlsOptions()
     return Account(
         _address(address, known.gateway.listen),
         target or known.venue.comp_id,
@@ -55,6 +66,8 @@ def choose_account(
         fix or session.fix,
         session.password if password is None else password,
         session.reset_on_logon,
+        client_context(tls, known.gateway.tls_certificate),
+        tls.name,
     )
 
 

@@ -60,7 +60,7 @@ class Driver:
         self._series = series
         self._alone = alone
         self._prefix = f"{time.time_ns() // 10**6 % 16**7:x}"  # No clash with an earlier run's ids.
-        self._endpoint, self._next_number, _, _ = log_on(account)
+        self._endpoint, self._next_number = log_on(account)
         self._partial = b""
 
     def __enter__(self) -> Self:

@@ -4,9 +4,10 @@ import asyncio
 import contextlib
 from collections.abc import AsyncIterator, Callable, Iterable
 
+from strikebook.client import logon
 from strikebook.client.account import Account
-from strikebook.client.logon import HEARTBEAT_S, PATIENCE_S, OpenSession, log_on, session_ended
-from strikebook.client.wire import ClientError, Field, Received, encode
+from strikebook.client.logon import HEARTBEAT_S, PATIENCE_S, session_ended
+from strikebook.client.wire import ClientError, Field, FrameReader, Received, encode
 
 Handler = Callable[[Received], None]
 
@@ -16,11 +17,12 @@ class Initiator(asyncio.Protocol):
 
     _transport: asyncio.WriteTransport
 
-    def __init__(self, account: Account, session: OpenSession, handler: Handler) -> None:
+    def __init__(self, account: Account, number: int, handler: Handler) -> None:
         self._account = account
-        self._session = session
+        self._reader = FrameReader()
+        self._logon_answer: Received | None = None
         self._handler = handler
-        self._next_number = session.next_number
+        self._next_number = number
         self._barriers: set[str] = set()
         self._activity = asyncio.Event()
         self._ended: Exception | None = None
@@ -30,6 +32,19 @@ class Initiator(asyncio.Protocol):
             raise self._ended
         self._transport.write(encode(self._account, self._next_number, kind, fields))
         self._next_number += 1
+
+    async def log_on(self) -> Received:
+        """Send the Logon and return its answer. Unless that is a Logon, the connection closes."""
+        with contextlib.suppress(ClientError):
+            self.send("A", logon.logon_fields(self._account))
+            await self.wait_until(lambda: self._logon_answer is not None, PATIENCE_S)
+        answer = self._logon_answer
+        if answer is None or answer[35] != "A":
+            self._transport.close()
+        if answer is None:
+            cause = logon.CLOSED_UNANSWERED if self._ended else "timed out"
+            raise logon.no_logon(self._account, cause)
+        return answer
 
     async def barrier(self) -> None:
         """Return once the handler has had every report caused by what was sent before."""
@@ -61,12 +76,10 @@ class Initiator(asyncio.Protocol):
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self._transport = transport  # type: ignore[assignment]
         self._schedule_heartbeat()
-        for message in self._session.early:
-            self._dispatch(message)
 
     def data_received(self, data: bytes) -> None:
         try:
-            for message in self._session.reader.feed(data):
+            for message in self._reader.feed(data):
                 self._dispatch(message)
         except (ClientError, OSError) as error:
             self._ended = error
@@ -74,10 +87,14 @@ class Initiator(asyncio.Protocol):
         self._activity.set()
 
     def connection_lost(self, exc: Exception | None) -> None:
+        self._heartbeat.cancel()
         self._ended = self._ended or session_ended()
         self._activity.set()
 
     def _dispatch(self, message: Received) -> None:
+        if self._logon_answer is None:
+            self._logon_answer = message
+            return
         match message[35]:
             case "0":
                 self._barriers.discard(message[112])
@@ -102,11 +119,29 @@ class Initiator(asyncio.Protocol):
 @contextlib.asynccontextmanager
 async def connect(account: Account, handler: Handler) -> AsyncIterator[Initiator]:
     """Log on, and log out at the end of the block. Raises ClientError with the cause."""
-    session = await asyncio.to_thread(log_on, account)
-    _, initiator = await asyncio.get_running_loop().create_connection(
-        lambda: Initiator(account, session, handler), sock=session.endpoint
-    )
+    number = 1
+    while True:
+        initiator = await _open(account, number, handler)
+        answer = await initiator.log_on()
+        if answer[35] == "A":
+            break
+        number = logon.number_to_retry(account, number, answer)
     try:
         yield initiator
     finally:
         await initiator.log_out()
+
+
+async def _open(account: Account, number: int, handler: Handler) -> Initiator:
+    try:
+        async with asyncio.timeout(PATIENCE_S):
+            _, initiator = await asyncio.get_running_loop().create_connection(
+                lambda: Initiator(account, number, handler),
+                account.address.host,
+                account.address.port,
+                ssl=account.tls,
+                server_hostname=account.server_name,
+            )
+    except (OSError, ValueError) as error:
+        raise logon.cannot_connect(account, error) from None
+    return initiator

@@ -1,7 +1,9 @@
 """Opening a session: the same few steps for the asyncio initiator and the load driver."""
 
+import os
 import socket
-from typing import Final, NamedTuple
+import ssl
+from typing import Final
 
 from strikebook.client.account import Account
 from strikebook.client.reports import printable
@@ -9,62 +11,36 @@ from strikebook.client.wire import ClientError, Field, FrameReader, Received, en
 
 HEARTBEAT_S: Final = 30
 PATIENCE_S: Final = 20
+CLOSED_UNANSWERED: Final = (
+    "the connection was closed. Check the CompIDs and the version, whether the port needs TLS, "
+    "and that no other client is logged on to this session"
+)
 
 
-class OpenSession(NamedTuple):
-    """A logged-on socket, with anything that was read after the exchange's Logon."""
+def log_on(account: Account) -> tuple[socket.socket, int]:
+    """Log on, blocking. Return the socket and our next number, or raise ClientError."""
+    number = 1
+    while True:
+        endpoint, answer = _attempt(account, number)
+        if answer[35] == "A":
+            return endpoint, number + 1
+        endpoint.close()
+        number = number_to_retry(account, number, answer)
 
-    endpoint: socket.socket
-    next_number: int
-    reader: FrameReader
-    early: list[Received]
 
-
-def log_on(account: Account) -> OpenSession:
-    """Connect and log on, blocking. Raises ClientError with the cause.
+def number_to_retry(account: Account, tried: int, refusal: Received) -> int:
+    """Return the number for a second Logon, or raise ClientError with the refusal's cause.
 
     This client keeps no state, so where it may not reset the sequence numbers it takes its next
-    one from the exchange's refusal (789) and tries again.
+    one from the exchange's refusal (789).
     """
-    session, answer = _attempt(account, 1)
-    if answer[35] != "A" and not account.reset and answer[789].isdecimal():
-        session.endpoint.close()
-        session, answer = _attempt(account, int(answer[789]))
-    if answer[35] != "A":
-        session.endpoint.close()
-        cause = printable(answer[58]) or "no reason given"
-        raise ClientError(f"{account.address} refused the Logon of {account.comp_id}: {cause}")
-    return session
+    if tried == 1 and not account.reset and refusal[789].isdecimal() and int(refusal[789]) > 1:
+        return int(refusal[789])
+    cause = printable(refusal[58]) or "no reason given"
+    raise ClientError(f"{account.address} refused the Logon of {account.comp_id}: {cause}")
 
 
-def session_ended(logout: Received | None = None) -> ClientError:
-    if logout is None:
-        return ClientError("the exchange closed the connection")
-    return ClientError(f"the exchange logged out: {printable(logout[58]) or 'no reason given'}")
-
-
-def _attempt(account: Account, number: int) -> tuple[OpenSession, Received]:
-    address = account.address
-    try:
-        endpoint = socket.create_connection((address.host, address.port), PATIENCE_S)
-    except OSError as error:
-        raise ClientError(
-            f"cannot connect to {address}: {error.strerror or error}. "
-            "Is `strikebook demo` or `strikebook serve` running there?"
-        ) from None
-    reader = FrameReader()
-    try:
-        endpoint.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        endpoint.sendall(encode(account, number, "A", _logon_fields(account)))
-        answer, *early = _first_messages(endpoint, reader)
-    except (OSError, ClientError) as error:
-        endpoint.close()
-        who = f"{account.comp_id} to {account.target} on FIX {account.fix}"
-        raise ClientError(f"no Logon at {address} for {who}: {error}") from None
-    return OpenSession(endpoint, number + 1, reader, early), answer
-
-
-def _logon_fields(account: Account) -> list[Field]:
+def logon_fields(account: Account) -> list[Field]:
     fields: list[Field] = [(98, 0), (108, HEARTBEAT_S)]
     if account.reset:
         fields.append((141, "Y"))
@@ -73,11 +49,55 @@ def _logon_fields(account: Account) -> list[Field]:
     return fields
 
 
-def _first_messages(endpoint: socket.socket, reader: FrameReader) -> list[Received]:
+def cannot_connect(account: Account, error: OSError | ValueError) -> ClientError:
+    address = account.address
+    if isinstance(error, ssl.SSLCertVerificationError):
+        return ClientError(
+            f"the certificate of {address} is not trusted: {error.verify_message.rstrip('.')}. "
+            "Check --tls-ca and --tls-name"
+        )
+    if not isinstance(error, OSError):
+        return ClientError(f"--tls-name: {account.tls_name!r} is not a host name")
+    if account.tls and isinstance(error, ssl.SSLError | ConnectionResetError):
+        return ClientError(f"no TLS handshake with {address}. Does that port use TLS?")
+    cause = os.strerror(error.errno) if error.errno else str(error) or "timed out"
+    return ClientError(
+        f"cannot connect to {address}: {cause}. "
+        "Is `strikebook demo` or `strikebook serve` running there?"
+    )
+
+
+def no_logon(account: Account, cause: object) -> ClientError:
+    who = f"{account.comp_id} to {account.target} on FIX {account.fix}"
+    return ClientError(f"no Logon at {account.address} for {who}: {cause}")
+
+
+def session_ended(logout: Received | None = None) -> ClientError:
+    if logout is None:
+        return ClientError("the exchange closed the connection")
+    return ClientError(f"the exchange logged out: {printable(logout[58]) or 'no reason given'}")
+
+
+def _attempt(account: Account, number: int) -> tuple[socket.socket, Received]:
+    address = account.address
+    try:
+        endpoint = socket.create_connection((address.host, address.port), PATIENCE_S)
+        endpoint.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        if account.tls:
+            endpoint = account.tls.wrap_socket(endpoint, server_hostname=account.server_name)
+    except (OSError, ValueError) as error:
+        raise cannot_connect(account, error) from None
+    try:
+        endpoint.sendall(encode(account, number, "A", logon_fields(account)))
+        return endpoint, _first_message(endpoint)
+    except (OSError, ClientError) as error:
+        endpoint.close()
+        raise no_logon(account, error) from None
+
+
+def _first_message(endpoint: socket.socket) -> Received:
+    reader = FrameReader()
     while data := endpoint.recv(65_536):
         if messages := reader.feed(data):
-            return messages
-    raise ClientError(
-        "the connection was closed. Check the CompIDs and the version, "
-        "and that no other client is logged on to this session"
-    )
+            return messages[0]
+    raise ClientError(CLOSED_UNANSWERED)

@@ -88,9 +88,9 @@ def test_a_session_that_keeps_its_numbers_is_resumed(server, run):
     run("send cancel A --comp-id MM2")
     address = f"127.0.0.1:{server.fix_port}"
     account = choose_account(config.load(server.config), address=address, comp_id="MM2")
-    session = log_on(replace(account, reset=False))
-    session.endpoint.close()
-    assert session.next_number == 6  # After Logon, cancel, TestRequest, Logout and this Logon.
+    endpoint, next_number = log_on(replace(account, reset=False))
+    endpoint.close()
+    assert next_number == 6  # After Logon, cancel, TestRequest, Logout and this Logon.
 
 
 def test_load_trades_what_its_stream_predicts_and_leaves_no_order(server, run):

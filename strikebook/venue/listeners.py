@@ -1,0 +1,94 @@
+"""What the settings say about the two ports. None of it is journaled: it holds for one run."""
+
+import ssl
+from dataclasses import replace
+from pathlib import Path
+from typing import Literal
+
+from config import Settings
+from config.schema import SHIPPED_SECRET
+from gateway.session.gateway import Gateway
+from gateway.session.profile import Limits
+from strikebook.errors import UserError
+
+
+def configure(gateway: Gateway, settings: Settings) -> None:
+    """Set the limits and each session's throttle and strictness, before the gateway listens."""
+    refuse_shipped_hashes(settings)
+    chosen = settings.gateway
+    gateway.set_limits(
+        Limits(
+            message_bytes=chosen.max_message_bytes,
+            group_entries=chosen.max_group_entries,
+            pending_connections=chosen.max_pending_connections,
+            logon_timeout_ms=chosen.logon_timeout_ms,
+            gap_messages=chosen.max_gap_messages,
+            gap_bytes=chosen.max_gap_bytes,
+            unsent_bytes=chosen.max_unsent_bytes,
+            slow_failures=True,
+        )
+    )
+    for wanted in settings.sessions:
+        session = gateway.sessions[wanted.comp_id]
+        session.profile = replace(
+            session.profile,
+            throttle=wanted.throttle,
+            ignore_private_tags=not wanted.reject_unknown_tags,
+        )
+
+
+def refuse_shipped_hashes(settings: Settings) -> None:
+    """Find the shipped password behind a hash, which is too slow for every reader of settings."""
+    listen = settings.gateway.listen
+    if listen.is_loopback:
+        return
+    for index, session in enumerate(settings.sessions):
+        if session.accepts(SHIPPED_SECRET.encode()):
+            raise UserError(
+                f"sessions[{index}].password_hash is that of the shipped password: "
+                f"choose a password before listening on {listen}"
+            )
+
+
+def tls(settings: Settings, table: Literal["gateway", "admin"]) -> ssl.SSLContext | None:
+    """Return a port's TLS context, or None if it is plain. Raises UserError for a bad file."""
+    listener = settings.gateway if table == "gateway" else settings.admin
+    certificate = listener.tls_certificate
+    if certificate is None:
+        return None
+    named = f"{table}.tls_certificate: {certificate}"
+    _require_readable(certificate, named)
+    try:
+        ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT).load_verify_locations(certificate)
+    except ssl.SSLError:
+        raise UserError(f"{named} holds no certificate in PEM form") from None
+    if listener.tls_key is not None:
+        named = f"{table}.tls_key: {listener.tls_key}"
+        _require_readable(listener.tls_key, named)
+    return _context(certificate, listener.tls_key, named)
+
+
+def _context(certificate: Path, key: Path | None, key_named: str) -> ssl.SSLContext:
+    def refuse_to_prompt() -> str:
+        raise UserError(f"{key_named} is encrypted; store the key without a passphrase")
+
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.minimum_version = ssl.TLSVersion.TLSv1_2
+    try:
+        context.load_cert_chain(certificate, key, refuse_to_prompt)
+    except ssl.SSLError as error:
+        if error.reason in ("KEY_VALUES_MISMATCH", "NO_CERTIFICATE_ASSIGNED"):
+            problem = f"is not the key of {certificate}"
+        elif error.reason in (None, "PEM_LIB"):
+            problem = "holds no private key in PEM form" + ("" if key else "; give tls_key")
+        else:
+            problem = f"cannot be used: {error.reason}"
+        raise UserError(f"{key_named} {problem}") from None
+    return context
+
+
+def _require_readable(path: Path, named: str) -> None:
+    try:
+        path.open("rb").close()
+    except OSError as error:
+        raise UserError(f"{named} cannot be read: {error.strerror}") from None
