@@ -47,7 +47,7 @@ class RequestError(Exception):
 
 def field_error(reason: Reason, tag: int) -> RequestError:
     """Blame one field, by name and tag."""
-    return RequestError(reason, f"{dialect(VERSIONS[0]).fields[tag].name} ({tag})")
+    return RequestError(reason, f"{dialect(VERSIONS[-1]).fields[tag].name} ({tag})")
 
 
 def reason_fields(

@@ -1,17 +1,23 @@
 """The real QuickFIX engine trades on `strikebook serve`, while a subscriber hears the feeds."""
 
 import contextlib
+import subprocess
+import sys
+from pathlib import Path
 
 import pytest
 
 from feeds.subscribe.entries import EntryReader
 from feeds.transport.receiver import UdpReceiver
+from gateway.dictionary.dialect import dialect
+from gateway.dictionary.xml_output import to_xml
 from support import quickfix_engine
-from support.fix import BUY, SELL, Conversation
+from support.fix import BUY, SELL, Conversation, FixClient
 from support.netns import in_namespace
 from support.server import PASSWORD, PUT, SERIES, Server
 
 GROUPS = {"opra": "239.192.0.1:31001", "imbalance": "239.192.0.2:31002"}
+EXAMPLE = Path(__file__).parents[2] / "examples" / "quickfix"
 BY_ROOT = "XYZ|167=OPT|200=202701|205=15|201=1|202=50"
 
 
@@ -114,7 +120,7 @@ def test_quickfix_trades_in_the_opening_and_after_it_and_the_feeds_agree(tmp_pat
 
 
 @pytest.mark.parametrize(("comp_id", "version"), [("MM1", "4.2"), ("MM2", "4.4")])
-def test_quickfix_accepts_every_kind_of_answer(tmp_path, comp_id, version):
+def test_quickfix_runs_a_day_with_every_kind_of_message(tmp_path, comp_id, version):
     entries = (
         f"299=1|55={SERIES}|132=1.00|134=5|299=2|55=NONE|132=1|134=1|299=3|55={PUT}|132=-1|134=1"
     )
@@ -134,13 +140,75 @@ def test_quickfix_accepts_every_kind_of_answer(tmp_path, comp_id, version):
             ("S", f"117=Q|55={SERIES}|133=1.001|135=5"),
             ("Z", "117=Z|298=4"),
             ("b", "297=0"),
+            ("j", "372=8|380=0"),
             ("D", f"11=G|55={SERIES}|54=1|38=1|40=2|44=0.50"),
+            ("H", "11=G|790=R"),
+            ("H", "37=999"),
+            ("D", f"11=H|55={SERIES}|54=2|38=1|40=2|44=3.00"),
+            ("F", "11=I|37=0|20027=3|54=2"),
+            ("q", "11=J|530=7|54=2"),
+            ("q", "11=K|530=3"),
+            ("AF", "584=L|585=7"),
         ]:
             answers += client.ask(kind, body)
+        server.post("/v1/underlyings/XYZ/halt")
+        answers += client.order("M", SERIES, BUY, 1, "1.00", "59=3")
+        server.post("/v1/underlyings/XYZ/resume")
         server.move_to("16:00:00")
         answers += client.barrier()
         assert client.logout() == []
 
     fill = "1" if version == "4.2" else "F"
     kinds = [answer[35] + (answer.get(150) or "") for answer in answers]
-    assert " ".join(kinds) == f"b 80 8{fill} 85 84 9 88 88 b b 84 j 80 83"
+    status, mass = ("80 88", "j j j") if version == "4.2" else ("8I 8I", "r r 8I")
+    expected = f"b 80 8{fill} 85 84 9 88 88 b b 84 j 80 {status} 80 84 84 {mass} 88 83"
+    assert " ".join(kinds) == expected
+
+
+def open_market(server):
+    server.away("1.00", "1.20")
+    server.move_to("09:30:00")
+    server.trigger()
+    server.move_to("09:32:00")
+
+
+def resent_fill(client):
+    while (message := client.receive())[35] != "8":
+        assert message[35] != "3", message
+    return message.pick(43, 11, 32, 14)
+
+
+@pytest.mark.parametrize(("comp_id", "version"), [("BUYER", "4.2"), ("SELLER", "4.4")])
+def test_quickfix_recovers_fills_after_a_disconnect_and_a_kill(tmp_path, comp_id, version):
+    def sell(quantity):
+        with FixClient(server.fix_port, "MM1") as other:
+            other.logon(PASSWORD, "141=Y")
+            assert other.order(f"S{quantity}", SERIES, SELL, quantity, "1.10")[-1][39] == "2"
+            other.logout()
+
+    with Server(tmp_path) as server:
+        open_market(server)
+        with logged_on(tmp_path, server, **{comp_id: version}) as (client,):
+            client.order("A", SERIES, BUY, 10, "1.10")
+            client.barrier()
+        sell(3)
+        with logged_on(tmp_path, server, **{comp_id: version}) as (client,):
+            assert resent_fill(client) == ("Y", "A", "3", "3")
+            client.barrier()  # QuickFIX has now stored the fill's number.
+        sell(4)
+        server.kill()
+        server.start()
+        with logged_on(tmp_path, server, **{comp_id: version}) as (client,):
+            assert resent_fill(client) == ("Y", "A", "4", "7")
+            assert client.ask("F", "11=B|41=A")[-1].pick(150, 14) == ("4", "7")
+
+
+def test_the_example_client_gets_a_fill(tmp_path):
+    with Server(tmp_path, sessions={"CLIENT42": "4.2"}) as server:
+        open_market(server)
+        settings = (EXAMPLE / "client.cfg").read_text().replace("change-me", PASSWORD)
+        (tmp_path / "client.cfg").write_text(settings.replace("9878", str(server.fix_port)))
+        (tmp_path / "strikebook-4.2.xml").write_text(to_xml(dialect("4.2")))
+        command = [sys.executable, EXAMPLE / "client.py", "client.cfg", SERIES, "1.20"]
+        output = subprocess.check_output(command, cwd=tmp_path, text=True, timeout=30)
+    assert output.splitlines() == ["new", "filled 1 at 1.20 R604 Filled at an away market"]

@@ -33,16 +33,24 @@ class KeptFrames(MessageStore):
         self.frames.append(frame)
 
 
-class Trader(Conversation):
-    """A logged-on client, which is its own firm."""
+class KeptQuotes(MarketData):
+    def __init__(self):
+        self.quoted = []
 
-    def __init__(self, desk, comp_id, version):
+    def quote(self, series):
+        self.quoted.append(series)
+
+
+class Trader(Conversation):
+    """A logged-on client, which is its own firm unless one is named."""
+
+    def __init__(self, desk, comp_id, version, firm=None, drop_copy=False):
         super().__init__(comp_id, version)
         self.store = KeptFrames()
         self.session = desk.gateway.add_session(comp_id, f"FIX.{version}", self.store, Profile())
-        desk.sequencer.apply(commands.AddPort(comp_id, comp_id))
+        desk.sequencer.apply(commands.AddPort(comp_id, firm or comp_id))
         self.port = desk.sequencer.market.ports[comp_id]
-        desk.entry.attach(self.session, self.port, Capacity.FIRM)
+        desk.entry.attach(self.session, self.port, Capacity.FIRM, drop_copy)
         self.pipe = Pipe(desk.rig)
         self._message = Message()
         self.logon()
@@ -71,7 +79,8 @@ class Desk:
     def __init__(self, version, **parameters):
         self.version = version
         self.reports = FixReports()
-        self.sequencer = Sequencer(self.reports, MarketData())
+        self.public = KeptQuotes()
+        self.sequencer = Sequencer(self.reports, self.public)
         self.entry = OrderEntry(self.sequencer, self.reports)
         dictionaries = [dialect(each) for each in VERSIONS]
         self.gateway = Gateway("STRK", dictionaries, self.entry, SessionLog(), Authenticator())

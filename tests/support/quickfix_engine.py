@@ -17,7 +17,7 @@ SocketNodelay=Y
 StartTime=00:00:00
 EndTime=00:00:00
 HeartBtInt=30
-ResetOnLogon=Y
+FileStorePath={store}
 UseDataDictionary=Y
 DataDictionary={dictionary}
 ValidateUserDefinedFields=Y
@@ -30,14 +30,23 @@ TargetCompID=STRK
 
 
 def start(folder, port, comp_id, version, password):
-    """Start an engine that logs on by itself, with the output of `strikebook dictionary`."""
+    """Start an engine that logs on by itself, with the output of `strikebook dictionary`.
+
+    One started again in the same folder goes on from its stored sequence numbers.
+    """
     dictionary = folder / f"strikebook-{version}.xml"
     if not dictionary.exists():
         command = [sys.executable, "-m", "strikebook", "dictionary", "--fix", version]
         dictionary.write_bytes(subprocess.check_output(command))
     settings = folder / f"{comp_id}.cfg"
     settings.write_text(
-        SETTINGS.format(port=port, dictionary=dictionary, version=version, comp_id=comp_id)
+        SETTINGS.format(
+            port=port,
+            dictionary=dictionary,
+            version=version,
+            comp_id=comp_id,
+            store=folder / "store",
+        )
     )
     command = [sys.executable, __file__, str(settings), str(dictionary), password]
     return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0)
@@ -72,7 +81,7 @@ def _run(settings_path, dictionary_path, password):
     application = type("Relay", (quickfix.Application,), callbacks)()
     dictionary = quickfix.DataDictionary(dictionary_path)
     settings = quickfix.SessionSettings(settings_path)
-    store = quickfix.MemoryStoreFactory()
+    store = quickfix.FileStoreFactory(settings)
     initiator = quickfix.SocketInitiator(application, store, settings)
     initiator.start()
     if not logged_on.wait(20):
