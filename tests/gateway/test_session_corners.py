@@ -38,6 +38,15 @@ def test_a_whole_session_runs_on_any_timestamp_precision(fraction):
     assert [m[35] for m in client.ask("D", f"11=X|60={client.sending_time()}")] == ["j"]
 
 
+@pytest.mark.parametrize("hours", [11, -3], ids=["past UTC midnight", "set back"])
+def test_the_wall_clock_does_not_reset_the_numbers(hours):
+    venue = Venue()
+    venue.logged_on().logout()
+    venue.now_ns += hours * 3600 * 10**9
+    venue.advance(50)
+    assert Client(venue, number=3).logon().pick(34, 789) == ("3", "4")
+
+
 def test_a_gap_fill_may_reach_past_the_range_requested():
     venue = Venue()
     client = venue.logged_on()
