@@ -177,3 +177,18 @@ def test_a_cancel_by_the_exchange_changes_the_published_quote():
         end()
         assert published == [series]
         assert desk.buyer.barrier()[0].pick(11, 150, 151) == ("A", "4", "0")
+
+
+@pytest.mark.parametrize("ending", ["stop", "kill"])
+def test_a_replaced_order_is_recognised_after_a_restart(tmp_path, ending):
+    with Server(tmp_path) as server:
+        with FixClient(server.fix_port, "SELLER", "4.4") as client:
+            client.logon(PASSWORD)
+            client.order("A", SERIES, BUY, 1, "1.00")
+            replace(client, "B", "A", 2)
+        getattr(server, ending)()
+        server.start()
+        with FixClient(server.fix_port, "SELLER", "4.4") as client:
+            client.logon(PASSWORD, "141=Y")
+            (status,) = client.ask("D", f"97=Y|11=A|55={SERIES}|54=1|38=1|40=2|44=1.00")
+    assert status.pick(150, 11, 151) == ("I", "B", "2")
