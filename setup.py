@@ -49,6 +49,7 @@ HOT = [
     "strikebook/clock.py",
     "strikebook/journal/batch.py",
     "strikebook/journal/resend.py",
+    "strikebook/journal/writer.py",
     "strikebook/venue/core.py",
     "strikebook/venue/pump.py",
 ]

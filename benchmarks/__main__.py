@@ -7,12 +7,12 @@ import sys
 from typing import Final
 
 import strikebook
-from benchmarks import core, end_to_end, machine, quickfix
+from benchmarks import core, end_to_end, machine, quickfix, recovery
 from benchmarks.harness import InvalidRunError, Plan, UnavailableError, console, measure, report
 from strikebook.errors import UserError
 
 OVER_FIX: Final = {"throughput": end_to_end.THROUGHPUT, "round-trip": end_to_end.ROUND_TRIP}
-BENCHMARKS: Final = {**OVER_FIX, "core": core.CORE}
+BENCHMARKS: Final = {**OVER_FIX, "core": core.CORE, "recovery": recovery.RECOVERY}
 
 
 def _arguments() -> argparse.Namespace:

@@ -4,8 +4,9 @@ from typing import Final, final
 
 from engine.auction.imbalance import Imbalance
 from engine.events import MarketData, TradeKind
-from engine.instruments.series import Series
+from engine.instruments.series import Phase, Series
 from engine.instruments.underlying import Underlying
+from engine.market import Market
 from engine.reasons import Reason
 from feeds.publish.imbalance import ImbalanceChannel
 from feeds.publish.opra import OpraLine
@@ -23,15 +24,41 @@ class Publisher(MarketData):
 
     def __init__(self, opra: bool = True, imbalance: bool = True) -> None:
         self._out: Datagrams = []
-        self.opra_line = OpraLine(OPRA, self._out) if opra else None
-        self.imbalance_channel = ImbalanceChannel(IMBALANCE, self._out) if imbalance else None
+        self._opra = OpraLine(OPRA, self._out)
+        self._imbalance = ImbalanceChannel(IMBALANCE, self._out)
+        self.every_channel: list[Channel] = [self._opra, self._imbalance]  # By number.
+        self.in_day = False
+        # These hold only the channels that are on.
+        self.opra_line: OpraLine | None = None
+        self.imbalance_channel: ImbalanceChannel | None = None
         self._pillar: list[PillarChannel] = []
         self._channels: list[Channel] = []
-        if self.opra_line is not None:
-            self._channels.append(self.opra_line)
-        if self.imbalance_channel is not None:
-            self._pillar.append(self.imbalance_channel)
-            self._channels.append(self.imbalance_channel)
+        self._select([opra, imbalance])
+
+    def switches(self) -> list[bool]:
+        """Tell which channels are on, by number."""
+        return [channel in self._channels for channel in self.every_channel]
+
+    def switch(self, switches: list[bool], market: Market) -> None:
+        """Turn channels on or off. One that comes on during a day describes the market first."""
+        before = self._channels
+        for channel in before:
+            channel.finish()
+        self._select(switches)
+        self.time(market.now)
+        if self.opra_line is not None and self.opra_line not in before and self.in_day:
+            _catch_up_opra(self.opra_line, market)
+        for pillar in self._pillar:
+            if pillar not in before:
+                pillar.series = {series.index: series for series in market.series.values()}
+                if self.in_day:
+                    _catch_up_pillar(pillar, market)
+
+    def _select(self, switches: list[bool]) -> None:
+        self.opra_line = self._opra if switches[OPRA] else None
+        self.imbalance_channel = self._imbalance if switches[IMBALANCE] else None
+        self._channels = [each for each in self.every_channel if switches[each.number]]
+        self._pillar = [each for each in self._channels if isinstance(each, PillarChannel)]
 
     def take(self, now_ns: int) -> Datagrams:
         """End a batch at this venue time, and return its datagrams, each with its channel."""
@@ -55,12 +82,16 @@ class Publisher(MarketData):
             channel.set_time(now_ns)
 
     def day_started(self, date: int) -> None:
+        self.in_day = True
         for channel in self._channels:
             channel.start_day()
 
     def day_ended(self, date: int) -> None:
         for channel in self._channels:
             channel.end_day()
+        self.in_day = False
+        for channel in self.every_channel:
+            channel.in_day = False
 
     def listed(self, series: Series) -> None:
         for channel in self._pillar:
@@ -91,3 +122,22 @@ class Publisher(MarketData):
     def imbalance(self, series: Series, information: Imbalance) -> None:
         if self.imbalance_channel is not None:
             self.imbalance_channel.imbalance(series, information)
+
+
+def _catch_up_opra(line: OpraLine, market: Market) -> None:
+    """A line that was on earlier in the day goes on with its numbers."""
+    if not line.in_day:
+        line.start_day()
+    for series in market.series.values():
+        if series.phase is not Phase.CLOSED:
+            line.quote(series)
+
+
+def _catch_up_pillar(channel: PillarChannel, market: Market) -> None:
+    channel.start_day()
+    for underlying in market.underlyings.values():
+        if underlying.halted:
+            channel.underlying_status(underlying)
+    for series in market.series.values():
+        if series.phase is not Phase.CLOSED:
+            channel.status(series)

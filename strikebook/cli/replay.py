@@ -16,11 +16,14 @@ def replay(
     config: Annotated[
         Path | None, typer.Option("--config", metavar="FILE", help="The settings file.")
     ] = None,
+    latest: Annotated[
+        bool, typer.Option("--latest", help="Begin at the newest snapshot, as a start does.")
+    ] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
 ) -> None:
     """Re-run a journal, check it against what was sent, and print the state hash.
 
-    It only reads, so the exchange may be running.
+    It begins as far back as the folder goes. It only reads, so the exchange may be running.
     """
     from config import load
 
@@ -28,14 +31,15 @@ def replay(
         data_dir = load(config).venue.data_dir
     elif config is not None or data_dir is None:
         raise UserError("give either a data folder or --config FILE")
-    summary = _summarise(data_dir)
+    summary = _summarise(data_dir, latest)
     lines = (f"{key.replace('_', ' '):<12}{value}" for key, value in summary.items())
     typer.echo(json.dumps(summary) if as_json else "\n".join(lines))
 
 
-def _summarise(data_dir: Path) -> dict[str, object]:
+def _summarise(data_dir: Path, latest: bool) -> dict[str, object]:
     from engine.state.digest import state_hash
     from gateway.session.hooks import Authenticator
+    from strikebook import logs
     from strikebook.calendar import to_eastern
     from strikebook.journal.files import FileJournal
     from strikebook.journal.folder import JOURNAL
@@ -43,15 +47,18 @@ def _summarise(data_dir: Path) -> dict[str, object]:
     from strikebook.venue.core import Core
     from strikebook.venue.recovery import recover
 
-    core, count = recover(
+    logs.configure("WARNING", "auto")
+    recovery = recover(
         FileJournal(data_dir / JOURNAL, fsync=False),
         lambda comp_id: Core(comp_id, ResendStores(None), Authenticator()),
+        oldest=not latest,
     )
-    if core is None:
+    if (core := recovery.core) is None:
         raise UserError(f"{data_dir} is not a data folder: {data_dir / JOURNAL} has no records")
     market = core.sequencer.market
     return {
-        "records": count,
+        "snapshot": recovery.snapshot,
+        "records": recovery.records,
         "inputs": market.inputs,
         "venue_time": to_eastern(market.now).isoformat(),
         "state_hash": state_hash(market),

@@ -7,6 +7,7 @@ Each entry is a kind byte and its fields, little-endian. Sessions go by their in
     COMMAND    u32 length, an engine command or a record of `venue.records`, in MessagePack
     NUMBERS    u32 session, i64 next inbound number, i64 next outbound number
     RESET, LOGON, DISCONNECT    u32 session
+    NEW_DAY    u32 session, i64 the first outbound number to carry over the daily reset
     DIGEST     u32 CRC-32 of the batch's application messages and datagrams; always last
 """
 
@@ -29,6 +30,7 @@ RESET: Final = 5
 LOGON: Final = 6
 DISCONNECT: Final = 7
 DIGEST: Final = 8
+NEW_DAY: Final = 9
 
 
 @final
@@ -62,6 +64,10 @@ class BatchWriter:
         self.event(NUMBERS, session)
         write_i64_le(self._out, next_in)
         write_i64_le(self._out, next_out)
+
+    def new_day(self, session: int, first_unsent: i64) -> None:
+        self.event(NEW_DAY, session)
+        write_i64_le(self._out, first_unsent)
 
     def event(self, kind: int, session: int) -> None:
         self._out.append(kind)

@@ -1,20 +1,21 @@
-"""The journal as segment files in a local folder."""
+"""The journal as segment and snapshot files in a local folder."""
 
-import asyncio
-import os
-import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from itertools import pairwise
 from pathlib import Path
-from queue import SimpleQueue
 from typing import Final
 
 import structlog
 
-from strikebook.journal.interface import Journal, JournalError
-from strikebook.journal.segment import FILE_HEADER, SUFFIX, SegmentReader, frame, segment_name
+from strikebook.journal import snapshots
+from strikebook.journal.interface import DamageError, Journal, JournalError
+from strikebook.journal.segment import SegmentReader
+from strikebook.journal.snapshots import Preface, SnapshotFiles, numbered
+from strikebook.journal.syncing import Syncer, sync_path
+from strikebook.journal.writer import SUFFIX, SegmentWriter, segment_name
 
-SEGMENT_BYTES: Final = 256 << 20
-_sync: Final = getattr(os, "fdatasync", os.fsync)
+SEGMENT_BYTES: Final = 64 << 20
 log = structlog.get_logger()
 
 
@@ -24,28 +25,44 @@ class FileJournal(Journal):
     Nothing on disk changes before `start`, so it also serves to read a live journal.
     """
 
-    def __init__(self, folder: Path, *, fsync: bool, segment_bytes: int = SEGMENT_BYTES) -> None:
+    def __init__(
+        self, folder: Path, *, fsync: bool, segment_bytes: int = SEGMENT_BYTES, kept: int = 2
+    ) -> None:
         self._folder = folder
         self._fsync = fsync
-        self._segment_bytes = segment_bytes
+        self._kept = kept
+        self._snapshots = SnapshotFiles(folder)
+        self._writer = SegmentWriter(folder, fsync, segment_bytes)
         self._reader: SegmentReader | None = None
-        self._path = folder
-        self._fd = -1
-        self._size = 0
-        self._number = 0
-        self._syncer: _Syncer | None = None
+        self._resume = (1, 0)  # The segment and the offset at which writing goes on.
+        self._syncer: Syncer | None = None
 
-    def records(self) -> Iterator[bytes]:
-        try:
-            paths = sorted(self._folder.glob("[0-9]" * 20 + SUFFIX))
-            for path in paths:
-                if path.name != (expected := segment_name(self._number + 1)):
-                    raise JournalError(f"{self._folder / expected} is missing before {path.name}")
-                self._reader = SegmentReader(path, self._number + 1, is_last=path == paths[-1])
-                yield from self._reader
-                self._number = self._reader.next_number - 1
-        except OSError as error:
-            raise JournalError(f"cannot read {error.filename}: {error.strerror}") from error
+    def snapshots(self) -> list[int]:
+        return numbered(self._folder, snapshots.SUFFIX)
+
+    def read_snapshot(self, number: int) -> Iterator[bytes]:
+        self._reader = self._snapshots.reader(number)
+        return snapshots.parts(self._reader)
+
+    def reaches(self, after: int) -> bool:
+        return any(first <= after + 1 for first in numbered(self._folder, SUFFIX))
+
+    def records(self, after: int = 0) -> Iterator[bytes]:
+        segments = numbered(self._folder, SUFFIX)
+        expected, offset = self._place_after(after, segments)
+        self._writer.number, self._resume = after, (expected, 0)
+        for first in segments:
+            if first <= after and first != expected:
+                continue
+            if first != expected:
+                raise DamageError(f"{self._path(expected)} is missing before {segment_name(first)}")
+            reader = self._reader = SegmentReader(
+                self._path(first), self._writer.number + 1, is_last=first == segments[-1]
+            )
+            reader.end, offset = offset, 0
+            yield from reader
+            expected = reader.next_number
+            self._writer.number, self._resume = expected - 1, (first, reader.end)
 
     def position(self) -> str:
         if self._reader is None:
@@ -55,119 +72,97 @@ class FileJournal(Journal):
     def start(
         self, on_durable: Callable[[int], None], on_failure: Callable[[Exception], None]
     ) -> None:
+        first, good_bytes = self._resume
+        path = self._path(first)
         try:
             self._folder.mkdir(exist_ok=True)
-            if self._reader is None:
-                self._open(self._folder / segment_name(1), 0)
-            else:
-                self._open(self._reader.path, self._reader.end)
+            self._snapshots.remove_drafts()
+            if path.exists() and (torn := path.stat().st_size - good_bytes):
+                log.warning("torn_tail_trimmed", file=str(path), offset=good_bytes, bytes=torn)
+            self._writer.open(first, good_bytes)
+            if self._fsync:
+                sync_path(self._folder.parent)
         except OSError as error:
             raise self._failure(error) from error
         if self._fsync:
-            self._syncer = _Syncer(self._fd, on_durable, lambda e: on_failure(self._failure(e)))
+            self._syncer = Syncer(
+                self._writer.fd, on_durable, lambda error: on_failure(self._failure(error))
+            )
 
     def append(self, record: bytes) -> bool:
         try:
-            if self._size >= self._segment_bytes:
-                self._rotate()
-            self._write(frame(self._number + 1, record))
+            self._writer.append(record)
         except OSError as error:
             raise self._failure(error) from error
-        self._number += 1
         if self._syncer is None:
             return True
         self._syncer.request()
         return False
 
+    def last_number(self) -> int:
+        return self._writer.number
+
+    def draft_snapshot(self, parts: Iterable[bytes], attachments: list[Path]) -> None:
+        """Sync all that the snapshot rests on, whatever the durability: older data will go."""
+        writer, names = self._writer, [path.name for path in attachments]
+        with self._writing_snapshot(writer.number):
+            preface = Preface(writer.number, writer.first_number, writer.size, names)
+            self._snapshots.draft(preface, parts)
+            segments = map(self._path, numbered(self._folder, SUFFIX))
+            for path in (*segments, *attachments, *{each.parent for each in attachments}):
+                if path.exists():
+                    sync_path(path)
+
+    def keep_snapshot(self, number: int) -> list[str]:
+        with self._writing_snapshot(number):
+            self._snapshots.publish(number)
+            stored = self.snapshots()
+            if len(stored) < self._kept:
+                return []  # The journal's start is still one of the places to fall back to.
+            for old in stored[: -self._kept]:
+                self._snapshots.path(old).unlink()
+            oldest = stored[-self._kept]
+            for first, following in pairwise(numbered(self._folder, SUFFIX)):
+                if following <= oldest + 1:
+                    self._path(first).unlink()
+        with suppress(DamageError):
+            return self._snapshots.preface(oldest).attachments
+        return []
+
+    def discard_snapshot(self, number: int) -> None:
+        with suppress(OSError):  # The next start tries again.
+            self._snapshots.remove_drafts()
+            self._snapshots.set_aside(number)
+
     def close(self) -> None:
         if self._syncer is not None:
             self._syncer.stop()
             self._syncer = None
-        if self._fd >= 0:
-            os.close(self._fd)
-            self._fd = -1
+        self._writer.close()
 
-    def _open(self, path: Path, good_bytes: int) -> None:
-        """Make `path` the segment being written, keeping its first `good_bytes`."""
-        self._path = path
-        fd = os.open(path, os.O_WRONLY | os.O_CREAT | os.O_APPEND, 0o600)
-        if self._fd < 0:
-            self._fd = fd
-        else:  # Keep the descriptor's number, which the sync thread holds.
-            os.dup2(fd, self._fd, inheritable=False)
-            os.close(fd)
-        if torn_bytes := os.fstat(self._fd).st_size - good_bytes:
-            log.warning("torn_tail_trimmed", file=str(path), offset=good_bytes, bytes=torn_bytes)
-            os.ftruncate(self._fd, good_bytes)
-        self._size = good_bytes
-        if good_bytes == 0:
-            self._write(FILE_HEADER)
-        if self._fsync:
-            _sync(self._fd)
-            _sync_folder(self._folder)
-            _sync_folder(self._folder.parent)
+    def _place_after(self, number: int, segments: list[int]) -> tuple[int, int]:
+        """Return the segment and the offset of the record that follows a snapshot."""
+        if number == 0 or number + 1 in segments:
+            return number + 1, 0
+        preface = self._snapshots.preface(number)
+        path = self._path(preface.segment)
+        if preface.segment not in segments:
+            raise DamageError(f"{path} is missing")
+        if (size := path.stat().st_size) < preface.offset:
+            log.warning("journal_ends_before_snapshot", file=str(path), offset=size)
+            return number + 1, 0
+        return preface.segment, preface.offset
 
-    def _rotate(self) -> None:
-        if self._fsync:
-            _sync(self._fd)  # Only the last segment may ever have a torn tail.
-        self._open(self._folder / segment_name(self._number + 1), 0)
-
-    def _write(self, data: bytes) -> None:
-        written = os.write(self._fd, data)
-        while written < len(data):
-            written += os.write(self._fd, data[written:])
-        self._size += written
+    def _path(self, first_number: int) -> Path:
+        return self._folder / segment_name(first_number)
 
     def _failure(self, error: OSError) -> JournalError:
-        return JournalError(f"cannot write the journal {self._path}: {error.strerror}")
+        return JournalError(f"cannot write the journal {self._writer.path}: {error.strerror}")
 
-
-class _Syncer:
-    """Group commit: one sync covers every record that was written before it began."""
-
-    def __init__(
-        self, fd: int, on_durable: Callable[[int], None], on_failure: Callable[[OSError], None]
-    ) -> None:
-        self._fd = fd
-        self._on_durable = on_durable
-        self._on_failure = on_failure
-        self._loop = asyncio.get_running_loop()
-        self._requests: SimpleQueue[bool] = SimpleQueue()
-        self._stopped = False
-        self._thread = threading.Thread(target=self._run, name="journal-sync", daemon=True)
-        self._thread.start()
-
-    def request(self) -> None:
-        self._requests.put(True)
-
-    def stop(self) -> None:
-        self._stopped = True
-        self.request()
-        self._thread.join()
-
-    def _run(self) -> None:
-        while self._requests.get():
-            waiting = self._requests.qsize()
-            for _ in range(waiting):
-                self._requests.get()
-            if self._stopped:
-                return
-            try:
-                _sync(self._fd)
-            except OSError as error:
-                # A second try could succeed although the kernel has dropped the pages.
-                self._loop.call_soon_threadsafe(self._on_failure, error)
-                return
-            self._loop.call_soon_threadsafe(self._report, waiting + 1)
-
-    def _report(self, count: int) -> None:
-        if not self._stopped:
-            self._on_durable(count)
-
-
-def _sync_folder(folder: Path) -> None:
-    fd = os.open(folder, os.O_RDONLY)
-    try:
-        os.fsync(fd)
-    finally:
-        os.close(fd)
+    @contextmanager
+    def _writing_snapshot(self, number: int) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            path = self._snapshots.path(number)
+            raise JournalError(f"cannot write the snapshot {path}: {error.strerror}") from error

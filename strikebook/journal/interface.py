@@ -1,7 +1,8 @@
-"""What the venue needs of a journal, wherever its records are kept."""
+"""What the venue needs of a journal, wherever its records and snapshots are kept."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
 
 from strikebook.errors import UserError
 
@@ -10,16 +11,35 @@ class JournalError(UserError):
     """The journal cannot be read or written. The message names the place and the cause."""
 
 
+class DamageError(JournalError):
+    """Something stored is missing, or is not what was written."""
+
+
 class Journal(ABC):
-    """An ordered list of opaque records, numbered from 1, that become durable in order."""
+    """An ordered list of opaque records, numbered from 1, that become durable in order.
+
+    A snapshot is a list of opaque parts, and goes by the number of the last record that it covers.
+    """
 
     @abstractmethod
-    def records(self) -> Iterator[bytes]:
-        """Yield the stored records. Read them all before calling `start`."""
+    def snapshots(self) -> list[int]:
+        """Return the kept snapshots, oldest first."""
+
+    @abstractmethod
+    def read_snapshot(self, number: int) -> Iterator[bytes]:
+        """Yield a snapshot's parts, each one checked. May raise DamageError at any of them."""
+
+    @abstractmethod
+    def reaches(self, after: int) -> bool:
+        """Tell whether retention has left the records that follow a snapshot, or 0 for all."""
+
+    @abstractmethod
+    def records(self, after: int = 0) -> Iterator[bytes]:
+        """Yield the records that follow a snapshot, or all. Read them before calling `start`."""
 
     @abstractmethod
     def position(self) -> str:
-        """Say where the record last yielded is stored, for an error message."""
+        """Say where the record or part last yielded is stored, for an error message."""
 
     @abstractmethod
     def start(
@@ -33,6 +53,28 @@ class Journal(ABC):
     @abstractmethod
     def append(self, record: bytes) -> bool:
         """Add a record. Return True if it is durable already; if not, `on_durable` follows."""
+
+    @abstractmethod
+    def last_number(self) -> int:
+        """Return the number of the last record appended."""
+
+    @abstractmethod
+    def draft_snapshot(self, parts: Iterable[bytes], attachments: list[Path]) -> None:
+        """Store a snapshot as of the last record, not yet to be used, with the files it refers to.
+
+        It blocks, and may run in a forked child that has closed every descriptor.
+        """
+
+    @abstractmethod
+    def keep_snapshot(self, number: int) -> list[str]:
+        """Put a draft to use, once its records are durable, and remove what is no longer needed.
+
+        Return the names of the oldest kept snapshot's attachments. It may run on another thread.
+        """
+
+    @abstractmethod
+    def discard_snapshot(self, number: int) -> None:
+        """Give up a draft, or set a damaged snapshot aside."""
 
     @abstractmethod
     def close(self) -> None:

@@ -1,12 +1,14 @@
 """Each session's sent application messages, kept in a file for resending.
 
-The files are derived: replaying the journal writes them afresh, so they are never synced.
+A snapshot holds a file's index and has it synced that far; replay writes the rest again. A reset
+begins a new file, the next generation, because a kept snapshot may still need the last one.
 """
 
 from __future__ import annotations
 
 import os
 from bisect import bisect_right
+from contextlib import suppress
 from pathlib import Path
 from typing import Final, final
 from zlib import crc32
@@ -15,9 +17,10 @@ from librt.strings import BytesWriter, read_i64_le, read_u32_le, write_i64_le, w
 from mypy_extensions import i64, u32
 
 from gateway.session.hooks import MessageStore
-from strikebook.journal.interface import JournalError
+from strikebook.journal.interface import DamageError, JournalError
 
 _BLOCK_BYTES: Final = 64 << 10
+_NO_LIMIT: Final = 1 << 60
 _ENTRY_HEADER: Final = 12  # The message's number and length.
 
 
@@ -28,12 +31,28 @@ class ResendStores:
     def __init__(self, folder: Path | None) -> None:
         self.folder = folder
         self.touched: list[ResendStore] = []
-        self._stores: list[ResendStore] = []
+        self.by_session: list[ResendStore] = []
+        self.damage = ""  # Found while resending, which must stop the exchange.
 
     def add(self) -> ResendStore:
-        store = ResendStore(self, f"{len(self._stores)}.sent")
-        self._stores.append(store)
+        store = ResendStore(self, len(self.by_session))
+        self.by_session.append(store)
         return store
+
+    def paths(self) -> list[Path]:
+        """Return each store's present file, which exists once it has a block."""
+        return [store.path() for store in self.by_session]
+
+    def remove_before(self, names: list[str]) -> None:
+        """Remove the generations before those of the named files."""
+        if self.folder is None:
+            return
+        needed = dict([_parse_name(name) for name in names])
+        for path in self.folder.glob("*-*.sent"):
+            with suppress(OSError, ValueError):
+                session, generation = _parse_name(path.name)
+                if generation < needed.get(session, 0):
+                    path.unlink()
 
     def seal(self) -> int:
         """End a batch, and return the CRC-32 of what was stored during it."""
@@ -44,7 +63,7 @@ class ResendStores:
         return digest
 
     def close(self) -> None:
-        for store in self._stores:
+        for store in self.by_session:
             store.close()
 
 
@@ -52,15 +71,50 @@ class ResendStores:
 class ResendStore(MessageStore):
     """Messages gather in memory and go to the file a block at a time. Only blocks are indexed."""
 
-    def __init__(self, stores: ResendStores, name: str) -> None:
+    def __init__(self, stores: ResendStores, session: int) -> None:
         self._stores = stores
-        self._name = name
+        self._session = session
         self._fd = -1
         self._batch = BytesWriter()
         self._touched = False
         self._recent = BytesWriter()  # Sealed, but not yet in the file.
-        self._first_numbers: list[int] = []  # Of each block.
-        self._offsets: list[int] = [0]  # Of each block, and of the end.
+        self.generation = 0
+        self.first_numbers: list[int] = []  # Of each block.
+        self.offsets: list[int] = [0]  # Of each block, and of the end.
+        self.checksums: list[int] = []  # Of each block.
+
+    def path(self) -> Path:
+        return (self._stores.folder or Path()) / f"{self._session}-{self.generation}.sent"
+
+    def recent(self) -> bytes:
+        return self._recent.getvalue()
+
+    def restore(
+        self,
+        generation: int,
+        first_numbers: list[int],
+        offsets: list[int],
+        checksums: list[int],
+        recent: bytes,
+    ) -> None:
+        """Take up a snapshot's state. Blocks are checked only when read, to keep a start short."""
+        if self._stores.folder is None:
+            return
+        self.generation = generation
+        self.first_numbers = first_numbers
+        self.offsets = offsets
+        self.checksums = checksums
+        self._recent.write(recent)
+        if not first_numbers:
+            return
+        path = self.path()
+        try:
+            size = path.stat().st_size
+            if size < offsets[-1]:
+                raise DamageError(f"{path} is damaged at offset {size}: it ends early")
+            self._fd = os.open(path, os.O_RDWR)
+        except OSError as error:
+            raise DamageError(f"cannot read {path}: {error.strerror}") from error
 
     def append(self, number: int, frame: bytes) -> None:
         if not self._touched:
@@ -73,30 +127,35 @@ class ResendStore(MessageStore):
 
     def read(self, first: int, last: int, limit: int) -> list[bytes]:
         frames: list[bytes] = []
-        for block in range(max(bisect_right(self._first_numbers, first) - 1, 0), self._blocks()):
-            start = self._offsets[block]
-            entries = os.pread(self._fd, self._offsets[block + 1] - start, start)
-            if _collect(entries, first, last, limit, frames):
+        for block in range(max(bisect_right(self.first_numbers, first) - 1, 0), self._blocks()):
+            if _collect(self._read_block(block), first, last, limit, frames):
                 return frames
         _collect(self._recent.getvalue() + self._batch.getvalue(), first, last, limit, frames)
         return frames
 
+    def unsealed(self, first: int) -> list[bytes]:
+        """Return this batch's frames, from a number on."""
+        frames: list[bytes] = []
+        _collect(self._batch.getvalue(), first, _NO_LIMIT, _NO_LIMIT, frames)
+        return frames
+
     def reset(self) -> None:
+        self.generation += 1
+        self.checksums = []
         self._batch.truncate(0)
         self._recent.truncate(0)
-        self._first_numbers = []
-        self._offsets = [0]
+        self.first_numbers = []
+        self.offsets = [0]
         self.close()
 
     def seal(self, digest: int) -> int:
         entries = self._batch.getvalue()
         self._batch.truncate(0)
         self._touched = False
-        folder = self._stores.folder
-        if folder is not None:
+        if self._stores.folder is not None:
             self._recent.write(entries)
             if len(self._recent) >= _BLOCK_BYTES:
-                self._spill(folder / self._name)
+                self._spill()
         return crc32(entries, digest)
 
     def close(self) -> None:
@@ -105,19 +164,31 @@ class ResendStore(MessageStore):
             self._fd = -1
 
     def _blocks(self) -> int:
-        return len(self._first_numbers)
+        return len(self.first_numbers)
 
-    def _spill(self, path: Path) -> None:
+    def _read_block(self, block: int) -> bytes:
+        start = self.offsets[block]
+        cause = "the reports there fail their checksum"
+        try:
+            entries = os.pread(self._fd, self.offsets[block + 1] - start, start)
+            if crc32(entries) == self.checksums[block]:
+                return entries
+        except OSError as error:
+            cause = str(error.strerror)
+        self._stores.damage = f"{self.path()} is damaged at offset {start}: {cause}"
+        return b""
+
+    def _spill(self) -> None:
         entries = self._recent.getvalue()
         self._recent.truncate(0)
         try:
             if self._fd < 0:
-                self._fd = os.open(path, os.O_RDWR | os.O_CREAT | os.O_TRUNC, 0o600)
+                self._fd = os.open(self.path(), os.O_RDWR | os.O_CREAT, 0o600)
             written = 0
             while written < len(entries):
-                written += os.write(self._fd, entries[written:])
+                written += os.pwrite(self._fd, entries[written:], self.offsets[-1] + written)
         except OSError as error:
-            raise JournalError(f"cannot write {path}: {error.strerror}") from error
+            raise JournalError(f"cannot write {self.path()}: {error.strerror}") from error
         self._index(entries)
 
     def _index(self, entries: bytes) -> None:
@@ -127,9 +198,15 @@ class ResendStore(MessageStore):
             end = start
             while end < len(entries) and end - start < 2 * _BLOCK_BYTES:
                 end += _ENTRY_HEADER + i64(read_u32_le(entries, end + 8))
-            self._first_numbers.append(read_i64_le(entries, start))
-            self._offsets.append(self._offsets[-1] + int(end - start))
+            self.first_numbers.append(read_i64_le(entries, start))
+            self.offsets.append(self.offsets[-1] + int(end - start))
+            self.checksums.append(crc32(entries[int(start) : int(end)]))
             start = end
+
+
+def _parse_name(name: str) -> tuple[int, int]:
+    session, _, generation = name.removesuffix(".sent").partition("-")
+    return int(session), int(generation)
 
 
 def _collect(entries: bytes, first: int, last: int, limit: int, frames: list[bytes]) -> bool:

@@ -1,8 +1,9 @@
-"""The layout of a segment file, and a reader that tells a torn tail from damage.
+"""The layout of segments and snapshots, and a reader that tells a torn tail from damage.
 
-A segment is an 8-byte name and a 4-byte format version, then records. A record is a marker, its
-number, its length and the CRC-32 of its payload, then the CRC-32 of those four, then the payload.
-The header has its own checksum so that a damaged length never passes for a cut-off record.
+A file is an 8-byte name and a 4-byte format version, then records. A record is a marker, its
+number, its length and the CRC-32 of its payload, then the CRC-32 of those four, then the payload
+and an end mark. The header has its own checksum so that a damaged length never passes for a
+cut-off record. The end mark is not zero, so that a record whose end never reached the disk shows.
 """
 
 import mmap
@@ -12,79 +13,78 @@ from pathlib import Path
 from typing import Final
 from zlib import crc32
 
-from strikebook.journal.interface import JournalError
+from strikebook.journal.interface import DamageError, JournalError
+from strikebook.journal.writer import FILE_HEADER, FORMAT_VERSION, MARKER
 
-FORMAT_VERSION: Final = 1
-SUFFIX: Final = ".journal"
-_NAME: Final = b"STRKJRNL"
-FILE_HEADER: Final = _NAME + FORMAT_VERSION.to_bytes(4, "little")
-_MARKER: Final = b"\xf5REC"
+_NAME_SIZE: Final = 8
 _FIELDS: Final = struct.Struct("<4sQII")
 _HEADER_SIZE: Final = _FIELDS.size + 4
-
-
-def segment_name(first_number: int) -> str:
-    return f"{first_number:020d}{SUFFIX}"
-
-
-def frame(number: int, payload: bytes) -> bytes:
-    fields = _FIELDS.pack(_MARKER, number, len(payload), crc32(payload))
-    return fields + crc32(fields).to_bytes(4, "little") + payload
+_SECTOR: Final = 512
 
 
 class SegmentReader:
-    """Reads one segment. `end` is the offset after the last good record read so far."""
+    """Reads one file from offset `end`, which then follows the last good record read."""
 
-    def __init__(self, path: Path, first_number: int, *, is_last: bool) -> None:
+    def __init__(
+        self, path: Path, next_number: int, *, is_last: bool, header: bytes = FILE_HEADER
+    ) -> None:
         self.path = path
-        self.next_number = first_number
+        self.next_number = next_number
         self.end = 0
         self._is_last = is_last
+        self._header = header
 
     def __iter__(self) -> Iterator[bytes]:
-        with self.path.open("rb") as file:
-            if not self._check_file_header(file.read(len(FILE_HEADER) + 1)):
-                return
-            self.end = len(FILE_HEADER)
-            with mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
-                while self.end < len(data) and (payload := self._read(data)) is not None:
-                    yield payload
-                    self.end += _HEADER_SIZE + len(payload)
-                    self.next_number += 1
+        try:
+            with self.path.open("rb") as file:
+                if not self._check_file_header(file.read(len(self._header) + 1)):
+                    self.end = 0
+                    return
+                self.end = max(self.end, len(self._header))
+                with mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
+                    while self.end < len(data) and (payload := self._read(data)) is not None:
+                        yield payload
+                        self.end += _HEADER_SIZE + len(payload) + 1
+                        self.next_number += 1
+        except OSError as error:
+            raise DamageError(f"cannot read {self.path}: {error.strerror}") from error
+
+    def damage(self, cause: str) -> DamageError:
+        return DamageError(f"{self.path} is damaged at offset {self.end}: {cause}")
 
     def _check_file_header(self, start: bytes) -> bool:
         """Return False for a segment whose creation was cut short."""
-        if start.startswith(FILE_HEADER):
+        header = self._header
+        if start.startswith(header):
             return True
-        unfinished = len(start) <= len(FILE_HEADER) and FILE_HEADER.startswith(start.rstrip(b"\0"))
-        if self._is_last and unfinished:
+        if self._is_last and len(start) <= len(header) and header.startswith(start.rstrip(b"\0")):
             return False
-        if start.startswith(_NAME) and len(start) >= len(FILE_HEADER):
-            version = int.from_bytes(start[len(_NAME) : len(FILE_HEADER)], "little")
+        version = int.from_bytes(start[_NAME_SIZE : len(header)], "little")
+        if start.startswith(header[:_NAME_SIZE]) and version > FORMAT_VERSION:
             raise JournalError(
-                f"{self.path} has journal format {version}; "
-                f"this version of Strikebook reads format {FORMAT_VERSION}"
+                f"{self.path} has journal format {version}, from a newer version of Strikebook; "
+                f"this one reads format {FORMAT_VERSION}"
             )
-        raise self._damage("it does not start like a journal segment")
+        self.end = 0
+        raise self.damage("it does not start with the name and version of its format")
 
     def _read(self, data: mmap.mmap) -> bytes | None:
         """Return the payload at `end`, or None if a torn tail starts there."""
         header = _header_at(data, self.end)
-        resume = self.end + 1
-        if header is not None:
+        if header is None:
+            resume, torn = self.end + 1, not _is_whole_but_for_its_header(data, self.end)
+        else:
             number, length, checksum = header
             if number != self.next_number:
-                raise self._damage(f"expected record {self.next_number}, found {number}")
-            resume = self.end + _HEADER_SIZE + length
-            payload = data[resume - length : resume]
-            if len(payload) == length and crc32(payload) == checksum:
+                raise self.damage(f"expected record {self.next_number}, found {number}")
+            resume = self.end + _HEADER_SIZE + length + 1
+            payload = data[self.end + _HEADER_SIZE : resume - 1]
+            if resume <= len(data) and crc32(payload) == checksum:
                 return payload
-        if self._is_last and not _has_record_from(data, resume):
+            torn = resume > len(data) or _has_unwritten_part(data, self.end, resume)
+        if torn and self._is_last and not _has_record_from(data, resume):
             return None
-        raise self._damage(f"record {self.next_number} fails its checksum")
-
-    def _damage(self, cause: str) -> JournalError:
-        return JournalError(f"{self.path} is damaged at offset {self.end}: {cause}")
+        raise self.damage(f"record {self.next_number} fails its checksum")
 
 
 def _header_at(data: mmap.mmap, offset: int) -> tuple[int, int, int] | None:
@@ -92,11 +92,26 @@ def _header_at(data: mmap.mmap, offset: int) -> tuple[int, int, int] | None:
     if len(header) < _HEADER_SIZE or crc32(header[:-4]) != int.from_bytes(header[-4:], "little"):
         return None
     marker, number, length, checksum = _FIELDS.unpack_from(header)
-    return (number, length, checksum) if marker == _MARKER else None
+    return (number, length, checksum) if marker == MARKER else None
+
+
+def _has_unwritten_part(data: mmap.mmap, start: int, end: int) -> bool:
+    """A power cut leaves zeros where a sector was not written."""
+    sectors = range(start + -start % _SECTOR, end - _SECTOR + 1, _SECTOR)
+    return data[end - 1] == 0 or any(not any(data[at : at + _SECTOR]) for at in sectors)
+
+
+def _is_whole_but_for_its_header(data: mmap.mmap, offset: int) -> bool:
+    """Tell whether the rest of the file is one record, going by what is left of its header."""
+    if len(data) <= offset + _HEADER_SIZE or data[offset] == 0 or data[-1] == 0:
+        return False
+    _, _, length, checksum = _FIELDS.unpack_from(data, offset)
+    payload = data[offset + _HEADER_SIZE : -1]
+    return bool(len(payload) == length or crc32(payload) == checksum)
 
 
 def _has_record_from(data: mmap.mmap, offset: int) -> bool:
-    while offset < len(data) and (offset := data.find(_MARKER, offset)) >= 0:
+    while offset < len(data) and (offset := data.find(MARKER, offset)) >= 0:
         if _header_at(data, offset) is not None:
             return True
         offset += 1

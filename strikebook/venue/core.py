@@ -9,11 +9,12 @@ from typing import final
 from zlib import crc32
 
 from engine.book.order import Capacity
-from engine.commands import AddPort, CommandError, Disconnect
+from engine.commands import AddPort, CommandError
 from engine.sequencer import Sequencer
-from feeds.publish.publisher import Publisher
+from feeds.publish.publisher import CHANNEL_NAMES, Publisher
 from gateway.codec.message import Message
 from gateway.dictionary.dialect import VERSIONS, dialect
+from gateway.orders.disconnect import asked_level, disconnect_command
 from gateway.orders.entry import OrderEntry
 from gateway.orders.reports import FixReports
 from gateway.session.gateway import Gateway
@@ -24,9 +25,10 @@ from gateway.session.session import Session
 from strikebook import calendar
 from strikebook.journal import batch
 from strikebook.journal.batch import BatchReader, BatchWriter
+from strikebook.journal.interface import DamageError
 from strikebook.journal.resend import ResendStores
-from strikebook.venue import records
-from strikebook.venue.records import AdmitSession, Found, Input
+from strikebook.venue import new_day, records
+from strikebook.venue.records import AdmitSession, AskCancelLevel, Found, Input, SwitchFeeds
 from strikebook.venue.session_log import SessionRecorder
 
 
@@ -55,18 +57,17 @@ class Core(Application):
         self.wall_ns = 0
         self.venue_ns = 0
         self.admitted: dict[str, AdmitSession] = {}
-        self._stores = stores
+        self.stores = stores
         self._writer = BatchWriter()
         self._recorder = SessionRecorder(self._writer)
         self._sessions: list[Session] = []
-        self._connected: list[Session] = []
+        self.connected: list[Session] = []
         self._time_recorded = True
         self._failure: Exception | None = None
-        # Both channels always run, so that switching a feed off cannot change a digest.
-        self.publisher = Publisher(True, True)
+        self.publisher = Publisher()
         self.reports = FixReports()
         self.sequencer = Sequencer(self.reports, self.publisher)
-        self._entry = OrderEntry(self.sequencer, self.reports)
+        self.entry = OrderEntry(self.sequencer, self.reports)
         dictionaries = [dialect(version) for version in VERSIONS]
         self.gateway = Gateway(comp_id, dictionaries, self, self._recorder, authenticator)
         self._replaying = False
@@ -96,6 +97,8 @@ class Core(Application):
         try:
             if self.venue_ns >= self.sequencer.market.scheduled_until:
                 self._schedule_days()
+            if self.venue_ns >= self.sequencer.next_due():
+                self._roll_day()
             self._advance(self.venue_ns)
         except Exception as error:  # noqa: BLE001
             self._failure = error
@@ -116,7 +119,7 @@ class Core(Application):
 
     def on_message(self, session: Session, message: Message) -> None:
         if self._replaying:
-            self._entry.on_message(session, message)
+            self.entry.on_message(session, message)
             return
         self.record_time()
         if self._failure is not None:
@@ -124,25 +127,30 @@ class Core(Application):
         self._writer.message(session.index, message.raw)
         self._writer.numbers_implied = True
         try:
-            self._entry.on_message(session, message)
+            self.entry.on_message(session, message)
         except Exception as error:  # noqa: BLE001
             self._failure = error
         self._writer.numbers_implied = False
 
     def on_logon(self, session: Session, logon: Message) -> None:
-        if session not in self._connected:
-            self._connected.append(session)
+        if session not in self.connected:
+            self.connected.append(session)
             self._recorder.on_logon(session)
+        level = asked_level(logon)
+        if level != self.entry.client(session).cancel_level:
+            self.apply(AskCancelLevel(session.comp_id, level))
 
     def on_disconnect(self, session: Session) -> None:
-        self._connected.remove(session)
+        self.connected.remove(session)
         self._recorder.on_disconnect(session)
-        if self.admitted[session.comp_id].cancel_on_disconnect:
-            self.apply(Disconnect(session.comp_id))
+        setting = self.admitted[session.comp_id].cancel_on_disconnect
+        command = disconnect_command(self.entry.client(session), setting)
+        if command is not None:
+            self.apply(command)
 
     def end_lost_connections(self, wall_ns: int) -> None:
         """Disconnect the sessions that were logged on when the journal ended, at that time."""
-        for session in self._connected.copy():
+        for session in self.connected.copy():
             self.stamp(wall_ns, self.venue_ns)
             self.on_disconnect(session)
 
@@ -150,6 +158,8 @@ class Core(Application):
         """End the batch. Return None if there is nothing to journal or to send."""
         if self._failure is not None:
             raise self._failure
+        if self.stores.damage:
+            raise DamageError(self.stores.damage)
         if self._writer.size() == 0:
             return Batch(b"", self.gateway.seal(), []) if self.gateway.has_output() else None
         datagrams = self.publisher.take(self.sequencer.market.now)
@@ -179,10 +189,12 @@ class Core(Application):
             self._sessions[reader.small()].restore(reader.large(), reader.large())
         elif kind == batch.RESET:
             self._sessions[reader.small()].reset()
+        elif kind == batch.NEW_DAY:
+            self._restart_numbers(self._sessions[reader.small()], reader.large())
         elif kind == batch.LOGON:
-            self._connected.append(self._sessions[reader.small()])
+            self.connected.append(self._sessions[reader.small()])
         elif kind == batch.DISCONNECT:
-            self._connected.remove(self._sessions[reader.small()])
+            self.connected.remove(self._sessions[reader.small()])
         else:
             raise ValueError(f"unknown kind of entry {kind}")
 
@@ -197,34 +209,69 @@ class Core(Application):
         for day in calendar.days_to_schedule(market.scheduled_until, self.venue_ns):
             self._record_and_execute(day)
 
+    def _roll_day(self) -> None:
+        """If the clock is passing the start of a day, stop just short and reset every session.
+
+        A jump over several days resets them once, at the last.
+        """
+        market = self.sequencer.market
+        start_ns = 0
+        for day in market.days:
+            if market.now < day.start_ns <= self.venue_ns:
+                start_ns = day.start_ns
+        if start_ns == 0:
+            return
+        self._advance(start_ns - 1)
+        first_unsent: list[int] = []
+        for session in self._sessions:
+            first_unsent.append(int(session.next_out) if session.logged_on else 0)
+            self.gateway.drop(session, new_day.LOGOUT_TEXT)
+        for session in self._sessions:
+            if session.next_in > 1 or session.next_out > 1:
+                self._recorder.on_new_day(session, first_unsent[session.index])
+                self._writer.numbers_implied = True
+                self._restart_numbers(session, first_unsent[session.index])
+                self._writer.numbers_implied = False
+
+    def _restart_numbers(self, session: Session, first_unsent: int) -> None:
+        new_day.restart_numbers(session, self.stores.by_session[session.index], first_unsent)
+
     def _record_and_execute(self, command: Input) -> None:
         self._writer.command(records.encode(command))
         self._execute(command)
 
     def _execute(self, command: Input) -> None:
         if isinstance(command, AdmitSession):
-            self._admit(command)
+            self.admit(command)
+        elif isinstance(command, AskCancelLevel):
+            self.entry.client(self.gateway.sessions[command.comp_id]).cancel_level = command.level
+        elif isinstance(command, SwitchFeeds):
+            switches = [name in command.on for name in CHANNEL_NAMES]
+            self.publisher.switch(switches, self.sequencer.market)
         elif not isinstance(command, Found):
             self.sequencer.apply(command)
 
-    def _admit(self, admission: AdmitSession) -> None:
+    def admit(self, admission: AdmitSession) -> None:
+        """Add or change a session without recording it. A restored market has its port."""
         name, version = admission.comp_id, f"FIX.{admission.fix}"
         known = self.admitted.get(name)
         if known is not None and known.firm != admission.firm:
             raise CommandError(f"session {name} belongs to the firm {known.firm} in the journal")
         profile = Profile(allow_reset=admission.allow_reset)
-        if known is None:
+        if name not in self.sequencer.market.ports:
             self.sequencer.apply(AddPort(name, admission.firm))
-            session = self.gateway.add_session(name, version, self._stores.add(), profile)
+        if known is None:
+            session = self.gateway.add_session(name, version, self.stores.add(), profile)
             self._sessions.append(session)
         else:
             session = self.gateway.sessions[name]
             self.gateway.configure_session(session, version, profile)
         self.admitted[name] = admission
-        self._entry.attach(session, self.sequencer.market.ports[name], Capacity(admission.capacity))
+        port = self.sequencer.market.ports[name]
+        self.entry.attach(session, port, Capacity(admission.capacity), admission.drop_copy)
 
     def _digest(self, datagrams: list[tuple[int, bytes]]) -> int:
-        digest = self._stores.seal()
+        digest = self.stores.seal()
         for _, datagram in datagrams:
             digest = crc32(datagram, digest)
         return digest

@@ -15,6 +15,7 @@ from engine.prices import SECOND
 from feeds.publish.publisher import CHANNEL_NAMES
 from feeds.transport.sender import UdpSender
 from gateway.acceptor import Acceptor
+from gateway.orders.counters import Counters
 from strikebook import calendar, is_compiled
 from strikebook.admin.server import AdminServer
 from strikebook.clock import Clock
@@ -23,14 +24,16 @@ from strikebook.journal import folder
 from strikebook.journal.files import FileJournal
 from strikebook.journal.interface import Journal
 from strikebook.journal.resend import ResendStores
-from strikebook.venue import reconcile
+from strikebook.venue import listeners, reconcile
 from strikebook.venue.authenticator import Passwords
 from strikebook.venue.core import Core
 from strikebook.venue.pump import Pump, StoppedError
-from strikebook.venue.recovery import recover
+from strikebook.venue.recovery import Recovery, recover
+from strikebook.venue.snapshotter import Snapshotter
 
 # A wall clock this little behind the journal has been corrected; the venue's clock waits for it.
 _WALL_CLOCK_SLACK_NS: Final = 60 * SECOND
+_MEGABYTE: Final = 1 << 20
 log = structlog.get_logger()
 
 
@@ -40,6 +43,7 @@ class Exchange:
     fix_address: tuple[str, int]
     admin_address: tuple[str, int]
     pump: Pump
+    snapshotter: Snapshotter
     _acceptor: Acceptor
 
     def __init__(self, settings: Settings) -> None:
@@ -87,13 +91,21 @@ class Exchange:
     async def _start(self) -> None:
         venue = self.settings.venue
         self._resources.enter_context(folder.locked(venue.data_dir))
-        journal = FileJournal(venue.data_dir / folder.JOURNAL, fsync=venue.durability == "fsync")
+        journal = FileJournal(
+            venue.data_dir / folder.JOURNAL,
+            fsync=venue.durability == "fsync",
+            segment_bytes=int(venue.segment_size_mb * _MEGABYTE),
+            kept=venue.snapshots_kept,
+        )
         self._resources.callback(journal.close)
-        core = self._recover(journal)
+        core, recovery = self._recover(journal)
         self.pump = Pump(core, self._clock(core), journal, self._senders(), self._on_failure)
         self._resources.callback(self.pump.stop)
         self.pump.start()
         self._apply_settings(core)
+        interval_bytes = int(venue.snapshot_interval_mb * _MEGABYTE)
+        self.snapshotter = Snapshotter(self.pump, journal, interval_bytes, recovery)
+        self._resources.push_async_callback(self.snapshotter.take_last)
         await self._listen(core)
         await self.pump.sent()
         log.info(
@@ -107,23 +119,30 @@ class Exchange:
             build="compiled" if is_compiled() else "interpreted",
         )
 
-    def _recover(self, journal: Journal) -> Core:
+    def _recover(self, journal: Journal) -> tuple[Core, Recovery]:
         venue = self.settings.venue
-        stores = ResendStores(venue.data_dir / folder.RESEND)
-        self._resources.callback(stores.close)
         passwords = Passwords(self.settings.sessions, self._run_event)
         self._resources.callback(passwords.close)
-        core, count = recover(journal, lambda comp_id: Core(comp_id, stores, passwords))
-        if core is None:
-            core = Core(venue.comp_id, stores, passwords)
+
+        def new_core(comp_id: str) -> Core:
+            stores = ResendStores(venue.data_dir / folder.RESEND)
+            self._resources.callback(stores.close)
+            return Core(comp_id, stores, passwords)
+
+        recovery = recover(journal, new_core)
+        if (core := recovery.core) is None:
+            core = new_core(venue.comp_id)
         elif core.comp_id != venue.comp_id:
             raise UserError(
                 f"the data folder {venue.data_dir} belongs to the exchange {core.comp_id}, not "
                 f"{venue.comp_id}: restore venue.comp_id or choose another venue.data_dir"
             )
         else:
-            log.info("recovered", records=count)
-        return core
+            log.info("recovered", snapshot=recovery.snapshot, records=recovery.records)
+        for number in recovery.damaged:
+            journal.discard_snapshot(number)
+        core.reports.counters = Counters()  # What replay counted is no total of anything.
+        return core, recovery
 
     def _clock(self, core: Core) -> Clock:
         """Start the clock where the settings say, but never before the journal's last time."""
@@ -172,13 +191,16 @@ class Exchange:
         self.pump.flush()
 
     async def _listen(self, core: Core) -> None:
+        listeners.configure(core.gateway, self.settings)
         admin, at = AdminServer(self.pump, self.settings.admin.token), self.settings.admin.listen
         self._resources.push_async_callback(admin.stop)
         with _explained(f"cannot listen on {at} (admin.listen)"):
-            self.admin_address = (at.host, await admin.start(at.host, at.port))
+            tls = listeners.tls(self.settings, "admin")
+            self.admin_address = (at.host, await admin.start(at.host, at.port, tls))
         self._acceptor, at = Acceptor(core.gateway, self.pump), self.settings.gateway.listen
         with _explained(f"cannot listen on {at} (gateway.listen)"):
-            self.fix_address = (at.host, await self._acceptor.start(at.host, at.port))
+            tls = listeners.tls(self.settings, "gateway")
+            self.fix_address = (at.host, await self._acceptor.start(at.host, at.port, tls))
         self._resources.push_async_callback(self._stop_trading, admin)
         admin.ready = True
 

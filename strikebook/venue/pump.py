@@ -48,9 +48,11 @@ class Pump:
         self._on_failure = on_failure
         self._loop = asyncio.get_running_loop()
         self._flush_due = False
-        self._stopped = False
+        self.stopped = False
         self._alarm: asyncio.TimerHandle | None = None
         self._alarm_ns = NEVER
+        self._grown = asyncio.Event()
+        self._awaited_bytes = 0
         self._waiters: deque[tuple[Batch, asyncio.Future[None]]] = deque()
 
     def start(self) -> None:
@@ -71,7 +73,7 @@ class Pump:
 
     def flush(self) -> None:
         self._flush_due = False
-        if self._stopped:
+        if self.stopped:
             return
         try:
             batch = self.core.seal()
@@ -92,21 +94,28 @@ class Pump:
     async def sent(self) -> None:
         """Return once all input so far is durable and its outputs have gone to the sockets."""
         self.flush()
-        if self.waiting and not self._stopped:
+        if self.waiting and not self.stopped:
             done: asyncio.Future[None] = self._loop.create_future()
             self._waiters.append((self.waiting[-1], done))
             await done
-        if self._stopped:
+        if self.stopped:
             raise StoppedError("the exchange has stopped")
         await asyncio.sleep(0)  # A caller in a tight loop must not starve the sockets.
 
+    async def grown_to(self, record_bytes: int) -> None:
+        """Return once `record_bytes` has come this far. There may be one caller at a time."""
+        if self.record_bytes < record_bytes:
+            self._awaited_bytes = record_bytes
+            self._grown.clear()
+            await self._grown.wait()
+
     def fail(self, error: Exception) -> None:
-        if not self._stopped:
+        if not self.stopped:
             self.stop()
             self._on_failure(error)
 
     def stop(self) -> None:
-        self._stopped = True
+        self.stopped = True
         self.core.gateway.set_paused(True)
         self.waiting.clear()
         while self._waiters:
@@ -117,6 +126,8 @@ class Pump:
             batch.durable = self._journal.append(batch.record)
             self.records += 1
             self.record_bytes += len(batch.record)
+            if self.record_bytes >= self._awaited_bytes:
+                self._grown.set()
         if batch.durable and not self.waiting:
             self._release(batch)
             return
@@ -140,7 +151,7 @@ class Pump:
         except Exception as error:  # noqa: BLE001
             self.fail(error)
         relieved = not self._is_past(MAX_WAITING_BATCHES // 2, MAX_WAITING_BYTES // 2)
-        if self._paused and relieved and not self._stopped:
+        if self._paused and relieved and not self.stopped:
             self._set_paused(False)
 
     def _release(self, batch: Batch) -> None:
@@ -180,6 +191,6 @@ class Pump:
         """Send the feeds' heartbeats, behind the packets whose numbers they mention."""
         self.stamp()
         self.flush()
-        if not self._stopped:
+        if not self.stopped:
             self._loop.call_later(1, self._beat)
             self._commit(Batch(b"", [], self.core.publisher.heartbeats(self.core.venue_ns)))

@@ -10,9 +10,10 @@ from engine.book.order import Capacity
 from engine.commands import ListSeries
 from engine.instruments.osi import parse_osi
 from engine.market import Market
+from feeds.publish.publisher import CHANNEL_NAMES
 from strikebook.calendar import to_eastern
 from strikebook.venue.core import Core
-from strikebook.venue.records import AdmitSession, Input
+from strikebook.venue.records import AdmitSession, Input, SwitchFeeds
 
 _CAPACITIES: Final = {
     "customer": Capacity.CUSTOMER,
@@ -28,6 +29,9 @@ log = structlog.get_logger()
 def changes(core: Core, settings: Settings) -> Iterator[Input]:
     """Yield the inputs that bring the core into line with the settings."""
     market = core.sequencer.market
+    feeds = tuple(name for name in CHANNEL_NAMES if getattr(settings.feeds, name).enabled)
+    if [name in feeds for name in CHANNEL_NAMES] != core.publisher.switches():
+        yield SwitchFeeds(feeds)
     for session in map(_admission, settings.sessions):
         if core.admitted.get(session.comp_id) != session:
             yield session
@@ -51,6 +55,7 @@ def _admission(session: SessionSettings) -> AdmitSession:
         capacity=_CAPACITIES[session.capacity].value,
         cancel_on_disconnect=session.cancel_on_disconnect,
         allow_reset=session.reset_on_logon,
+        drop_copy=session.drop_copy,
     )
 
 

@@ -20,11 +20,25 @@ class AdmitSession(Struct, frozen=True, tag=True):
     firm: str
     fix: str
     capacity: str
-    cancel_on_disconnect: bool
+    cancel_on_disconnect: bool | str
     allow_reset: bool
+    drop_copy: bool | str = False
 
 
-Input = Command | Found | AdmitSession
+class AskCancelLevel(Struct, frozen=True, tag=True):
+    """What a session's Logon asked to have cancelled on disconnect."""
+
+    comp_id: str
+    level: int
+
+
+class SwitchFeeds(Struct, frozen=True, tag=True):
+    """Name the feeds that are on. Until a journal says otherwise, all are."""
+
+    on: tuple[str, ...]
+
+
+Input = Command | Found | AdmitSession | AskCancelLevel | SwitchFeeds
 
 _ENCODER: Final = msgpack.Encoder()
 _DECODER: Final[msgpack.Decoder[Input]] = msgpack.Decoder(Input)

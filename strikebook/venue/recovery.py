@@ -1,37 +1,81 @@
-"""Rebuilds a core by replaying a journal, and checks that it sends what it sent before."""
+"""Rebuilds a core from a snapshot and the records after it, checking what they send."""
 
 from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import structlog
 
 from strikebook.journal.batch import COMMAND, BatchReader
-from strikebook.journal.interface import Journal, JournalError
-from strikebook.venue import records
+from strikebook.journal.interface import DamageError, Journal, JournalError
+from strikebook.venue import records, snapshot
 from strikebook.venue.core import Core
 
+log = structlog.get_logger()
 
-def recover(journal: Journal, new_core: Callable[[str], Core]) -> tuple[Core | None, int]:
-    """Return the core, made by `new_core` from the journal's CompID, and the records replayed.
 
-    An empty journal gives no core.
+@dataclass
+class Recovery:
+    core: Core | None = None  # An empty journal gives none.
+    snapshot: int = 0  # Where replay began.
+    records: int = 0  # Those replayed.
+    record_bytes: int = 0
+    damaged: dict[int, DamageError] = field(default_factory=dict)  # The snapshots passed over.
+
+
+def recover(journal: Journal, new_core: Callable[[str], Core], *, oldest: bool = False) -> Recovery:
+    """Start from the newest sound snapshot, or as far back as the journal goes if `oldest`.
+
+    `new_core` makes an empty core from the journal's CompID, once for each place tried.
     """
-    core, count = None, 0
-    for record in journal.records():
+    recovery, stored = Recovery(), journal.snapshots()
+    newest = max(stored, default=0)
+    places = [each for each in (0, *stored) if each == newest or journal.reaches(each)]
+    for place in places if oldest else reversed(places):
         try:
-            core = core or new_core(_comp_id(record))
-            agrees = core.replay(record)
+            recovery.core = _load(journal, place, new_core) if place else None
+        except DamageError as error:
+            recovery.damaged[place] = error
+            continue
+        recovery.snapshot = place
+        _replay(journal, recovery, new_core)
+        if place + recovery.records < newest:
+            break
+        for damage in recovery.damaged.values():
+            log.warning("snapshot_passed_over", cause=str(damage))
+        return recovery
+    cause = recovery.damaged.get(newest) or f"the journal ends at {journal.position()}"
+    raise DamageError(f"{cause}; nothing else that is kept leads to record {newest}")
+
+
+def _load(journal: Journal, number: int, new_core: Callable[[str], Core]) -> Core:
+    try:
+        return snapshot.load(journal.read_snapshot(number), new_core)
+    except JournalError:
+        raise
+    except Exception as error:
+        raise _foreign(f"cannot load the snapshot at {journal.position()}: {error!r}") from error
+
+
+def _replay(journal: Journal, recovery: Recovery, new_core: Callable[[str], Core]) -> None:
+    for record in journal.records(recovery.snapshot):
+        try:
+            recovery.core = recovery.core or new_core(_comp_id(record))
+            agrees = recovery.core.replay(record)
         except JournalError:
             raise
         except Exception as error:
-            raise JournalError(
-                f"cannot replay the record at {journal.position()}: {error!r}; "
-                "was it written by another version of Strikebook?"
-            ) from error
+            place = journal.position()
+            raise _foreign(f"cannot replay the record at {place}: {error!r}") from error
         if not agrees:
-            raise JournalError(
-                f"replaying the record at {journal.position()} gives other messages than were "
-                "sent; was it written by another version of Strikebook?"
+            raise _foreign(
+                f"replaying the record at {journal.position()} gives other messages than were sent"
             )
-        count += 1
-    return core, count
+        recovery.records += 1
+        recovery.record_bytes += len(record)
+
+
+def _foreign(fault: str) -> JournalError:
+    return JournalError(f"{fault}; was it written by another version of Strikebook?")
 
 
 def _comp_id(first_record: bytes) -> str:

@@ -14,7 +14,7 @@ from engine.state.digest import state_hash
 from strikebook.calendar import to_ns
 from strikebook.errors import UserError
 from strikebook.journal.files import FileJournal
-from strikebook.journal.interface import Journal, JournalError
+from strikebook.journal.interface import JournalError
 from strikebook.venue import exchange as exchange_module
 from strikebook.venue import pump
 from strikebook.venue.exchange import Exchange
@@ -37,22 +37,18 @@ def settings(tmp_path):
         udp.close()
 
 
-class HeldJournal(Journal):
+class HeldJournal(FileJournal):
     """While `holding`, records become durable only when the test says so."""
 
     holding = False
     held = 0
 
-    def records(self):
-        return iter(())
-
-    def position(self):
-        return "memory"
-
     def start(self, on_durable, on_failure):
+        super().start(on_durable, on_failure)
         self.on_durable = on_durable
 
     def append(self, record):
+        super().append(record)
         self.held += self.holding
         return not self.holding
 
@@ -60,13 +56,10 @@ class HeldJournal(Journal):
         self.holding = False
         self.on_durable(self.held)
 
-    def close(self):
-        pass
-
 
 @pytest.fixture
-def journal(monkeypatch):
-    held = HeldJournal()
+def journal(monkeypatch, tmp_path):
+    held = HeldJournal(tmp_path / "data" / "journal", fsync=False)
     monkeypatch.setattr(exchange_module, "FileJournal", lambda *_, **__: held)
     return held
 
@@ -95,6 +88,19 @@ async def test_nothing_leaves_before_its_input_is_durable(settings, journal):
             await halt
             assert buyer.receive().pick(11, 150) == ("B", "0")
             assert exchange.pump.senders[1].sent > packets
+
+
+async def test_a_snapshot_is_not_used_before_its_records_are_durable(settings, journal):
+    async with Exchange(settings()) as exchange:
+        journal.holding = True
+        exchange.pump.move_clock(exchange.now() + 1)
+        taking = asyncio.ensure_future(exchange.snapshotter.take())
+        await until(lambda: exchange.pump._waiters)
+        assert journal.snapshots() == []
+
+        journal.release()
+        await taking
+        assert journal.snapshots() == [2]
 
 
 async def test_reading_waits_for_a_slow_journal_and_loses_nothing(settings, journal):
@@ -174,7 +180,8 @@ async def test_replay_that_sends_something_else_stops_the_start(settings, tmp_pa
         await exchange.apply(HaltUnderlying("XYZ"))
     folder = tmp_path / "data" / "journal"
     first, halt = FileJournal(folder, fsync=False).records()
-    next(folder.iterdir()).unlink()
+    for path in folder.iterdir():
+        path.unlink()
     forged = FileJournal(folder, fsync=False)
     forged.start(pytest.fail, pytest.fail)
     forged.append(first)

@@ -6,10 +6,10 @@ import threading
 import pytest
 
 from strikebook.errors import UserError
-from strikebook.journal import files, folder
+from strikebook.journal import folder, syncing
 from strikebook.journal.files import FileJournal
 from strikebook.journal.interface import JournalError
-from strikebook.journal.segment import FILE_HEADER, frame, segment_name
+from strikebook.journal.writer import FILE_HEADER, frame, segment_name
 
 RECORDS = [b"first", b"second" * 5, b"third"]
 
@@ -59,12 +59,13 @@ def test_what_a_power_cut_leaves_after_the_last_record_is_trimmed(tmp_path, tail
     assert read(tmp_path) == [*RECORDS, b"new"]
 
 
-def test_damage_to_any_byte_of_an_earlier_record_is_named_by_file_and_offset(tmp_path):
+@pytest.mark.parametrize("number", [2, 3])
+def test_damage_to_any_byte_of_a_record_even_the_last_is_named_by_file_and_offset(tmp_path, number):
     append(tmp_path, RECORDS)
     segment = tmp_path / segment_name(1)
-    whole, second = segment.read_bytes(), frame(2, RECORDS[1])
-    start = whole.index(second)
-    for at in range(start, start + len(second)):
+    whole, record = segment.read_bytes(), frame(number, RECORDS[number - 1])
+    start = whole.index(record)
+    for at in range(start, start + len(record) - 1):
         segment.write_bytes(whole[:at] + bytes([whole[at] ^ 0x40]) + whole[at + 1 :])
 
         with pytest.raises(JournalError, match=f"{segment} is damaged at offset {start}:"):
@@ -98,11 +99,11 @@ def test_another_format_version_is_refused(tmp_path):
 async def test_one_sync_covers_all_that_was_written_during_the_last(tmp_path, monkeypatch):
     journal, durable = FileJournal(tmp_path, fsync=True), asyncio.Queue()
     journal.start(durable.put_nowait, pytest.fail)
-    syncing, finish = threading.Event(), threading.Event()
-    monkeypatch.setattr(files, "_sync", lambda fd: (syncing.set(), finish.wait()))
+    begun, finish = threading.Event(), threading.Event()
+    monkeypatch.setattr(syncing, "sync", lambda fd: (begun.set(), finish.wait()))
 
     assert not journal.append(b"first")
-    syncing.wait()
+    begun.wait()
     for record in RECORDS:
         journal.append(record)
     finish.set()
@@ -117,7 +118,7 @@ async def test_a_failed_sync_is_reported_and_makes_nothing_durable(tmp_path, mon
 
     journal, outcomes = FileJournal(tmp_path, fsync=True), asyncio.Queue()
     journal.start(outcomes.put_nowait, outcomes.put_nowait)
-    monkeypatch.setattr(files, "_sync", fail)
+    monkeypatch.setattr(syncing, "sync", fail)
 
     journal.append(b"first")
 

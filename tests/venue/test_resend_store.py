@@ -20,7 +20,7 @@ def test_any_range_reads_back_wherever_its_messages_are_kept(tmp_path):
     for first, last, limit in [*ranges, (1, number, 10**9), (number, number + 9, 5), (1, 99, 1)]:
         expected = [frame for n, frame in sent.items() if first <= n <= last][:limit]
         assert store.read(first, last, limit) == expected
-    assert (tmp_path / "0.sent").stat().st_size > 500_000
+    assert (tmp_path / "0-0.sent").stat().st_size > 500_000
     stores.close()
 
 
@@ -40,5 +40,5 @@ def test_a_store_that_cannot_be_written_names_its_file(tmp_path):
     stores = ResendStores(tmp_path / "gone")
     stores.add().append(1, bytes(100_000))
 
-    with pytest.raises(JournalError, match=r"cannot write .*0\.sent"):
+    with pytest.raises(JournalError, match=r"cannot write .*0-0\.sent"):
         stores.seal()

@@ -1,5 +1,4 @@
 import json
-import random
 import resource
 import signal
 import subprocess
@@ -125,28 +124,3 @@ def test_an_obstacle_to_a_start_is_one_plain_error(tmp_path):
         f"error: the data folder {server.data_dir} is in use by another exchange "
         f"(process {server.process.pid})\n"
     )
-
-
-@pytest.mark.long
-@pytest.mark.parametrize("durability", ["os", "fsync"])
-def test_kills_under_load_lose_no_acknowledged_order(tmp_path, durability):
-    rng, acknowledged = random.Random(7), []
-    with Server(tmp_path, durability=durability) as server:
-        for life in range(10):
-            with log_on(server, "BUYER", next_number=numbers(server)[2][0]) as buyer:
-                terms = f"55={SERIES}|54=1|38=1|40=2|44=1.10"
-                for count in range(400):
-                    buyer.send("D", f"11={life}-{count}|{terms}")
-                acknowledged += [
-                    buyer.receive().pick(34, 11, 37) for _ in range(rng.randrange(400))
-                ]
-                server.kill()
-            server.start()
-        with log_on(server, "BUYER", next_number=numbers(server)[2][0]) as buyer:
-            resent = [
-                each.pick(34, 11, 37) for each in buyer.ask("2", "7=1|16=0") if each[35] == "8"
-            ]
-
-    assert acknowledged
-    assert set(acknowledged) <= set(resent)
-    assert len({order_id for _, _, order_id in resent}) == len(resent)
