@@ -1,6 +1,7 @@
 """The exchange inside this process, where a test can stall its journal or break its core."""
 
 import asyncio
+import errno
 import socket
 from datetime import datetime
 
@@ -15,6 +16,7 @@ from strikebook.calendar import to_ns
 from strikebook.errors import UserError
 from strikebook.journal.files import FileJournal
 from strikebook.journal.interface import JournalError
+from strikebook.journal.snapshots import SnapshotFiles
 from strikebook.venue import exchange as exchange_module
 from strikebook.venue import pump
 from strikebook.venue.exchange import Exchange
@@ -136,6 +138,24 @@ async def test_a_fault_in_the_core_stops_it_and_the_journal_still_replays(settin
 
     async with Exchange(settings()) as exchange:
         assert state_hash(exchange.pump.core.sequencer.market) == before
+
+
+async def test_a_snapshot_that_cannot_be_written_is_named_and_loses_nothing(settings, monkeypatch):
+    def full(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    exchange = await Exchange(settings()).__aenter__()
+    with monkeypatch.context() as patch:
+        patch.setattr(SnapshotFiles, "draft", full)
+        complaint = r"cannot write the snapshot .*: No space left"
+        with pytest.raises(JournalError, match=complaint):
+            await exchange.snapshotter.take()
+        await exchange.apply(HaltUnderlying("XYZ"))
+        with pytest.raises(JournalError, match=complaint):
+            await exchange.__aexit__()
+
+    async with Exchange(settings()) as exchange:
+        assert exchange.pump.core.sequencer.market.underlyings["XYZ"].halted
 
 
 async def test_a_refused_command_is_not_journaled(settings):

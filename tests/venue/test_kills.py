@@ -30,14 +30,24 @@ def send_load(rng, client, life, count):
             client.send("D", f"11={name}|55={SERIES}|54={side}|{terms}")
 
 
+def await_snapshot_beyond(server, known):
+    deadline = time.monotonic() + 30
+    while set(server.data_dir.glob("journal/*.snapshot")) <= known:
+        assert time.monotonic() < deadline
+        time.sleep(0.002)
+
+
 def live_once(rng, server, life, seen):
     """Kill the exchange with input in flight, and note every report that it had sent."""
+    known = set(server.data_dir.glob("journal/*.snapshot"))
     with server.log_on("BUYER") as buyer, server.log_on("SELLER") as seller:
-        for burst in range(rng.randint(2, 5)):
+        for burst in range(rng.randint(4, 5)):
             for client in (buyer, seller):
                 seen[client.comp_id] += client.barrier()
+            if burst == 3 and life % 3 == 0:  # On a busy machine, every one could be cut short.
+                await_snapshot_beyond(server, known)
             for client in (buyer, seller):
-                send_load(rng, client, f"{life}-{burst}", 20)
+                send_load(rng, client, f"{life}-{burst}", 15)
         time.sleep(rng.random() / 100)  # Picks the instant; nothing depends on its length.
         server.kill()
         for client in (buyer, seller):
