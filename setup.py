@@ -59,6 +59,7 @@ COLD = [
     "engine/control/*.py",
     "engine/instruments/osi.py",
     "engine/parameters.py",
+    "engine/risk/limits.py",
     "engine/state/*.py",
 ]
 # Optimising at link time keeps inlining across modules while the work spreads over all cores.

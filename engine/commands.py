@@ -1,8 +1,13 @@
 """The inputs that are not orders or quotes. Journals hold these, so never rename a tag or field."""
 
+from typing import Literal
+
 from msgspec import Struct
 
 from engine.parameters import ClassParameters
+from engine.risk.limits import RiskLimits
+
+KillAction = Literal["cancel-auction-only", "cancel-gtc", "cancel-others", "block", "unblock"]
 
 
 class CommandError(ValueError):
@@ -96,6 +101,39 @@ class Disconnect(_Command, frozen=True):
     all_orders: bool = False
 
 
+class AwayTrade(_Command, frozen=True):
+    """A last sale in a series on another exchange, which may elect stops."""
+
+    series: str
+    price: int
+
+
+class UnderlyingLimitState(_Command, frozen=True):
+    """The underlying enters or leaves a Limit Up-Limit Down state. A halt ends it too."""
+
+    symbol: str
+    state: Literal["normal", "limit", "straddle"]
+
+
+class SetRiskLimits(_Command, frozen=True):
+    """Replace a firm's limits, and start its counters again."""
+
+    firm: str
+    limits: RiskLimits
+
+
+class Reinstate(_Command, frozen=True):
+    """Lift the blocks that breaches have put on a firm: in one class, or with no root in all."""
+
+    firm: str
+    root: str = ""
+
+
+class KillSwitch(_Command, frozen=True):
+    firm: str
+    actions: tuple[KillAction, ...]
+
+
 Command = (
     ListClass
     | ListSeries
@@ -107,4 +145,9 @@ Command = (
     | HaltUnderlying
     | ResumeUnderlying
     | Disconnect
+    | AwayTrade
+    | UnderlyingLimitState
+    | SetRiskLimits
+    | Reinstate
+    | KillSwitch
 )

@@ -7,7 +7,7 @@ from engine.auction.halts import abandon_auction, halt, return_to_limit
 from engine.auction.information import publish_imbalance
 from engine.auction.process import begin_auction_process
 from engine.auction.state import AuctionState
-from engine.book.order import MOVE_USED, THROUGH_HALT, Order, TimeInForce
+from engine.book.order import MOVE_USED, THROUGH_HALT, Order, TimeInForce, by_entry, by_time
 from engine.commands import ScheduleDay
 from engine.instruments.series import Phase, QuoteCondition, Series
 from engine.market import Market
@@ -38,7 +38,7 @@ def begin_pre_open(market: Market) -> None:
     market.in_session = True
     for series in market.series.values():
         enter_pre_open(market, series)
-    for order in sorted(_open_orders(market), key=_stamp):
+    for order in sorted(_open_orders(market), key=by_time):
         if order.local():
             lift(order)
             wait_for_auction(market, order)
@@ -72,6 +72,7 @@ def close(market: Market) -> None:
     market.in_session = False
     for underlying in market.underlyings.values():
         underlying.triggered = underlying.quote_counts = underlying.sale_counts = False
+        underlying.limit_state = ""
     for series in market.series.values():
         _close_series(market, series)
     for order in _open_orders(market):
@@ -123,12 +124,4 @@ def _expire_series(market: Market, through: int) -> None:
 
 def _open_orders(market: Market) -> list[Order]:
     found = [order for port in market.ports.values() for order in port.open_orders()]
-    return sorted(found, key=_entry)
-
-
-def _entry(order: Order) -> int:
-    return order.id
-
-
-def _stamp(order: Order) -> int:
-    return order.stamp
+    return sorted(found, key=by_entry)

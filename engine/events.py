@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from engine.instruments.underlying import Underlying
     from engine.participants import Port
     from engine.reasons import Reason
+    from engine.risk.state import Breach
 
 
 class Liquidity(Enum):
@@ -27,6 +28,7 @@ class Liquidity(Enum):
     REMOVED = "removed"
     ROUTED = "routed"
     AUCTION = "auction"
+    CROSSED = "crossed"
 
 
 class TradeKind(Enum):
@@ -34,6 +36,7 @@ class TradeKind(Enum):
     SWEEP = "sweep"
     OPENING = "opening"
     REOPENING = "reopening"
+    CROSS = "cross"
 
 
 @mypyc_attr(allow_interpreted_subclasses=True)
@@ -90,6 +93,9 @@ class Reports:
 
     def noted(self, order: Order, reason: Reason, price: int, quantity: int) -> None:
         """A step that its owner is not sent, such as a route or a hold."""
+
+    def breached(self, breach: Breach) -> None:
+        """A firm has reached a risk limit. The cancels that its action calls for follow."""
 
 
 @mypyc_attr(allow_interpreted_subclasses=True)

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from engine.instruments.underlying import Underlying
     from engine.participants import Firm, Port
     from engine.reasons import Reason
+    from engine.risk.state import Breach
 
 
 @final
@@ -41,6 +42,9 @@ class Market:
         self.last_order_id = 0
         self.last_trade_id = 0
         self.last_stamp = 0
+
+        self.breaches: list[Breach] = []  # Reached during this input, and not yet acted on.
+        self.indivisible = False  # A step is under way that must complete before they are.
 
         # A queue of the series that the current input has yet to settle.
         self.first_touched: Series | None = None
@@ -104,6 +108,16 @@ class Market:
         if symbol not in self.underlyings:
             raise UnknownNameError(f"no class has the underlying {symbol!r}")
         return self.underlyings[symbol]
+
+    def class_named(self, root: str) -> OptionClass:
+        if root not in self.classes:
+            raise UnknownNameError(f"there is no class {root!r}")
+        return self.classes[root]
+
+    def firm_named(self, name: str) -> Firm:
+        if name not in self.firms:
+            raise UnknownNameError(f"no session belongs to a firm {name!r}")
+        return self.firms[name]
 
     def port_named(self, name: str) -> Port:
         if name not in self.ports:

@@ -84,6 +84,8 @@ class ClassParameters(Struct, frozen=True, kw_only=True):
     price_reasonability: bool = True  # Off for index options and adjusted deliverables.
     arbitrage_threshold: int = parse_price("0.50")
     intrinsic_value_percent: int = 10
+    block_on_failed_quote: bool = False
+    qcc_minimum_size: int = 1_000
 
     # The away venue's fill model.
     route_delay_ns: int = 0

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Final, final
 
 from engine.prices import BUY
+from engine.risk.state import FirmRisk
 
 if TYPE_CHECKING:
     from engine.book.order import Order
@@ -18,6 +19,12 @@ class Firm:
     def __init__(self, name: str) -> None:
         self.name = name
         self.ports: list[Port] = []
+        self.risk: FirmRisk | None = None
+
+    def own_risk(self) -> FirmRisk:
+        if self.risk is None:
+            self.risk = FirmRisk()
+        return self.risk
 
 
 @final

@@ -109,6 +109,29 @@ NO_BID_DISPLAY: Final = _add(555, "no_bid_display", "6.62P-O(a)(1)(A)(ii)", "Mar
 ARBITRAGE: Final = _add(293, "arbitrage", "6.41P-O(b)", "Bid fails the Arbitrage Check")
 INTRINSIC_VALUE: Final = _add(294, "intrinsic_value", "6.41P-O(c)", "Offer fails the Intrinsic Value Check")
 
+# Risk controls.
+MAX_QUANTITY: Final = _add(223, "max_quantity", "6.40P-O(a)(2)(A)(ii)", "Quantity is above the firm's limit for one order")
+MAX_NOTIONAL: Final = _add(224, "max_notional", "6.40P-O(a)(2)(A)(i)", "Notional value is above the firm's limit for one order")
+KILL_SWITCH: Final = _add(226, "kill_switch", "6.40P-O(e)", "The firm's kill switch")
+TRANSACTION_LIMIT: Final = _add(284, "transaction_limit", "6.40P-O(a)(3)(A)(i)", "The firm reached its limit on executions")
+VOLUME_LIMIT: Final = _add(285, "volume_limit", "6.40P-O(a)(3)(A)(ii)", "The firm reached its limit on contracts")
+PERCENTAGE_LIMIT: Final = _add(286, "percentage_limit", "6.40P-O(a)(3)(A)(iii)", "The firm reached its limit on the percentage executed")
+GLOBAL_LIMIT: Final = _add(560, "global_limit", "6.40P-O(a)(4)", "The firm reached its limit on breaches")
+RISK_BLOCKED: Final = _add(561, "risk_blocked", "6.40P-O(c)(2)", "The firm is blocked by a breach until it is reinstated")
+QUOTES_BLOCKED: Final = _add(562, "quotes_blocked", "6.41P-O(d)", "A quote failed a price check, so the firm may not quote in the class until it is reinstated")
+LIMIT_STATE: Final = _add(563, "limit_state", "6.65A-O", "No Market Orders while the underlying is in a limit or straddle state")
+
+# Crosses.
+CROSS_AT_CUSTOMER: Final = _add(269, "cross_at_customer", "6.62P-O(g)", "A Customer order is displayed at the cross's price")
+CROSS_OUTSIDE_NBBO: Final = _add(271, "cross_outside_nbbo", "6.62P-O(g)", "Cross's price is outside the NBBO")
+CROSS_MISMATCH: Final = _add(570, "cross_mismatch", "6.62P-O(g)", "A cross needs opposite sides of one series, with one price and one size")
+CROSS_NO_MARKET: Final = _add(571, "cross_no_market", "6.62P-O(g)", "No national best offer for a cross")
+CROSS_MARKET_CROSSED: Final = _add(572, "cross_market_crossed", "6.62P-O(g)", "NBBO is crossed")
+CROSS_NOT_CUSTOMERS: Final = _add(573, "cross_not_customers", "6.62P-O(g)(2)", "Both sides of this cross must be Customers")
+QCC_TOO_SMALL: Final = _add(574, "qcc_too_small", "6.62P-O(g)(1)", "QCC order is below the minimum size")
+QCC_TRADE: Final = _add(575, "qcc_trade", "6.62P-O(g)(1)", "Traded as a Qualified Contingent Cross")
+CUSTOMER_CROSS: Final = _add(576, "customer_cross", "6.62P-O(g)(2)", "Traded as a Customer-to-Customer Cross")
+
 # Fills and routes.
 PRICE_TIME: Final = _add(600, "price_time", "6.76AP-O(a)", "Traded in price and time priority")
 LMM_GUARANTEE: Final = _add(601, "lmm_guarantee", "6.76AP-O(a)(1)", "Traded under the LMM guarantee")

@@ -9,10 +9,13 @@ from engine import agenda, reasons
 from engine.book.order import Order
 from engine.commands import Command
 from engine.control import dispatch
+from engine.crosses import immediate
+from engine.crosses.immediate import CrossKind
 from engine.entry import instructions, orders, quotes
 from engine.events import MarketData, Reports
 from engine.instruments.series import Series
 from engine.market import Market
+from engine.matching.withdrawal import withdraw_all
 from engine.participants import Port
 from engine.reasons import Reason
 from engine.settle import settle
@@ -94,10 +97,16 @@ class Sequencer:
         quotes.update(self.market, port, quote_id, series, bid, bid_size, offer, offer_size, flags)
         settle(self.market)
 
+    def cross(self, kind: CrossKind, origin: Order, contras: list[Order]) -> None:
+        """Enter an order together with its other side. All are accepted, or all rejected."""
+        self._number(origin.series)
+        immediate.cross(self.market, kind, origin, contras)
+        settle(self.market)
+
     def cancel_all(self, chosen: Sequence[Order], reason: Reason) -> None:
         """Cancel orders or quote sides, taken from `Port.open_orders` or `Port.open_quotes`."""
         self.market.inputs += 1
-        instructions.withdraw_all(self.market, chosen, reason)
+        withdraw_all(self.market, chosen, reason)
         settle(self.market)
 
     def apply(self, command: Command) -> None:

@@ -15,17 +15,19 @@ from engine.book.order import (
     THROUGH_HALT,
     Order,
     TimeInForce,
+    by_time,
 )
 from engine.book.side import BookSide
 from engine.entry import instructions, quotes
 from engine.instruments.series import QuoteCondition, Series
 from engine.market import Market
-from engine.matching.arrival import check_and_arrive, check_price
+from engine.matching.arrival import check_and_arrive, check_price, passes_risk
 from engine.matching.execution import execute, work
 from engine.matching.lifecycle import cancel, lift
 from engine.matching.upkeep import finish_event, update_resting
 from engine.prices import BUY, SELL, reaches
 from engine.publishing import publish_book
+from engine.risk.actions import after_failed_check, enforce
 
 
 @final
@@ -44,7 +46,8 @@ def transition(
     market: Market, series: Series, auction_price: int, bounds: Bounds, held: list[Held]
 ) -> None:
     """Arca 6.64P-O(f)."""
-    aside = [] if series.watch is None else sorted(series.watch.aside.values(), key=_stamp)
+    enforce(market)  # The auction's trade has completed.
+    aside = [] if series.watch is None else sorted(series.watch.aside.values(), key=by_time)
     cancel_ineligible(market, owners(series.bids) + owners(series.offers) + aside)
     references = References(series, auction_price, bounds)
     before_halt = [order for order in aside if order.leaves and order.marks & THROUGH_HALT]
@@ -59,10 +62,6 @@ def transition(
     process_instructions(market, series, held, set())
     finish_event(market, series)
     process_held_arrivals(market, series, held, references)
-
-
-def _stamp(order: Order) -> int:
-    return order.stamp
 
 
 def owners(book: BookSide) -> list[Order]:
@@ -110,6 +109,7 @@ def check_and_collar(market: Market, order: Order, reference: int) -> None:
         order.series.option_class.rules.collar.assign(market, order, reference)
     else:
         cancel(market, order, refusal)
+        after_failed_check(market, order, refusal)
 
 
 def _lift_active(series: Series, side: int) -> list[Order]:
@@ -205,6 +205,6 @@ def process_held_arrivals(
             quotes.adopt(order)
         if order.time_in_force is TimeInForce.OPENING:
             cancel(market, order, reasons.AUCTION_ONLY_UNFILLED)  # It missed the auction (R17).
-        else:
+        elif passes_risk(market, order):
             check_and_arrive(market, order, references.of(order), order.is_immediate())
             finish_event(market, series)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from engine import reasons
 from engine.auction.match_price import Interest, indicative_match
 from engine.auction.state import Bounds
-from engine.book.order import IMBALANCE_OFFSET, Order
+from engine.book.order import IMBALANCE_OFFSET, Order, by_time
 from engine.book.side import BookSide
 from engine.events import Liquidity, TradeKind
 from engine.instruments.series import Series
@@ -50,7 +50,7 @@ def _offset_imbalance(
 ) -> None:
     """IO Orders fill the imbalance in time order, whatever their limits (R9). 6.64P-O(b)(4)."""
     waiting = [] if series.watch is None else list(series.watch.aside.values())
-    for order in sorted(waiting, key=_stamp):
+    for order in sorted(waiting, key=by_time):
         if not order.flags & IMBALANCE_OFFSET or order.side == heavy.side:
             continue
         while imbalance and order.leaves and reaches(order.side, order.limit, price):
@@ -58,10 +58,6 @@ def _offset_imbalance(
             quantity = min(imbalance, order.leaves, place.resting)
             _trade(market, place, order, price, quantity, kind, reasons.IMBALANCE_OFFSET)
             imbalance -= quantity
-
-
-def _stamp(order: Order) -> int:
-    return order.stamp
 
 
 def _trade(

@@ -180,3 +180,13 @@ class Order:
 
     def awaits_election(self) -> bool:
         return self.flags & STOP != 0 and self.marks & ELECTED == 0
+
+
+def by_entry(order: Order) -> int:
+    """A sort key: the order of acceptance."""
+    return order.id
+
+
+def by_time(order: Order) -> int:
+    """A sort key: working time."""
+    return order.stamp

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from engine import commands
-from engine.control import listings, outside, participants
+from engine.control import listings, outside, participants, risk
 from engine.market import Market
 
 _HANDLERS: dict[type, Callable[[Market, Any], None]] = {
@@ -18,6 +18,11 @@ _HANDLERS: dict[type, Callable[[Market, Any], None]] = {
     commands.UnderlyingTrade: outside.underlying_trade,
     commands.HaltUnderlying: outside.halt_underlying,
     commands.ResumeUnderlying: outside.resume_underlying,
+    commands.AwayTrade: outside.away_trade,
+    commands.UnderlyingLimitState: outside.limit_state,
+    commands.SetRiskLimits: risk.set_risk_limits,
+    commands.Reinstate: risk.reinstate,
+    commands.KillSwitch: risk.kill_switch,
 }
 
 

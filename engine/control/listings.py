@@ -2,13 +2,13 @@
 
 from engine import day, reasons
 from engine.commands import CommandError, ListClass, ListSeries, ScheduleDay, UnknownNameError
-from engine.entry.instructions import withdraw_all
 from engine.instruments.option_class import OptionClass
 from engine.instruments.osi import Contract, parse_osi
 from engine.instruments.series import Series
 from engine.instruments.underlying import Underlying
 from engine.market import Market
 from engine.matching.away import FixedRatioVenue
+from engine.matching.withdrawal import withdraw_all
 from engine.rulesets.compose import compose
 
 

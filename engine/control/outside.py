@@ -5,17 +5,20 @@ from engine.auction.halts import halt
 from engine.auction.process import check_auction_trigger
 from engine.commands import (
     AwayQuote,
+    AwayTrade,
     CommandError,
     HaltUnderlying,
     ResumeUnderlying,
+    UnderlyingLimitState,
     UnderlyingQuote,
     UnderlyingTrade,
 )
-from engine.instruments.series import Series
+from engine.instruments.series import Phase, Series
 from engine.instruments.underlying import Underlying
 from engine.market import Market
 from engine.matching.following import away_moved
-from engine.prices import DOLLAR, format_price
+from engine.matching.trades import note_sale
+from engine.prices import DOLLAR, MAX_PRICE, format_price
 
 _MAX_AWAY_SIZE = 999_999_999
 _MAX_UNDERLYING_PRICE = 10_000_000 * DOLLAR
@@ -44,6 +47,25 @@ def _check_away(series: Series, name: str, price: int, size: int) -> None:
         )
     if not 0 <= size <= _MAX_AWAY_SIZE:
         raise CommandError(f"{name}_size {size} is not from 0 to {_MAX_AWAY_SIZE:,}")
+
+
+def away_trade(market: Market, trade: AwayTrade) -> None:
+    series = market.series_named(trade.series)
+    if not 0 < trade.price <= MAX_PRICE:
+        raise CommandError(f"price {format_price(trade.price)} is not from 0.01 to 9,999.99")
+    series.inputs += 1
+    if series.phase is Phase.CONTINUOUS:
+        note_sale(series, trade.price)
+        market.touch(series)
+
+
+def limit_state(market: Market, command: UnderlyingLimitState) -> None:
+    """Stop Orders that the state held back are tested when it ends. Arca 6.65A-O."""
+    underlying = market.underlying_named(command.symbol)
+    underlying.limit_state = "" if command.state == "normal" else command.state
+    for series in _series_of(underlying):
+        if series.watch is not None:
+            market.touch(series)
 
 
 def underlying_quote(market: Market, quote: UnderlyingQuote) -> None:
@@ -80,6 +102,7 @@ def halt_underlying(market: Market, command: HaltUnderlying) -> None:
     if underlying.halted:
         return
     underlying.halted = True
+    underlying.limit_state = ""
     underlying.triggered = underlying.quote_counts = underlying.sale_counts = False
     market.market_data.underlying_status(underlying)
     if market.in_session:

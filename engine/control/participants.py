@@ -3,8 +3,8 @@
 from engine import reasons
 from engine.book.order import TimeInForce
 from engine.commands import AddPort, CommandError, Disconnect
-from engine.entry.instructions import withdraw_all
 from engine.market import Market
+from engine.matching.withdrawal import withdraw_all
 from engine.participants import Firm, Port
 
 

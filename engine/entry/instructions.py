@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 from engine import reasons
-from engine.auction.state import Held, auction_of
-from engine.book.order import CANCELLING, HELD, INSTRUCTED, QUOTE, Order, Terms
+from engine.auction.state import Held
+from engine.book.order import CANCELLING, INSTRUCTED, QUOTE, Order, Terms
 from engine.entry import orders
 from engine.entry.screening import check_format
-from engine.instruments.series import Phase
 from engine.market import Market
 from engine.matching import lifecycle
+from engine.matching.withdrawal import hold_instruction, must_wait
 from engine.reasons import Reason
+from engine.risk.pre_trade import check_blocks
 
 
 def cancel(market: Market, order: Order, request_id: bytes) -> None:
@@ -20,7 +19,7 @@ def cancel(market: Market, order: Order, request_id: bytes) -> None:
     if reason is not None:
         market.reports.cancel_refused(order.port, request_id, order.client_id, order, reason)
     elif must_wait(order):
-        hold(market, Held(order, None, request_id, reasons.CANCEL_REQUESTED), order)
+        hold_instruction(market, Held(order, None, request_id, reasons.CANCEL_REQUESTED), order)
     else:
         lifecycle.cancel(market, order, reasons.CANCEL_REQUESTED, request_id)
 
@@ -30,54 +29,13 @@ def replace(market: Market, order: Order, replacement: Order) -> None:
     if reason is not None:
         _refuse_replace(market, order, replacement, reason)
     elif must_wait(order):
-        hold(market, Held(order, replacement, replacement.client_id, reasons.REPLACED), order)
+        hold_instruction(
+            market, Held(order, replacement, replacement.client_id, reasons.REPLACED), order
+        )
     else:
         reference = orders.reference_price(replacement)
         if _exchange(market, order, replacement, orders.refusal(replacement, reference)):
             orders.admit(market, replacement, reference)
-
-
-def withdraw_all(market: Market, chosen: Sequence[Order], reason: Reason) -> None:
-    """Cancel orders or quotes that were not named one by one, in order of entry."""
-    for order in sorted(chosen, key=_entry):
-        if order.leaves:
-            order.series.inputs += 1
-            withdraw(market, order, reason)
-
-
-def _entry(order: Order) -> int:
-    return order.id
-
-
-def withdraw(market: Market, order: Order, reason: Reason) -> None:
-    """Cancel with no request to answer. It overrides a replacement that is held."""
-    if not must_wait(order):
-        lifecycle.cancel(market, order, reason)
-        return
-    if not order.marks & INSTRUCTED:
-        hold(market, Held(order, None, b"", reason), order)
-        return
-    for held in auction_of(order.series).held:
-        replacement = held.arrival
-        if held.target is order and replacement is not None:
-            if order.flags & QUOTE:
-                lifecycle.cancel(market, replacement, reason)
-            else:
-                _refuse_replace(market, order, replacement, reasons.TOO_LATE_TO_REPLACE)
-            held.arrival = None
-            held.request_id = b""
-            held.reason = reason
-
-
-def must_wait(order: Order) -> bool:
-    """Only what was received before the Auction Processing Period waits. 6.64P-O(e)(1), (2)."""
-    return order.series.phase is Phase.AUCTION_PROCESSING and not order.marks & HELD
-
-
-def hold(market: Market, held: Held, order: Order) -> None:
-    order.marks |= INSTRUCTED
-    auction_of(order.series).held.append(held)
-    market.reports.noted(order, reasons.INSTRUCTION_HELD, 0, order.leaves)
 
 
 def carry_out(market: Market, held: Held, order: Order) -> None:
@@ -117,7 +75,7 @@ def _mismatch(order: Order, replacement: Order) -> Reason | None:
         reason = check_format(replacement)
         if reason is not None:
             return reason
-    return orders.check_identifier(replacement)
+    return orders.check_identifier(replacement) or check_blocks(replacement)
 
 
 def _exchange(market: Market, order: Order, replacement: Order, reason: Reason | None) -> bool:

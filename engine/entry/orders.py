@@ -12,6 +12,7 @@ from engine.matching.arrival import arrive, check_price
 from engine.matching.lifecycle import accept
 from engine.matching.resting import wait_for_auction
 from engine.reasons import Reason
+from engine.risk.pre_trade import check_blocks, check_risk
 
 
 def submit(market: Market, order: Order) -> None:
@@ -39,8 +40,11 @@ def refusal(order: Order, reference: int) -> Reason | None:
 
 
 def check_on_arrival(order: Order, reference: int) -> Reason | None:
-    """Until the series opens, price checks wait for the transition. Arca 6.64P-O(f)(3)."""
-    return check_price(order, reference) if order.series.phase is Phase.CONTINUOUS else None
+    """Price checks wait for the series to open, and so do a held order's limits. 6.64P-O(f)(3)."""
+    phase = order.series.phase
+    if phase is Phase.CONTINUOUS:
+        return check_risk(order) or check_price(order, reference)
+    return check_blocks(order) if phase is Phase.AUCTION_PROCESSING else check_risk(order)
 
 
 def admit(market: Market, order: Order, reference: int) -> None:

@@ -12,9 +12,12 @@ from engine.entry.screening import screen
 from engine.instruments.series import Series
 from engine.market import Market
 from engine.matching.lifecycle import accept, cancel, lift
+from engine.matching.withdrawal import hold_instruction, must_wait, withdraw
 from engine.participants import Port, Quote
 from engine.prices import BUY, SELL
 from engine.reasons import Reason
+from engine.risk.actions import after_failed_check
+from engine.risk.pre_trade import check_blocks
 
 UNCHANGED: Final = -1
 
@@ -73,23 +76,23 @@ def _succeed(
     """Deal with the old side, and return the new one if it has yet to be entered."""
     if new is None:
         if old is not None:
-            instructions.withdraw(market, old, reasons.QUOTE_WITHDRAWN)
+            withdraw(market, old, reasons.QUOTE_WITHDRAWN)
         return None
     if old is not None and old.marks & INSTRUCTED:
         market.reports.rejected(new, reasons.INSTRUCTION_PENDING)
         return None
-    fault = screen(new) or fault
+    fault = screen(new) or fault or check_blocks(new)
     if fault is not None:
         market.reports.rejected(new, fault)
         if old is not None:
-            instructions.withdraw(market, old, reasons.REPLACEMENT_REJECTED)
+            withdraw(market, old, reasons.REPLACEMENT_REJECTED)
         return None
     if old is None:
         return new
-    if instructions.must_wait(old):
+    if must_wait(old):
         accept(market, new)
         new.marks |= HELD
-        instructions.hold(market, Held(old, new, b"", reasons.QUOTE_REPLACED), old)
+        hold_instruction(market, Held(old, new, b"", reasons.QUOTE_REPLACED), old)
         return None
     if new.quantity < old.leaves and instructions.same_terms(old, new):
         _reduce(market, old, new)
@@ -114,6 +117,7 @@ def _enter(market: Market, quote: Quote, order: Order) -> None:
         market.reports.rejected(order, reason)
         if old is not None:
             cancel(market, old, reasons.REPLACEMENT_REJECTED)
+        after_failed_check(market, order, reason)
         return
     if old is not None:
         cancel(market, old, reasons.QUOTE_REPLACED)

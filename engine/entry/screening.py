@@ -116,9 +116,15 @@ def _check_terms(order: Order) -> Reason | None:
 
 
 def _check_phase(order: Order) -> Reason | None:
-    """Arca 6.64P-O(a)(12), (e), (g)(4) and 6.62P-O(c)."""
+    """Arca 6.64P-O(a)(12), (e), (g)(4), 6.62P-O(c) and 6.65A-O."""
     series = order.series
     phase = series.phase
+    if (
+        order.flags & MARKET
+        and series.option_class.underlying.limit_state
+        and not order.flags & STOP
+    ):
+        return reasons.LIMIT_STATE
     if phase is Phase.CONTINUOUS:
         if order.time_in_force is TimeInForce.OPENING:
             return reasons.AUCTION_ONLY_WHILE_OPEN

@@ -20,6 +20,7 @@ class Underlying:
         self.offer = 0
         self.last_sale = 0
         self.halted = False
+        self.limit_state = ""  # "limit" or "straddle" while the Limit Up-Limit Down Plan says so.
         # Whether the quote and the sale date from Core Trading Hours, and from after any halt.
         self.quote_counts = False
         self.sale_counts = False

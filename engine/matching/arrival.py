@@ -11,6 +11,8 @@ from engine.matching.lifecycle import cancel, complete_cancel, lift
 from engine.matching.resting import wait_for_auction
 from engine.matching.routing import answer_route
 from engine.reasons import Reason
+from engine.risk.actions import after_failed_check, enforce
+from engine.risk.pre_trade import check_risk
 from engine.timers import Timer
 
 
@@ -43,15 +45,24 @@ def check_and_arrive(market: Market, order: Order, reference: int, may_sweep: bo
         arrive(market, order, reference, may_sweep)
     else:
         cancel(market, order, refusal)
+        after_failed_check(market, order, refusal)
+
+
+def passes_risk(market: Market, order: Order) -> bool:
+    """Cancel a held or elected order if its firm's risk controls now refuse it."""
+    refusal = check_risk(order)
+    if refusal is not None:
+        cancel(market, order, refusal)
+    return refusal is None
 
 
 def on_route_timer(market: Market, order: Order, timer: Timer) -> None:
     """Returned quantity is an arrival under the order's collar. Arca 6.76AP-O(b)."""
     answer_route(market, order, timer.price, timer.quantity, timer.filled)
-    if order.marks & CANCELLING:
-        if not order.routed:
-            complete_cancel(market, order)
-    elif timer.filled < timer.quantity:
+    if order.marks & CANCELLING and not order.routed:
+        complete_cancel(market, order)
+    enforce(market)
+    if timer.filled < timer.quantity and order.local():
         _take_back(market, order)
 
 

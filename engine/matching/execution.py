@@ -23,6 +23,7 @@ from engine.matching.resting import peg, rest, within_nbbo
 from engine.matching.routing import route
 from engine.matching.trades import all_or_none_may_trade, is_self_trade
 from engine.prices import milder, reaches
+from engine.risk.actions import enforce
 
 
 def work(market: Market, order: Order) -> None:
@@ -71,9 +72,17 @@ def _execute_on_conditions(market: Market, order: Order) -> None:
     minimum = order.flags & MINIMUM_SIZE
     needed = min(order.more_terms().minimum_size, order.local()) if minimum else order.local()
     if can_trade(order, needed):
-        execute(market, order)
+        execute_whole(market, order)
     elif order.is_immediate():
         cancel(market, order, reasons.MINIMUM_UNMET if minimum else reasons.FOK_UNFILLED)
+
+
+def execute_whole(market: Market, order: Order) -> None:
+    """Trade an order that has been promised its size. A breach takes effect afterwards."""
+    market.indivisible = True
+    execute(market, order)
+    market.indivisible = False
+    enforce(market)
 
 
 def can_trade(order: Order, needed: int) -> bool:

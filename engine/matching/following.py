@@ -5,12 +5,12 @@ from __future__ import annotations
 from heapq import merge
 
 from engine import reasons
-from engine.book.order import ALL_OR_NONE, UNDISPLAYED, Order
+from engine.book.order import ALL_OR_NONE, UNDISPLAYED, Order, by_time
 from engine.book.side import BookSide
 from engine.book.watch import Watch
 from engine.instruments.series import Series
 from engine.market import Market
-from engine.matching.execution import can_trade, execute, routes_when_locked, work
+from engine.matching.execution import can_trade, execute_whole, routes_when_locked, work
 from engine.matching.lifecycle import cancel, lift
 from engine.matching.resting import rank_hidden, within_nbbo
 from engine.prices import reaches
@@ -41,7 +41,7 @@ def follow(market: Market, series: Series, watch: Watch) -> bool:
     watch.seen_offers = offers
     buys = _review(market, _affected(series, series.bids, watch)) if buys_due else []
     sells = _review(market, _affected(series, series.offers, watch)) if sells_due else []
-    moving: list[Order] = list(merge(buys, sells, key=_stamp))  # The later one is the aggressor.
+    moving: list[Order] = list(merge(buys, sells, key=by_time))  # The later one is the aggressor.
     for order in moving:
         lift(order)
     for order in moving:
@@ -53,10 +53,6 @@ def follow(market: Market, series: Series, watch: Watch) -> bool:
 def _prices(book: BookSide) -> tuple[int, int, int]:
     best = book.best()
     return book.away_price, book.displayed_price(), 0 if best is None else best.price
-
-
-def _stamp(order: Order) -> int:
-    return order.stamp
 
 
 def _rank(place: Order) -> tuple[int, int, int, int]:
@@ -161,7 +157,7 @@ def retest_all_or_none(market: Market, series: Series, watch: Watch) -> bool:
     ):
         if can_trade(order, order.resting):
             lift(order)
-            execute(market, order)
+            execute_whole(market, order)
             return True
     return False
 

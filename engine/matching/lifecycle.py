@@ -7,6 +7,7 @@ from engine.book.order import CANCELLED, CANCELLING, EXPIRED, QUOTE, Order
 from engine.events import Liquidity
 from engine.market import Market
 from engine.reasons import Reason
+from engine.risk.activity import count_execution
 
 
 def accept(market: Market, order: Order) -> None:
@@ -38,6 +39,9 @@ def fill(
     order.filled += quantity
     order.notional += price * quantity
     market.reports.filled(order, price, quantity, trade_id, liquidity, reason)
+    risk = order.port.firm.risk
+    if risk is not None:
+        count_execution(market, order, quantity, risk)
     if not order.leaves:
         _finish(order)
 

@@ -9,6 +9,7 @@ from engine.instruments.series import Phase
 from engine.market import Market
 from engine.matching.lifecycle import fill
 from engine.matching.trades import note_sale
+from engine.risk.actions import enforce
 from engine.timers import Timer, TimerKind
 
 
@@ -30,6 +31,7 @@ def route(market: Market, order: Order) -> None:
     market.reports.noted(order, reasons.ROUTED, price, quantity)
     if not venue.delay_ns():
         answer_route(market, order, price, quantity, filled)
+        enforce(market)
         return
     timer = Timer(market.now + venue.delay_ns(), TimerKind.ROUTE, series, order)
     timer.price = price

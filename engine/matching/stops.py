@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from engine import reasons
-from engine.book.order import ELECTED, Order
+from engine.book.order import ELECTED, MARKET, Order, by_entry
 from engine.book.side import BookSide
 from engine.book.watch import Stops, Watch
 from engine.instruments.series import Series
 from engine.market import Market
-from engine.matching.arrival import check_and_arrive
+from engine.matching.arrival import check_and_arrive, passes_risk
 
 
 def elected(series: Series, watch: Watch) -> list[Order]:
@@ -19,11 +19,11 @@ def elected(series: Series, watch: Watch) -> list[Order]:
     crossed = offer != 0 and series.bids.national() > offer
     found = _reached(series.bids, watch.buy_stops, crossed)
     found += _reached(series.offers, watch.sell_stops, crossed)
-    return sorted(found, key=_entry)
-
-
-def _entry(order: Order) -> int:
-    return order.id
+    if series.option_class.underlying.limit_state:
+        found = [order for order in found if not order.flags & MARKET]  # Arca 6.65A-O.
+    for order in found:
+        watch.forget(order)
+    return sorted(found, key=by_entry)
 
 
 def _reached(book: BookSide, stops: Stops | None, crossed: bool) -> list[Order]:
@@ -33,12 +33,12 @@ def _reached(book: BookSide, stops: Stops | None, crossed: bool) -> list[Order]:
     stops.sale = 0
     if crossed or not prices:
         return []
-    keys = list(stops.waiting.irange(maximum=(max(prices) + 1, 0)))
-    return [stops.waiting.pop(key) for key in keys]
+    return [stops.waiting[key] for key in stops.waiting.irange(maximum=(max(prices) + 1, 0))]
 
 
 def elect(market: Market, order: Order) -> None:
     """An elected stop is a newly arrived Market or Limit Order."""
     order.marks |= ELECTED
     market.reports.noted(order, reasons.STOP_ELECTED, order.more_terms().stop_price, order.leaves)
-    check_and_arrive(market, order, order.series.contra(order.side).national())
+    if passes_risk(market, order):
+        check_and_arrive(market, order, order.series.contra(order.side).national())

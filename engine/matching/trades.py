@@ -10,6 +10,7 @@ from engine.market import Market
 from engine.matching.lifecycle import cancel, fill, take
 from engine.prices import BUY, SELL, reaches
 from engine.reasons import Reason
+from engine.risk.actions import enforce
 
 
 def meet(market: Market, aggressor: Order, place: Order, quantity: int, reason: Reason) -> None:
@@ -28,6 +29,7 @@ def meet(market: Market, aggressor: Order, place: Order, quantity: int, reason: 
     market.market_data.trade(series, trade_id, price, quantity, kind)
     fill(market, resting, price, quantity, trade_id, Liquidity.ADDED, reason)
     fill(market, aggressor, price, quantity, trade_id, Liquidity.REMOVED, reason)
+    enforce(market)
 
 
 def is_self_trade(aggressor: Order, resting: Order) -> bool:

@@ -11,6 +11,7 @@ from engine.instruments.series import Series
 from engine.market import Market
 from engine.participants import Port
 from engine.prices import BUY, SELL
+from engine.risk.state import FirmRisk
 from engine.state import records
 from engine.state.copying import record_of
 from engine.timers import Timer
@@ -36,6 +37,19 @@ def market_record(market: Market) -> records.MarketRecord:
         ],
         classes=[option_class.listing for option_class in market.classes.values()],
         ports=[(port.name, port.firm.name) for port in market.ports.values()],
+        risk=[_risk(name, firm.risk) for name, firm in sorted(market.firms.items()) if firm.risk],
+    )
+
+
+def _risk(firm: str, risk: FirmRisk) -> records.RiskRecord:
+    return record_of(
+        records.RiskRecord,
+        risk,
+        firm=firm,
+        blocked=sorted(risk.blocked),
+        quotes_blocked=sorted(risk.quotes_blocked),
+        windows=[(key, list(risk.windows[key].entries)) for key in sorted(risk.windows)],
+        breaches=list(risk.breaches.entries),
     )
 
 

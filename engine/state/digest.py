@@ -12,7 +12,7 @@ from engine.timers import TimerKind
 
 
 def state_hash(market: Market) -> str:
-    """Hash the books with their queue order, the phases, the timers and the listings.
+    """Hash the books with their queue order, the phases, the timers, listings and risk counters.
 
     The clock, the counters and what was last published are left out, so an input that is refused
     leaves the hash as it was.
@@ -25,7 +25,7 @@ def state_hash(market: Market) -> str:
 
 def _parts(market: Market) -> Iterator[object]:
     whole = market_record(market)
-    yield whole.days[:1], whole.underlyings, whole.classes
+    yield whole.days[:1], whole.underlyings, whole.classes, whole.risk
     for series in series_records(market):
         if series.listed:
             yield _without_bookkeeping(series)

@@ -7,6 +7,7 @@ and never move or remove one.
 from msgspec import Struct
 
 from engine.commands import ListClass, ScheduleDay
+from engine.risk.limits import RiskLimits
 
 
 class _Record(Struct, array_like=True, gc=False):
@@ -128,6 +129,18 @@ class UnderlyingRecord(_Record):
     quote_counts: bool
     sale_counts: bool
     triggered: bool
+    limit_state: str
+
+
+class RiskRecord(_Record):
+    firm: str
+    limits: RiskLimits
+    killed: bool
+    blocked_everywhere: bool
+    blocked: list[str]
+    quotes_blocked: list[str]
+    windows: list[tuple[tuple[str, int, bool], list[tuple[int, int]]]]
+    breaches: list[tuple[int, int]]
 
 
 class MarketRecord(_Record, tag="market"):
@@ -144,6 +157,7 @@ class MarketRecord(_Record, tag="market"):
     underlyings: list[UnderlyingRecord]
     classes: list[ListClass]
     ports: list[tuple[str, str]]  # The name and the firm, by index.
+    risk: list[RiskRecord]
 
 
 class FinishedRecord(_Record, tag="finished"):

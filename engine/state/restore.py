@@ -13,8 +13,9 @@ from engine.instruments.series import Phase, QuoteCondition, Series
 from engine.instruments.underlying import Underlying
 from engine.market import Market
 from engine.matching.resting import new_hidden_part
-from engine.participants import Port, Quote
+from engine.participants import Firm, Port, Quote
 from engine.reasons import BY_NAME
+from engine.risk.state import FirmRisk, Window
 from engine.state import records
 from engine.state.copying import assign
 from engine.timers import Timer, TimerKind
@@ -37,6 +38,21 @@ def restore(market: Market, saved: Iterable[records.Record]) -> None:
                 restorer.add_timer(record)
 
 
+def _restore_risk(risk: FirmRisk, record: records.RiskRecord) -> None:
+    risk.set_limits(record.limits)
+    risk.killed, risk.blocked_everywhere = record.killed, record.blocked_everywhere
+    risk.blocked, risk.quotes_blocked = set(record.blocked), set(record.quotes_blocked)
+    risk.windows = {key: _window(entries) for key, entries in record.windows}
+    risk.breaches = _window(record.breaches)
+
+
+def _window(entries: list[tuple[int, int]]) -> Window:
+    window = Window()
+    window.entries.extend(entries)
+    window.total = sum(amount for _, amount in entries)
+    return window
+
+
 class _Restorer:
     def __init__(self, market: Market) -> None:
         self.market = market
@@ -46,7 +62,7 @@ class _Restorer:
 
     def add_market(self, record: records.MarketRecord) -> None:
         market = self.market
-        assign(market, record, ("underlyings", "classes", "ports"))
+        assign(market, record, ("underlyings", "classes", "ports", "risk"))
         for saved in record.underlyings:
             market.underlyings[saved.symbol] = Underlying(saved.index, saved.symbol)
             assign(market.underlyings[saved.symbol], saved)
@@ -55,6 +71,8 @@ class _Restorer:
         for name, firm in record.ports:
             add_port(market, AddPort(name, firm))
         self.ports = list(market.ports.values())
+        for risk in record.risk:
+            _restore_risk(market.firms.setdefault(risk.firm, Firm(risk.firm)).own_risk(), risk)
 
     def add_series(self, record: records.SeriesRecord) -> None:
         series = add_series(self.market, record.index, parse_osi(record.symbol))

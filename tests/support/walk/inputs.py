@@ -6,8 +6,10 @@ from random import Random
 from engine import commands
 from engine.book import order as o
 from engine.book.order import Capacity, Order, TimeInForce
+from engine.crosses.immediate import CrossKind
 from engine.parameters import ClassParameters
 from engine.prices import BUY, CENT, DOLLAR, MILLISECOND, SECOND, SELL
+from engine.risk.limits import ActivityLimit, RiskLimits
 from engine.sequencer import UNCHANGED
 
 HOUR = 3600 * SECOND
@@ -112,6 +114,17 @@ class NewQuote:
 
 
 @dataclass
+class Cross:
+    kind: CrossKind
+    origin: NewOrder
+    contra: NewOrder
+
+    def send(self, sequencer):
+        market = sequencer.market
+        sequencer.cross(self.kind, self.origin.build(market), [self.contra.build(market)])
+
+
+@dataclass
 class Wait:
     nanoseconds: int
 
@@ -175,6 +188,9 @@ class Inputs:
             self.wait: 10,
             self.underlying: 0.3 if market.underlyings["XYZ"].triggered else 15,
             self.disconnect: 0.5,
+            self.cross: 1.5,
+            self.risk: 1.5,
+            self.outside: 1.5,
             self.close: 0.15 if self.days < 8 else 0,
         }
         return self.random.choices(list(weights), list(weights.values()))[0]()
@@ -275,6 +291,37 @@ class Inputs:
 
     def disconnect(self):
         return Apply(commands.Disconnect(self.random.choice(list(PORTS)), self.count % 2 == 0))
+
+    def cross(self):
+        kind = self.random.choice([CrossKind.QCC, CrossKind.CUSTOMER])
+        terms = (1000 if kind is CrossKind.QCC else 7, self.price(), 0, TimeInForce.DAY)
+        series, side = self.series(), self.random.choice([BUY, SELL])
+        sides = [
+            NewOrder("A", self.name(), series, each, *terms, Capacity.CUSTOMER)
+            for each in (side, -side)
+        ]
+        return Cross(kind, *sides)
+
+    def risk(self):
+        pick = self.random.choice
+        firm = pick(["LMM", "A"])
+        control, limit = pick([("transactions", 3), ("volume", 20), ("percentage", 150)])
+        action = pick(["notify", "block", "cancel-and-block", "cancel-and-block"])
+        activity = ActivityLimit(control=control, limit=limit, action=action, window_ns=5 * SECOND)
+        limits = RiskLimits(max_quantity=pick([0, 40]), activity=(activity,))
+        kill = pick([("cancel-others", "block"), ("cancel-gtc", "cancel-auction-only")])
+        return Apply(
+            pick(
+                [commands.SetRiskLimits(firm, limits), commands.KillSwitch(firm, kill)]
+                + [commands.Reinstate(firm), commands.KillSwitch(firm, ("unblock",))] * 3
+            )
+        )
+
+    def outside(self):
+        if self.random.random() < 0.6:
+            return Apply(commands.AwayTrade(self.series(), self.price()))
+        state = self.random.choice(["normal", "normal", "normal", "limit", "straddle"])
+        return Apply(commands.UnderlyingLimitState("XYZ", state))
 
     def close(self):
         return Wait(self.market.days[0].close_ns - self.market.now)

@@ -69,6 +69,9 @@ class CheckedReports(Reports):
     def restated(self, order, reason):
         self.note("restated", order, reason, order.working, order.display)
 
+    def breached(self, breach):
+        self.log.append(("breached", breach.firm.name, breach.action, breach.reason.name))
+
     def noted(self, order, reason, price, quantity):
         self.note("noted", order, reason, price, quantity)
 

@@ -1,0 +1,51 @@
+"""Commands that set a firm's risk limits, reinstate it, or stop it."""
+
+from engine import reasons
+from engine.book.order import TimeInForce
+from engine.commands import CommandError, KillSwitch, Reinstate, SetRiskLimits
+from engine.market import Market
+from engine.matching.withdrawal import withdraw_all
+from engine.risk.actions import is_spared, open_interest
+from engine.risk.limits import fault_in
+from engine.risk.state import Window
+
+
+def set_risk_limits(market: Market, command: SetRiskLimits) -> None:
+    firm = market.firm_named(command.firm)
+    if fault := fault_in(command.limits):
+        raise CommandError(fault)
+    for limit in command.limits.activity:
+        if limit.root:
+            market.class_named(limit.root)
+    firm.own_risk().set_limits(command.limits)
+
+
+def reinstate(market: Market, command: Reinstate) -> None:
+    """Lift a breach's block and clear the counters. Arca 6.40P-O(d)."""
+    firm = market.firm_named(command.firm)
+    roots = {market.class_named(command.root).root} if command.root else set(market.classes)
+    risk = firm.own_risk()
+    risk.blocked -= roots
+    risk.quotes_blocked -= roots
+    risk.windows = {key: window for key, window in risk.windows.items() if key[0] not in roots}
+    if not command.root:
+        risk.blocked_everywhere = False
+        risk.breaches = Window()
+
+
+def kill_switch(market: Market, command: KillSwitch) -> None:
+    """Each action stands alone, and unblocking leaves a breach's block. Arca 6.40P-O(e)."""
+    firm = market.firm_named(command.firm)
+    actions = set(command.actions)
+    if {"block", "unblock"} <= actions or not actions:
+        raise CommandError("name at least one action, and not both block and unblock")
+    if actions & {"block", "unblock"}:
+        firm.own_risk().killed = "block" in actions
+    chosen = [
+        order
+        for order in open_interest(firm, None)
+        if ("cancel-auction-only" in actions and order.time_in_force is TimeInForce.OPENING)
+        or ("cancel-gtc" in actions and order.time_in_force is TimeInForce.GTC)
+        or ("cancel-others" in actions and not is_spared(order))
+    ]
+    withdraw_all(market, chosen, reasons.KILL_SWITCH)

@@ -1,0 +1,1 @@
+"""Orders that arrive with their own other side."""

@@ -1,0 +1,102 @@
+"""QCC and Customer-to-Customer crosses, which trade whole on arrival. Arca 6.62P-O(g)."""
+
+from __future__ import annotations
+
+from enum import Enum
+
+from engine import reasons
+from engine.book.order import SELF_TRADE, Capacity, Order, TimeInForce
+from engine.entry.orders import check_identifier
+from engine.entry.screening import check_format
+from engine.events import Liquidity, TradeKind
+from engine.instruments.series import Phase, Series
+from engine.market import Market
+from engine.matching.lifecycle import accept, fill
+from engine.matching.trades import note_sale
+from engine.reasons import Reason
+from engine.risk.actions import enforce
+from engine.risk.pre_trade import check_risk
+
+
+class CrossKind(Enum):
+    QCC = "qcc"
+    CUSTOMER = "customer"
+
+
+def cross(market: Market, kind: CrossKind, origin: Order, contras: list[Order]) -> None:
+    """A cross never rests, routes or touches the book."""
+    sides = [origin, *contras]
+    reason = check_sides(origin, contras) or _check_terms(kind, origin, sides)
+    if reject_all(market, sides, reason or _check_market(origin.series, origin.limit)):
+        return
+    for order in sides:
+        accept(market, order)
+    why = reasons.QCC_TRADE if kind is CrossKind.QCC else reasons.CUSTOMER_CROSS
+    price = origin.limit
+    note_sale(origin.series, price)
+    for contra in contras:
+        trade_id = market.next_trade_id()
+        quantity = contra.quantity
+        market.market_data.trade(origin.series, trade_id, price, quantity, TradeKind.CROSS)
+        fill(market, origin, price, quantity, trade_id, Liquidity.CROSSED, why)
+        fill(market, contra, price, quantity, trade_id, Liquidity.CROSSED, why)
+    enforce(market)
+
+
+def reject_all(market: Market, sides: list[Order], reason: Reason | None) -> bool:
+    if reason is None:
+        return False
+    for order in sides:
+        market.reports.rejected(order, reason)
+    return True
+
+
+def check_sides(origin: Order, contras: list[Order]) -> Reason | None:
+    """The checks that every kind of cross shares."""
+    if origin.quantity != sum(contra.quantity for contra in contras) or not contras:
+        return reasons.CROSS_MISMATCH
+    if any(one.side == origin.side or one.series is not origin.series for one in contras):
+        return reasons.CROSS_MISMATCH
+    sides = [origin, *contras]
+    if len({order.client_id for order in sides}) < len(sides):
+        return reasons.DUPLICATE_CLIENT_ID
+    for order in sides:
+        if order.time_in_force not in (TimeInForce.DAY, TimeInForce.IOC):
+            return reasons.BAD_TIME_IN_FORCE
+        reason = check_identifier(order) or check_risk(order)
+        if reason is not None:
+            return reason
+    if origin.series.phase is Phase.CLOSED:
+        return reasons.MARKET_CLOSED
+    return None if origin.series.phase is Phase.CONTINUOUS else reasons.NOT_OPEN
+
+
+def _check_terms(kind: CrossKind, origin: Order, sides: list[Order]) -> Reason | None:
+    """Arca 6.62P-O(g)(1), (g)(2)."""
+    for order in sides:
+        reason = reasons.BAD_COMBINATION if order.flags & ~SELF_TRADE else check_format(order)
+        if reason is not None:
+            return reason
+        if order.limit != origin.limit:
+            return reasons.CROSS_MISMATCH
+        if kind is CrossKind.CUSTOMER and order.capacity is not Capacity.CUSTOMER:
+            return reasons.CROSS_NOT_CUSTOMERS
+    minimum: int = origin.series.option_class.parameters.qcc_minimum_size
+    return reasons.QCC_TOO_SMALL if kind is CrossKind.QCC and origin.quantity < minimum else None
+
+
+def _check_market(series: Series, price: int) -> Reason | None:
+    """It must be at or inside the NBBO, and not at a displayed Customer's price."""
+    bid = series.bids.national()
+    offer = series.offers.national()
+    if not offer:
+        return reasons.CROSS_NO_MARKET
+    if bid > offer:
+        return reasons.CROSS_MARKET_CROSSED
+    if not bid <= price <= offer:
+        return reasons.CROSS_OUTSIDE_NBBO
+    for book in (series.bids, series.offers):
+        level = book.find(price)
+        if level is not None and level.customer:
+            return reasons.CROSS_AT_CUSTOMER
+    return None

@@ -1,0 +1,55 @@
+"""Cancels that answer no request of their own: bulk cancels, disconnects and risk controls."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from engine import reasons
+from engine.auction.state import Held, auction_of
+from engine.book.order import HELD, INSTRUCTED, QUOTE, Order, by_entry
+from engine.instruments.series import Phase
+from engine.market import Market
+from engine.matching.lifecycle import cancel
+from engine.reasons import Reason
+
+
+def withdraw_all(market: Market, chosen: Sequence[Order], reason: Reason) -> None:
+    for order in sorted(chosen, key=by_entry):
+        if order.leaves:
+            order.series.inputs += 1
+            withdraw(market, order, reason)
+
+
+def withdraw(market: Market, order: Order, reason: Reason) -> None:
+    """During an Auction Processing Period it is held, and overrides a held replacement."""
+    if not must_wait(order):
+        cancel(market, order, reason)
+        return
+    if not order.marks & INSTRUCTED:
+        hold_instruction(market, Held(order, None, b"", reason), order)
+        return
+    for held in auction_of(order.series).held:
+        replacement = held.arrival
+        if held.target is not order or replacement is None:
+            continue
+        if order.flags & QUOTE:
+            cancel(market, replacement, reason)
+        else:
+            market.reports.replace_refused(
+                order.port, held.request_id, order.client_id, order, reasons.TOO_LATE_TO_REPLACE
+            )
+        held.arrival = None
+        held.request_id = b""
+        held.reason = reason
+
+
+def must_wait(order: Order) -> bool:
+    """Only what was received before the Auction Processing Period waits. 6.64P-O(e)(1), (2)."""
+    return order.series.phase is Phase.AUCTION_PROCESSING and not order.marks & HELD
+
+
+def hold_instruction(market: Market, held: Held, order: Order) -> None:
+    """Arca 6.64P-O(e)(1)."""
+    order.marks |= INSTRUCTED
+    auction_of(order.series).held.append(held)
+    market.reports.noted(order, reasons.INSTRUCTION_HELD, 0, order.leaves)

@@ -1,0 +1,61 @@
+"""Counting executions against a firm's activity limits. Arca 6.40P-O(a)(3), (a)(4)."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from engine import reasons
+from engine.book.order import QUOTE, Order
+from engine.market import Market
+from engine.participants import Firm
+from engine.risk.limits import ActivityLimit
+from engine.risk.state import Breach, FirmRisk, Window
+
+# Percentages are kept in billionths, rounded up, so that three thirds make a whole.
+_PERCENT: Final = 1_000_000_000
+_REASONS: Final = {
+    "transactions": reasons.TRANSACTION_LIMIT,
+    "volume": reasons.VOLUME_LIMIT,
+    "percentage": reasons.PERCENTAGE_LIMIT,
+}
+
+
+def count_execution(market: Market, order: Order, quantity: int, risk: FirmRisk) -> None:
+    """A breach occurs on reaching a limit, and that count then starts again."""
+    option_class = order.series.option_class
+    for place, limit in enumerate(risk.limits.activity):
+        if not _applies(limit, order):
+            continue
+        key = (option_class.root, place, order.flags & QUOTE != 0)
+        if key not in risk.windows:
+            risk.windows[key] = Window()
+        total = risk.windows[key].add(market.now, limit.window_ns, _amount(limit, order, quantity))
+        if total >= limit.limit * (_PERCENT if limit.control == "percentage" else 1):
+            del risk.windows[key]
+            firm = order.port.firm
+            market.breaches.append(
+                Breach(firm, option_class, limit.action, _REASONS[limit.control])
+            )
+            _count_breach(market, firm, risk)
+
+
+def _applies(limit: ActivityLimit, order: Order) -> bool:
+    if limit.root and limit.root != order.series.option_class.root:
+        return False
+    if limit.applies_to == ("orders" if order.flags & QUOTE else "quotes"):
+        return False
+    return limit.count_ioc or not order.is_immediate()
+
+
+def _amount(limit: ActivityLimit, order: Order, quantity: int) -> int:
+    if limit.control == "percentage":
+        return -(-100 * _PERCENT * quantity // order.quantity)
+    return quantity if limit.control == "volume" else 1
+
+
+def _count_breach(market: Market, firm: Firm, risk: FirmRisk) -> None:
+    """The Global Risk Control. Arca 6.40P-O(a)(4)."""
+    limit = risk.limits.breaches
+    if limit is not None and risk.breaches.add(market.now, limit.window_ns, 1) >= limit.limit:
+        risk.breaches = Window()
+        market.breaches.append(Breach(firm, None, limit.action, reasons.GLOBAL_LIMIT))
