@@ -9,6 +9,7 @@ from config.classes import BandSettings, ClassSettings, ParameterSettings
 from config.errors import suggest
 from config.keys import BadKeyError, Key
 from config.passwords import HASH_FORM
+from config.risk import check_limits
 from config.schema import SHIPPED_SECRET, ClockSettings, FeedSettings, Settings
 
 _CLOCK_YEARS: Final = range(2000, 2100)  # OSI symbols have two digits for the year.
@@ -23,6 +24,7 @@ def cross_check(settings: Settings) -> None:
     _require_unique("classes", "root", [option_class.root for option_class in settings.classes])
     for index, option_class in enumerate(settings.classes):
         _check_class(option_class, ("classes", index))
+    _check_firms(settings)
     data_dir = settings.venue.data_dir
     for folder in (data_dir, *data_dir.parents):
         if folder.is_file():
@@ -82,6 +84,18 @@ def _check_sessions(settings: Settings) -> None:
         if session.password_hash and not HASH_FORM.fullmatch(session.password_hash):
             problem = "not a hash that `strikebook hash-password` printed"
             raise BadKeyError(("sessions", index, "password_hash"), problem)
+
+
+def _check_firms(settings: Settings) -> None:
+    _require_unique("firms", "name", [firm.name for firm in settings.firms])
+    names = [session.firm for session in settings.sessions]
+    roots = [option_class.root for option_class in settings.classes]
+    for index, firm in enumerate(settings.firms):
+        if firm.name not in names:
+            hint = suggest(firm.name, names) if names else "add one under [[sessions]]"
+            problem = f'no session belongs to a firm "{firm.name}"; {hint}'
+            raise BadKeyError(("firms", index, "name"), problem)
+        check_limits(firm, roots, ("firms", index))
 
 
 def _check_class(option_class: ClassSettings, key: Key) -> None:

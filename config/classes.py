@@ -60,6 +60,8 @@ class ParameterSettings(Table, kw_only=True):
     price_reasonability: bool | None = None
     arbitrage_threshold: Price | None = None
     intrinsic_value_percent: Percent | None = None
+    block_on_failed_quote: bool | None = None
+    qcc_minimum_size: Count | None = None
 
     route_delay_ms: Milliseconds | None = None
     route_fill_percent: Percent | None = None

@@ -1,4 +1,4 @@
-"""Turns parsed TOML into the schema's tables, and explains in TOML's terms what does not fit."""
+"""Turns parsed TOML or JSON into the schema's tables, and explains in TOML's terms what does not fit."""
 
 import json
 from datetime import date, time
@@ -61,7 +61,9 @@ def _header(key: Key) -> str:
 
 def _convert(value: object, kind: Any, key: Key) -> object:
     if get_origin(kind) in (Union, UnionType) and NoneType in get_args(kind):
-        kind = get_args(kind)[0]  # An optional key: TOML cannot write None.
+        if value is None:  # JSON's null.
+            return None
+        kind = get_args(kind)[0]
     if kind is Megabytes and isinstance(value, Decimal):
         value = float(value)
     if _is_table(kind):
@@ -123,4 +125,4 @@ def _as_toml(value: object) -> str:
         return value.isoformat()
     if isinstance(value, list):
         return f"[{', '.join(map(_as_toml, value))}]"
-    return json.dumps(value) if isinstance(value, str | bool) else str(value)
+    return json.dumps(value) if isinstance(value, str | bool | None) else str(value)

@@ -29,7 +29,7 @@ def line_of(key: Key, text: str) -> int | None:
     table: Key = ()
     for number, line in enumerate(text.split("\n"), start=1):
         if header := _HEADER.match(line):
-            table = _parts(header[2])
+            table = _within_latest(_parts(header[2]), repeats)
             lines.setdefault(table, number)
             if header[1] == "[[":
                 repeats[table] += 1
@@ -38,6 +38,14 @@ def line_of(key: Key, text: str) -> int | None:
         elif assignment := _ASSIGNMENT.match(line):
             lines.setdefault(table + _parts(assignment[1]), number)
     return next((lines[key[:n]] for n in range(len(key), 0, -1) if key[:n] in lines), None)
+
+
+def _within_latest(header: Key, repeats: Counter[Key]) -> Key:
+    """[[firms.activity]] belongs to the latest of the [[firms]]."""
+    key: Key = ()
+    for part in header:
+        key = (*key, repeats[key] - 1, part) if repeats[key] else (*key, part)
+    return key
 
 
 def _parts(dotted: str) -> Key:

@@ -10,6 +10,7 @@ from msgspec import Meta, field
 from config.address import Address
 from config.classes import ClassSettings
 from config.passwords import matches_hash
+from config.risk import FirmSettings
 from config.values import Megabytes, Name, Secret, Table
 
 SHIPPED_SECRET: Final = "change-me"
@@ -107,3 +108,4 @@ class Settings(Table):
     log: LogSettings = field(default_factory=LogSettings)
     classes: list[ClassSettings] = field(default_factory=list)
     sessions: list[SessionSettings] = field(default_factory=list)
+    firms: list[FirmSettings] = field(default_factory=list)

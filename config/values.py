@@ -34,6 +34,7 @@ class Quantity(Decimal):
     """An exact number in a human unit, written with or without quotes."""
 
     SCALE: ClassVar[int]  # The core's units in one human unit.
+    LEAST_UNITS: ClassVar[int] = 0
     MOST_UNITS: ClassVar[int]
     EXPECTED: ClassVar[str]
 
@@ -42,7 +43,8 @@ class Quantity(Decimal):
         """Return the number, or raise ValueError unless the core can hold it exactly."""
         try:
             number = cls(str(value))
-            if 0 <= number <= Decimal(cls.MOST_UNITS) / cls.SCALE and not number * cls.SCALE % 1:
+            least, most = Decimal(cls.LEAST_UNITS), Decimal(cls.MOST_UNITS)
+            if least / cls.SCALE <= number <= most / cls.SCALE and not number * cls.SCALE % 1:
                 return number
         except InvalidOperation:
             pass

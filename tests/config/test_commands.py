@@ -9,6 +9,7 @@ import pytest
 import config
 from config import schema
 from config.classes import BandSettings
+from config.risk import ActivitySettings
 from config.template import starter_settings
 from config.values import Table
 from strikebook.cli.main import main
@@ -45,12 +46,13 @@ def test_check_ends_with_one_plain_error(tmp_path):
 
 
 def test_the_starter_file_outlives_its_start_and_its_commented_keys_work():
-    text = re.sub(r"(?m)^# (\w+ = )", r"\1", starter_settings(date(2030, 12, 31)))
+    text = re.sub(r"(?m)^# (\w+ = |\[\[)", r"\1", starter_settings(date(2030, 12, 31)))
 
     settings = config.loads(text.replace('mode = "wall"', 'mode = "shifted"'))
 
     assert settings.clock.start.isoformat() == "2031-03-05T09:29:00-05:00"
     assert {symbol[3:9] for symbol in settings.classes[0].series} == {"320116"}
+    assert settings.firms[0].activity[0].limit == 500
 
 
 def test_hash_password_prints_what_a_session_takes(monkeypatch, capsys):
@@ -65,6 +67,6 @@ def test_hash_password_prints_what_a_session_takes(monkeypatch, capsys):
 def test_every_key_is_documented():
     page = (REPOSITORY / "docs" / "settings.md").read_text(encoding="utf-8")
     tables = [t for t in vars(schema).values() if isinstance(t, type) and issubclass(t, Table)]
-    keys = {key for table in [*tables, BandSettings] for key in table.__struct_fields__}
+    keys = {key for table in [*tables, BandSettings, ActivitySettings] for key in table.__struct_fields__}
 
     assert {key for key in keys if not re.search(rf"[`\[.]{key}[`\].]", page)} == set()
