@@ -11,7 +11,7 @@ from engine.entry import instructions, quotes
 from engine.instruments.series import Phase, QuoteCondition, Series
 from engine.market import Market
 from engine.matching.lifecycle import cancel, lift
-from engine.matching.resting import wait_for_auction
+from engine.matching.resting import keep_shown, wait_for_auction
 from engine.publishing import publish
 
 
@@ -58,6 +58,7 @@ def cancel_collared_and_quotes(market: Market, series: Series) -> None:
 def reprice_to_limits(market: Market, series: Series) -> None:
     """Arca 6.64P-O(g)(2). Orders repriced together keep their relative order."""
     for order in owners(series.bids) + owners(series.offers):
+        shown = order.resting
         lift(order)
         order.marks |= THROUGH_HALT
         if return_to_limit(order):
@@ -68,6 +69,7 @@ def reprice_to_limits(market: Market, series: Series) -> None:
             if not order.flags & MARKET:
                 market.reports.restated(order, reasons.HALT_REPRICED)
         wait_for_auction(market, order)
+        keep_shown(order, shown)
 
 
 def return_to_limit(order: Order) -> bool:

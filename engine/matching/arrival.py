@@ -8,7 +8,7 @@ from engine.instruments.series import Phase
 from engine.market import Market
 from engine.matching.execution import work
 from engine.matching.lifecycle import cancel, complete_cancel, lift
-from engine.matching.resting import wait_for_auction
+from engine.matching.resting import keep_shown, wait_for_auction
 from engine.matching.routing import answer_route
 from engine.reasons import Reason
 from engine.risk.actions import after_failed_check, enforce
@@ -63,7 +63,9 @@ def on_route_timer(market: Market, order: Order, timer: Timer) -> None:
         complete_cancel(market, order)
     enforce(market)
     if timer.filled < timer.quantity and order.local():
+        shown = order.resting
         _take_back(market, order)
+        keep_shown(order, shown)
 
 
 def _take_back(market: Market, order: Order) -> None:

@@ -59,6 +59,18 @@ def _rank_reserve(order: Order, moved: bool) -> None:
     rank_hidden(hidden, order.local() - shown)
 
 
+def keep_shown(order: Order, shown: int) -> None:
+    """Ranking a Reserve Order again does not refill it. Arca 6.62P-O(d)(1)."""
+    hidden = order.hidden()
+    if hidden is None or not 0 < shown < order.resting:
+        return
+    book = order.series.side(order.side)
+    book.reduce(order, order.resting - shown)
+    if hidden.resting:
+        book.reduce(hidden, hidden.resting)
+    rank_hidden(hidden, order.local() - shown)
+
+
 def new_hidden_part(order: Order) -> Order:
     hidden = Order(
         order.port, b"", order.series, order.side, 0, 0, 0, order.time_in_force, order.capacity
