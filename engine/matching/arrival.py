@@ -77,6 +77,7 @@ def _take_back(market: Market, order: Order) -> None:
         if order.is_immediate():
             cancel(market, order, reasons.IOC_REMAINDER)
         else:
+            order.cap = order.limit  # The reopening assigns its collar afresh.
             wait_for_auction(market, order)
         return
     refusal = check_price(order, 0) if order.flags & MARKET and not had_place else None
