@@ -27,7 +27,7 @@ class PillarRepricing(Repricing):
     def post(self, market: Market, order: Order) -> None:
         """Arca 6.62P-O(e)(1)(A), (e)(2)(A), (e)(3)(B)."""
         working, display = _prices(order)
-        if display == order.cap:
+        if display == order.cap and not _refuses_collar(order):
             reason = reasons.AT_LIMIT if order.cap == order.limit else reasons.COLLARED
             rest(market, order, working, display, reason)
         elif order.flags & CANCEL_IF_REPRICED:
@@ -56,6 +56,14 @@ class PillarRepricing(Repricing):
         """It keeps its time. Arca 6.76P-O(f)(2)."""
         fall_back(order, order.stamp)
         market.reports.restated(order, reasons.WORKS_AT_DISPLAY)
+
+
+def _refuses_collar(order: Order) -> bool:
+    """Cancel-if-repriced tests the limit against the away market, whatever the collar."""
+    if not order.flags & CANCEL_IF_REPRICED or order.cap == order.limit:
+        return False
+    away = order.series.contra(order.side).away_price
+    return away != 0 and reaches(order.side, order.limit, away)
 
 
 def _prices(order: Order) -> tuple[int, int]:
