@@ -24,6 +24,7 @@ from engine.market import Market
 from engine.matching.arrival import check_and_arrive, check_price, passes_risk
 from engine.matching.execution import execute, work
 from engine.matching.lifecycle import cancel, lift
+from engine.matching.resting import rest, within_nbbo
 from engine.matching.upkeep import finish_event, update_resting
 from engine.prices import BUY, SELL, reaches
 from engine.publishing import publish_book
@@ -91,10 +92,15 @@ def process_eligible(
     lead = BUY if best_bid is not None and best_bid.price >= bounds.upper else SELL
     leading = _lift_active(series, lead)
     _work_side(market, _lift_active(series, -lead))
+    for order in before_halt:  # They meet nothing else until the leaders have had their turn.
+        if leading and order.side != lead and order.local():
+            rest(market, order, within_nbbo(order, order.cap), 0, reasons.FOLLOWS_NBBO)
+    _work_side(market, leading)
+    for order in before_halt:
+        lift(order)
     for order in before_halt:
         if order.local():
             work(market, order)
-    _work_side(market, leading)
     for order in everything:
         order.marks &= ~THROUGH_HALT
     send_first_quote(market, series)
