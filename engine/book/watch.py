@@ -44,7 +44,7 @@ class Watch:
         self.depleted: list[Order] = []  # Reserve Orders to replenish.
         self.buy_stops: Stops | None = None
         self.sell_stops: Stops | None = None
-        # Each side's away, best displayed and best working price when orders last followed it.
+        # Each side's national, displayed and working best price when orders last followed it.
         self.seen_bids = (-1, -1, -1)
         self.seen_offers = (-1, -1, -1)
 

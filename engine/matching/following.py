@@ -52,7 +52,7 @@ def follow(market: Market, series: Series, watch: Watch) -> bool:
 
 def _prices(book: BookSide) -> tuple[int, int, int]:
     best = book.best()
-    return book.away_price, book.displayed_price(), 0 if best is None else best.price
+    return book.national(), book.displayed_price(), 0 if best is None else best.price
 
 
 def _rank(place: Order) -> tuple[int, int, int, int]:
