@@ -28,14 +28,16 @@ def away_quote(market: Market, quote: AwayQuote) -> None:
     series = market.series_named(quote.series)
     _check_away(series, "bid", quote.bid, quote.bid_size)
     _check_away(series, "offer", quote.offer, quote.offer_size)
+    before = series.bids.away_price, series.offers.away_price
     for book, price, size in (
         (series.bids, quote.bid, quote.bid_size),
         (series.offers, quote.offer, quote.offer_size),
     ):
         book.away_price, book.away_size = (price, size) if price and size else (0, 0)
     series.inputs += 1
-    market.touch(series)
-    away_moved(series)
+    if before != (series.bids.away_price, series.offers.away_price):
+        market.touch(series)
+        away_moved(series)
 
 
 def _check_away(series: Series, name: str, price: int, size: int) -> None:
