@@ -68,7 +68,7 @@ def send_rotational_quote(market: Market, series: Series) -> None:
 
 
 def _set_next_check(market: Market, series: Series, state: AuctionState) -> None:
-    """Look again when the wait, an Opening MMQ Timer or the initial period next ends."""
+    """Look again when the wait, an MMQ Timer or the initial period next ends. 6.64P-O(d)."""
     parameters = series.option_class.parameters
     timer: int = parameters.opening_mmq_timer_ns
     waits = (parameters.rotational_wait_ns, timer, 2 * timer, parameters.initial_auction_period_ns)
