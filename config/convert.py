@@ -1,4 +1,4 @@
-"""Turns parsed TOML or JSON into the schema's tables, and explains in TOML's terms what does not fit."""
+"""Turns parsed TOML or JSON into the schema's tables, and explains what does not fit."""
 
 import json
 from datetime import date, time

@@ -15,7 +15,7 @@ class BadKeyError(Exception):
 
     def __init__(self, key: Key, problem: str) -> None:
         spelled = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in key)
-        super().__init__(f"{spelled.removeprefix('.')}: {problem}")
+        super().__init__(f"{spelled.removeprefix('.')}: {problem}" if key else problem)
         self.key = key
 
 

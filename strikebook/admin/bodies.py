@@ -1,19 +1,21 @@
 """The JSON bodies of requests, and what is wrong with a bad one."""
 
-from datetime import datetime
 from decimal import Decimal
 from http import HTTPStatus
-from typing import Annotated, TypeVar
+from typing import Annotated, Final, Literal, get_args, get_origin
 
 import msgspec
-from aiohttp import web
-from msgspec import Meta, Struct
+from msgspec import Meta, Struct, structs
 
+from config.convert import build
+from config.values import Table
 from engine.prices import MAX_QUANTITY, parse_price
 
 # Text, or a JSON number read exactly.
 Price = str | int | float | None
 Size = Annotated[int, Meta(ge=0, le=MAX_QUANTITY)]
+
+_EXACT: Final = msgspec.json.Decoder(float_hook=Decimal)
 
 
 class ApiError(Exception):
@@ -22,48 +24,39 @@ class ApiError(Exception):
         self.status = status
 
 
-class Empty(Struct, forbid_unknown_fields=True):
-    pass
-
-
-class ClockMove(Empty):
-    advance_ms: Annotated[int, Meta(ge=0)] | None = None
-    to: Annotated[datetime, Meta(tz=True)] | None = None
-
-
-class Quote(Empty):
-    bid: Price = None
-    offer: Price = None
-
-
-class SizedQuote(Quote):
-    bid_size: Size | None = None
-    offer_size: Size | None = None
-
-
-class Trade(Empty):
-    price: Price
-    size: Annotated[int, Meta(ge=1, le=2**31 - 1)]
-
-
-B = TypeVar("B", bound=Empty)
+class Body(Struct, forbid_unknown_fields=True):
+    """The base of every body but the tables of the settings, and itself the body `{}`."""
 
 
 def bad_request(message: str) -> ApiError:
     return ApiError(HTTPStatus.BAD_REQUEST, message)
 
 
-async def read(request: web.Request, kind: type[B]) -> B:
-    """Return the body as a `kind`. No body counts as `{}`, and `"50"` or `50.0` as 50."""
-    data = await request.read()
+def decode(data: bytes, kind: type[Struct]) -> Struct:
+    """Return a body as a `kind`. No body counts as `{}`.
+
+    A table of the settings is read as in the file. Elsewhere `"50"` and `50.0` count as 50.
+    """
     try:
         text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-        return msgspec.json.decode(text.strip() or "{}", type=kind, strict=False)
+        text = text.strip() or "{}"
+        if issubclass(kind, Table):
+            return build(kind, _EXACT.decode(text))
+        return msgspec.json.decode(text, type=kind, strict=False)
     except msgspec.ValidationError as error:
-        keys = ", ".join(kind.__struct_fields__) or "no keys"
-        raise bad_request(f"{error}; this route takes {keys}") from None
+        raise bad_request(f"{error}; this route takes {_keys(kind)}") from None
     except (msgspec.DecodeError, UnicodeError, RecursionError) as error:
         raise bad_request(f"the body is not JSON: {error}") from None
+
+
+def _keys(kind: type[Struct]) -> str:
+    """Name a body's keys, each with its choices if it has any."""
+    keys = []
+    for field in structs.fields(kind):
+        item = get_args(field.type)[0] if get_origin(field.type) is tuple else field.type
+        choices = get_args(item) if get_origin(item) is Literal else ()
+        keys.append(f"{field.name} ({', '.join(choices)})" if choices else field.name)
+    return ", ".join(keys) or "no keys"
 
 
 def price(key: str, value: Price) -> int:

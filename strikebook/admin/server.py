@@ -9,10 +9,13 @@ from aiohttp import web
 from aiohttp.typedefs import Handler
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 
+from config.keys import BadKeyError
 from engine.commands import CommandError, UnknownNameError
 from strikebook.admin.access import TokenCheck
 from strikebook.admin.bodies import ApiError
-from strikebook.admin.routes import MarketRoutes
+from strikebook.admin.endpoint import endpoint
+from strikebook.admin.routes import ROUTES
+from strikebook.admin.venue import Venue
 from strikebook.metrics.collector import build_registry
 from strikebook.venue.pump import Pump, StoppedError
 
@@ -29,7 +32,8 @@ class AdminServer:
         self._token = TokenCheck(token)
         self._registry = build_registry(pump)
         app = web.Application(middlewares=[self._guard], client_max_size=_MAX_BODY_BYTES)
-        app.add_routes(MarketRoutes(pump).table())
+        venue = Venue(pump)
+        app.add_routes(endpoint(route, venue) for route in ROUTES)
         app.router.add_get("/healthz", self._health)
         app.router.add_get("/readyz", self._readiness)
         app.router.add_get("/metrics", self._metrics)
@@ -57,7 +61,7 @@ class AdminServer:
             return _error(error.status, str(error))
         except UnknownNameError as error:
             return _error(HTTPStatus.NOT_FOUND, str(error))
-        except CommandError as error:
+        except (CommandError, BadKeyError) as error:
             return _error(HTTPStatus.BAD_REQUEST, str(error))
         except StoppedError as error:
             return _error(HTTPStatus.SERVICE_UNAVAILABLE, str(error))

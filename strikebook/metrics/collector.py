@@ -34,6 +34,7 @@ class _VenueCollector(Collector):
         yield from self._market()
         yield from self._gateway()
         yield from self._order_entry()
+        yield from self._risk()
         yield from self._journal()
         yield from self._feeds()
 
@@ -72,6 +73,21 @@ class _VenueCollector(Collector):
         yield _counters("reports", "Application messages made.", "type", totals.sent())
         yield _counters("rejects", "Requests rejected.", "reason", totals.rejected())
         yield _counter("fills", "Fills reported, one for each side here.", totals.fills)
+
+    def _risk(self) -> Iterator[Metric]:
+        core = self._pump.core
+        breaches = CounterMetricFamily(
+            "strikebook_risk_breaches", "Risk limits reached.", labels=["reason", "action"]
+        )
+        for labels, count in core.breach_log.totals.items():
+            breaches.add_metric(labels, count)
+        yield breaches
+        blocked = sum(
+            bool(risk.killed or risk.blocked_everywhere or risk.blocked or risk.quotes_blocked)
+            for firm in core.sequencer.market.firms.values()
+            if (risk := firm.risk) is not None
+        )
+        yield _gauge("risk_blocked_firms", "Firms blocked in one class or more.", blocked)
 
     def _journal(self) -> Iterator[Metric]:
         pump = self._pump

@@ -16,6 +16,7 @@ from gateway.codec.message import Message
 from gateway.dictionary.dialect import VERSIONS, dialect
 from gateway.orders.disconnect import asked_level, disconnect_command
 from gateway.orders.entry import OrderEntry
+from gateway.orders.instructions import asked_self_trade
 from gateway.orders.reports import FixReports
 from gateway.session.gateway import Gateway
 from gateway.session.hooks import Application, Authenticator
@@ -28,7 +29,16 @@ from strikebook.journal.batch import BatchReader, BatchWriter
 from strikebook.journal.interface import DamageError
 from strikebook.journal.resend import ResendStores
 from strikebook.venue import new_day, records
-from strikebook.venue.records import AdmitSession, AskCancelLevel, Found, Input, SwitchFeeds
+from strikebook.venue.breaches import BreachLog
+from strikebook.venue.records import (
+    AdmitSession,
+    AskCancelLevel,
+    AskSelfTrade,
+    Found,
+    Input,
+    NoteSettings,
+    SwitchFeeds,
+)
 from strikebook.venue.session_log import SessionRecorder
 
 
@@ -57,6 +67,8 @@ class Core(Application):
         self.wall_ns = 0
         self.venue_ns = 0
         self.admitted: dict[str, AdmitSession] = {}
+        self.noted_settings = NoteSettings()
+        self.breach_log = BreachLog()
         self.stores = stores
         self._writer = BatchWriter()
         self._recorder = SessionRecorder(self._writer)
@@ -139,6 +151,9 @@ class Core(Application):
         level = asked_level(logon)
         if level != self.entry.client(session).cancel_level:
             self.apply(AskCancelLevel(session.comp_id, level))
+        flags = asked_self_trade(logon)
+        if flags != self.entry.client(session).self_trade:
+            self.apply(AskSelfTrade(session.comp_id, flags))
 
     def on_disconnect(self, session: Session) -> None:
         self.connected.remove(session)
@@ -162,6 +177,8 @@ class Core(Application):
             raise DamageError(self.stores.damage)
         if self._writer.size() == 0:
             return Batch(b"", self.gateway.seal(), []) if self.gateway.has_output() else None
+        if self.reports.breaches:
+            self._log_breaches()
         datagrams = self.publisher.take(self.sequencer.market.now)
         record = self._writer.finish(self._digest(datagrams))
         return Batch(record, self.gateway.seal(), datagrams)
@@ -173,6 +190,7 @@ class Core(Application):
         while (kind := reader.kind()) != batch.DIGEST:
             self._replay_entry(kind, reader)
         self._replaying = self._writer.numbers_implied = False
+        self.reports.breaches.clear()  # They were logged when they happened.
         return reader.small() == self._digest(self.publisher.take(self.sequencer.market.now))
 
     def _replay_entry(self, kind: int, reader: BatchReader) -> None:
@@ -197,6 +215,11 @@ class Core(Application):
             self.connected.remove(self._sessions[reader.small()])
         else:
             raise ValueError(f"unknown kind of entry {kind}")
+
+    def _log_breaches(self) -> None:
+        for breach in self.reports.breaches:
+            self.breach_log.add(breach)
+        self.reports.breaches.clear()
 
     def _advance(self, venue_ns: int) -> None:
         self._writer.time(self.wall_ns, venue_ns)
@@ -245,9 +268,13 @@ class Core(Application):
             self.admit(command)
         elif isinstance(command, AskCancelLevel):
             self.entry.client(self.gateway.sessions[command.comp_id]).cancel_level = command.level
+        elif isinstance(command, AskSelfTrade):
+            self.entry.client(self.gateway.sessions[command.comp_id]).self_trade = command.flags
         elif isinstance(command, SwitchFeeds):
             switches = [name in command.on for name in CHANNEL_NAMES]
             self.publisher.switch(switches, self.sequencer.market)
+        elif isinstance(command, NoteSettings):
+            self.noted_settings = command
         elif not isinstance(command, Found):
             self.sequencer.apply(command)
 

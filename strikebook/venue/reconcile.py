@@ -1,19 +1,28 @@
-"""What a start adds to the journal: the settings that differ from those it already holds."""
+"""What a start adds to the journal: whatever has been edited in the settings since the last start.
+
+A value that the file still has as it was stays as it is now, so an operator's change outlives a
+restart.
+"""
 
 from collections.abc import Iterator
-from typing import Final
+from typing import Final, TypeVar
 
 import structlog
+from msgspec import Struct, structs
 
 from config import ClassSettings, SessionSettings, Settings, list_class
+from config.risk import risk_limits
 from engine.book.order import Capacity
-from engine.commands import ListSeries
+from engine.commands import ListClass, ListSeries, SetRiskLimits
 from engine.instruments.osi import parse_osi
 from engine.market import Market
+from engine.risk.limits import RiskLimits
 from feeds.publish.publisher import CHANNEL_NAMES
 from strikebook.calendar import to_eastern
 from strikebook.venue.core import Core
-from strikebook.venue.records import AdmitSession, Input, SwitchFeeds
+from strikebook.venue.records import AdmitSession, Input, NoteSettings, SwitchFeeds
+
+S = TypeVar("S", bound=Struct)
 
 _CAPACITIES: Final = {
     "customer": Capacity.CUSTOMER,
@@ -27,24 +36,74 @@ log = structlog.get_logger()
 
 
 def changes(core: Core, settings: Settings) -> Iterator[Input]:
-    """Yield the inputs that bring the core into line with the settings."""
-    market = core.sequencer.market
+    """Yield the inputs that carry the file's edits into the core. Apply each before the next."""
+    market, before = core.sequencer.market, core.noted_settings
     feeds = tuple(name for name in CHANNEL_NAMES if getattr(settings.feeds, name).enabled)
     if [name in feeds for name in CHANNEL_NAMES] != core.publisher.switches():
         yield SwitchFeeds(feeds)
-    for session in map(_admission, settings.sessions):
-        if core.admitted.get(session.comp_id) != session:
-            yield session
+    said = NoteSettings(
+        tuple(map(_admission, settings.sessions)),
+        tuple(map(list_class, settings.classes)),
+        tuple(SetRiskLimits(firm.name, risk_limits(firm)) for firm in settings.firms),
+    )
+    yield from _session_changes(core, before, said)
+    yield from _class_changes(market, before, settings)
+    yield from _limit_changes(market, before, said)
+    if said != before:
+        yield said
+
+
+def merged(current: S | None, before: S | None, said: S) -> S:
+    """Return `current` with each field that the file has changed from `before` to `said`."""
+    if current is None or before is None:
+        return said
+    edits = {}
+    for name in said.__struct_fields__:
+        old, new = getattr(before, name), getattr(said, name)
+        if old != new:
+            nested = isinstance(new, Struct)
+            edits[name] = merged(getattr(current, name), old, new) if nested else new
+    return structs.replace(current, **edits)
+
+
+def _session_changes(core: Core, before: NoteSettings, said: NoteSettings) -> Iterator[Input]:
+    earlier = {session.comp_id: session for session in before.sessions}
+    for session in said.sessions:
+        current = core.admitted.get(session.comp_id)
+        if (wanted := merged(current, earlier.get(session.comp_id), session)) != current:
+            yield wanted
+
+
+def _class_changes(market: Market, before: NoteSettings, settings: Settings) -> Iterator[Input]:
+    earlier = {listing.root: listing for listing in before.classes}
     for option_class in settings.classes:
-        listing = list_class(option_class)
-        listed = market.classes.get(listing.root)
-        if listed is None or listed.listing != listing:
-            yield listing
+        listed = market.classes.get(option_class.root)
+        current = listed.listing if listed else None
+        wanted = merged(current, earlier.pop(option_class.root, None), list_class(option_class))
+        if wanted != current:
+            yield _without_stray_lead(wanted)
         if symbols := _unlisted(market, option_class):
             yield ListSeries(symbols)
-    roots = {option_class.root for option_class in settings.classes}
-    if dropped := [root for root in market.classes if root not in roots]:
-        log.warning("classes_stay_listed", roots=dropped, cause="the journal holds them")
+    if earlier:
+        log.warning("classes_stay_listed", roots=list(earlier), cause="the journal holds them")
+
+
+def _without_stray_lead(listing: ListClass) -> ListClass:
+    """The file may have withdrawn the appointment of a firm that an operator made the lead."""
+    if listing.lead_market_maker in listing.market_makers:
+        return listing
+    return structs.replace(listing, lead_market_maker="")
+
+
+def _limit_changes(market: Market, before: NoteSettings, said: NoteSettings) -> Iterator[Input]:
+    """A firm that the file does not name has no limits there."""
+    earlier, latest = ({each.firm: each.limits for each in note.firms} for note in (before, said))
+    none = RiskLimits()
+    for name in earlier | latest:
+        risk = market.firm_named(name).risk
+        current = risk.limits if risk else none
+        if (wanted := merged(current, earlier.get(name, none), latest.get(name, none))) != current:
+            yield SetRiskLimits(name, wanted)
 
 
 def _admission(session: SessionSettings) -> AdmitSession:

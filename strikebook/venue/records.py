@@ -4,7 +4,7 @@ from typing import Final
 
 from msgspec import Struct, msgpack
 
-from engine.commands import Command
+from engine.commands import Command, ListClass, SetRiskLimits
 
 
 class Found(Struct, frozen=True, tag=True):
@@ -32,13 +32,28 @@ class AskCancelLevel(Struct, frozen=True, tag=True):
     level: int
 
 
+class AskSelfTrade(Struct, frozen=True, tag=True):
+    """The self-trade prevention that a session's Logon asked for, as an order's flags."""
+
+    comp_id: str
+    flags: int
+
+
 class SwitchFeeds(Struct, frozen=True, tag=True):
     """Name the feeds that are on. Until a journal says otherwise, all are."""
 
     on: tuple[str, ...]
 
 
-Input = Command | Found | AdmitSession | AskCancelLevel | SwitchFeeds
+class NoteSettings(Struct, frozen=True, tag=True):
+    """What the settings file said at a start, so that the next start can tell what was edited."""
+
+    sessions: tuple[AdmitSession, ...] = ()
+    classes: tuple[ListClass, ...] = ()
+    firms: tuple[SetRiskLimits, ...] = ()
+
+
+Input = Command | Found | AdmitSession | AskCancelLevel | AskSelfTrade | SwitchFeeds | NoteSettings
 
 _ENCODER: Final = msgpack.Encoder()
 _DECODER: Final[msgpack.Decoder[Input]] = msgpack.Decoder(Input)

@@ -12,7 +12,7 @@ from engine.state.records import Record
 from engine.state.restore import restore
 from feeds.saved import SavedFeeds, restore_feeds, save_feeds
 from strikebook.venue.core import Core
-from strikebook.venue.records import AdmitSession
+from strikebook.venue.records import AdmitSession, NoteSettings
 
 
 class SavedSession(Struct):
@@ -36,6 +36,7 @@ class SavedVenue(Struct):
     connected: list[str]  # In the order of their Logons.
     feeds: SavedFeeds
     order_entry: bytes
+    noted_settings: NoteSettings = NoteSettings()
 
 
 def save(core: Core) -> Iterator[bytes]:
@@ -51,6 +52,7 @@ def save(core: Core) -> Iterator[bytes]:
             [session.comp_id for session in core.connected],
             save_feeds(core.publisher),
             core.entry.save(),
+            core.noted_settings,
         )
     )
     yield from map(encode, capture(core.sequencer.market))
@@ -62,6 +64,7 @@ def load(parts: Iterator[bytes], new_core: Callable[[str], Core]) -> Core:
     market = core.sequencer.market
     restore(market, map(msgpack.Decoder(Record).decode, parts))
     core.wall_ns, core.venue_ns = saved.wall_ns, saved.venue_ns
+    core.noted_settings = saved.noted_settings
     core.gateway.set_time(saved.wall_ns)
     core.reports.time(market.now)
     core.reports.last_exec_id = saved.last_exec_id

@@ -67,6 +67,10 @@ def test_hash_password_prints_what_a_session_takes(monkeypatch, capsys):
 def test_every_key_is_documented():
     page = (REPOSITORY / "docs" / "settings.md").read_text(encoding="utf-8")
     tables = [t for t in vars(schema).values() if isinstance(t, type) and issubclass(t, Table)]
-    keys = {key for table in [*tables, BandSettings, ActivitySettings] for key in table.__struct_fields__}
+    keys = {
+        key
+        for table in [*tables, BandSettings, ActivitySettings]
+        for key in table.__struct_fields__
+    }
 
     assert {key for key in keys if not re.search(rf"[`\[.]{key}[`\].]", page)} == set()

@@ -1,10 +1,18 @@
+import inspect
+import re
+
+import msgspec
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
+from strikebook.admin.routes import ROUTES
 from support.fix import BUY, SELL, FixClient
+from support.forked import ForkedServer
 from support.server import OPENING_MS, PASSWORD, SERIES, TOKEN, Server
+from support.shared import REPOSITORY
 
 AWAY = f"/v1/away/{SERIES}"
+LIMITS = "/v1/firms/MM1/limits"
 PADDED = "XYZ   270115C00050000"
 
 
@@ -50,6 +58,20 @@ def test_probes_need_no_token(idle, path):
         ("/v1/underlyings/ABC/halt", {}, 404, "ABC"),
         ("/v1/underlyings/XYZ/trade", {"price": "50.00"}, 400, "size"),
         ("/v1/underlyings/XYZ/trade", {"price": None, "size": 1}, 400, "price"),
+        (f"{AWAY}/trade", {"price": "0"}, 400, "price"),
+        ("/v1/underlyings/XYZ/halt", {"why": 1}, 400, "no keys"),
+        ("/v1/underlyings/XYZ/limit-state", {"state": "up"}, 400, "normal, limit, straddle"),
+        ("/v1/firms/{X}/limits", {}, 404, "firm '{X}'"),
+        (LIMITS, [], 400, "max_quantity"),
+        (LIMITS, {"max_qty": 1}, 400, 'did you mean "max_quantity"'),
+        (LIMITS, {"max_notional": 1e300}, 400, "max_notional"),
+        (LIMITS, {"activity": None}, 400, "activity"),
+        (LIMITS, {"activity": [{"control": None, "limit": 20}]}, 400, "not null"),
+        (LIMITS, {"activity": [{"control": "volume", "limit": 19}]}, 400, "activity[0].limit"),
+        ("/v1/firms/MM1/reinstate", {"root": "ABC"}, 404, "ABC"),
+        ("/v1/firms/MM1/kill-switch", {"actions": ["all"]}, 400, "cancel-gtc"),
+        ("/v1/firms/MM1/kill-switch", {"actions": []}, 400, "at least one"),
+        ("/v1/firms/MM1/kill-switch", {"actions": ["block", "unblock"]}, 400, "not both"),
         ("/v1/nothing", {}, 404, "/v1/nothing"),
         ("/v1/state-hash", {}, 405, "POST"),
     ],
@@ -124,3 +146,35 @@ def test_the_clock_can_jump_over_weekends_holidays_and_early_closes(tmp_path):
 def test_numbers_may_be_spelled_as_other_tools_write_them(idle):
     for zero in (0, 0.0, "0"):
         assert idle.post("/v1/clock", advance_ms=zero)["time"] == "2027-01-04T09:00:00-05:00"
+
+
+def test_every_route_describes_itself_and_is_documented():
+    page = (REPOSITORY / "docs" / "admin-api.md").read_text(encoding="utf-8")
+
+    assert len({route.name for route in ROUTES}) == len(ROUTES)
+    for route in ROUTES:
+        parameters = set(inspect.signature(route.handler).parameters) - {"venue", "body"}
+        assert parameters == set(re.findall(r"{(\w+)}", route.path))
+        assert route.summary
+        assert issubclass(route.answer, msgspec.Struct)
+        assert f"`{route.method} {route.path}`" in page
+
+
+def test_looking_at_firms_changes_nothing(idle):
+    before = idle.state_hash()
+
+    assert idle.get("/v1/firms")["firms"][0] == idle.get("/v1/firms/MM1")
+    assert idle.get(LIMITS)["activity"] == []
+    assert idle.state_hash() == before
+
+
+def test_limits_can_be_posted_back_as_they_are_shown(tmp_path):
+    row = {"control": "volume", "limit": 20, "window_ms": 100.5, "count_ioc": False}
+    with ForkedServer(tmp_path) as server:
+        server.post(LIMITS, max_notional=0.1, activity=[row], global_limit={"limit": 25})
+        shown = server.get(LIMITS)
+        server.post(LIMITS, **shown)
+
+        assert server.get(LIMITS) == shown
+    assert shown["max_notional"] == "0.10"
+    assert row.items() <= shown["activity"][0].items()

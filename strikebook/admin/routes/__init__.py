@@ -1,0 +1,7 @@
+"""Every route under /v1, in one module for each subject."""
+
+from typing import Final
+
+from strikebook.admin.routes import clock, firms, market, outside, sessions
+
+ROUTES: Final = (*clock.routes, *outside.routes, *market.routes, *sessions.routes, *firms.routes)

@@ -1,0 +1,54 @@
+"""The venue's clock."""
+
+from datetime import datetime
+from http import HTTPStatus
+from typing import Annotated
+
+from msgspec import Meta, Struct
+
+from engine.prices import MILLISECOND
+from strikebook import calendar
+from strikebook.admin.bodies import ApiError, Body, bad_request
+from strikebook.admin.route import Routes
+from strikebook.admin.venue import Venue
+
+routes = Routes()
+
+
+class ClockMove(Body):
+    advance_ms: Annotated[int, Meta(ge=0)] | None = None
+    to: Annotated[datetime, Meta(tz=True)] | None = None
+
+
+class ClockReading(Struct):
+    mode: str
+    time: str
+
+
+@routes.get("/v1/clock")
+def show_clock(venue: Venue) -> ClockReading:
+    """Show the venue's time."""
+    venue.pump.stamp()
+    return ClockReading(venue.pump.clock.mode, venue.stamped_time())
+
+
+@routes.post("/v1/clock", "clock_moved", routine=True)
+def move_clock(venue: Venue, body: ClockMove) -> ClockReading:
+    """Move a manual or shifted clock on, firing each timer at its own due time."""
+    now_ns = venue.now_ns()
+    if body.to is not None and body.advance_ms is None:
+        target_ns = calendar.to_ns(body.to)
+    elif body.to is None and body.advance_ms is not None:
+        target_ns = now_ns + body.advance_ms * MILLISECOND
+    else:
+        raise bad_request("give either advance_ms or to")
+    if not venue.pump.clock.movable:
+        message = 'a wall clock cannot be moved; set clock.mode to "manual" or "shifted"'
+        raise ApiError(HTTPStatus.CONFLICT, message)
+    if target_ns < now_ns:
+        now = calendar.to_eastern(now_ns).isoformat()
+        raise ApiError(HTTPStatus.CONFLICT, f"the clock cannot go back from {now}")
+    if target_ns >= calendar.LATEST_NS:
+        raise bad_request("the clock cannot go past the year 2099")
+    venue.pump.move_clock(target_ns)
+    return show_clock(venue)

@@ -1,0 +1,117 @@
+"""Firms: their risk limits, counters and blocks, and the kill switch."""
+
+from typing import Annotated, Final, Literal
+
+from msgspec import Meta, Struct
+
+from config.risk import RiskSettings, check_limits, risk_limits, risk_settings
+from engine import commands
+from engine.participants import Firm
+from engine.risk.limits import Control
+from engine.risk.state import FirmRisk, Window
+from strikebook.admin.bodies import Body
+from strikebook.admin.route import Routes
+from strikebook.admin.venue import Done, Venue
+
+_PERCENT: Final = 1_000_000_000  # The core counts percentages in billionths.
+routes = Routes()
+
+
+class Reinstatement(Body):
+    root: Annotated[str, Meta(min_length=1)] | None = None  # None is every class.
+
+
+class KillSwitchUse(Body):
+    actions: tuple[commands.KillAction, ...]
+
+
+class ActivityCount(Struct):
+    root: str
+    activity: int  # The limit's place in the firm's list, from 0.
+    control: Control
+    applies_to: Literal["orders", "quotes"]
+    count: float
+    limit: int
+
+
+class FirmState(Struct):
+    name: str
+    sessions: list[str]
+    kill_switch_blocked: bool
+    blocked_in_all_classes: bool
+    blocked_classes: list[str]
+    quotes_blocked_classes: list[str]
+    counters: list[ActivityCount]
+    global_count: int
+
+
+class FirmList(Struct):
+    firms: list[FirmState]
+
+
+@routes.get("/v1/firms")
+def list_firms(venue: Venue) -> FirmList:
+    """List the firms with their counters and blocks."""
+    return FirmList([_state(firm, venue.now_ns()) for firm in venue.market.firms.values()])
+
+
+@routes.get("/v1/firms/{firm}")
+def show_firm(venue: Venue, firm: str) -> FirmState:
+    """Show a firm's counters and blocks."""
+    return _state(venue.market.firm_named(firm), venue.now_ns())
+
+
+@routes.get("/v1/firms/{firm}/limits")
+def show_limits(venue: Venue, firm: str) -> RiskSettings:
+    """Show a firm's risk limits."""
+    return risk_settings((venue.market.firm_named(firm).risk or FirmRisk()).limits)
+
+
+@routes.post("/v1/firms/{firm}/limits", "risk_limits_set")
+def set_limits(venue: Venue, firm: str, body: RiskSettings) -> Done:
+    """Replace all of a firm's risk limits, and start its counters again."""
+    check_limits(body, venue.market.classes)
+    return venue.apply(commands.SetRiskLimits(firm, risk_limits(body)))
+
+
+@routes.post("/v1/firms/{firm}/reinstate", "firm_reinstated")
+def reinstate(venue: Venue, firm: str, body: Reinstatement) -> Done:
+    """Lift the blocks that breaches have put on a firm, in one class or in all."""
+    return venue.apply(commands.Reinstate(firm, body.root or ""))
+
+
+@routes.post("/v1/firms/{firm}/kill-switch", "kill_switch_used")
+def kill_switch(venue: Venue, firm: str, body: KillSwitchUse) -> Done:
+    """Cancel a firm's orders and quotes, block it or unblock it."""
+    return venue.apply(commands.KillSwitch(firm, body.actions))
+
+
+def _state(firm: Firm, now_ns: int) -> FirmState:
+    risk = firm.risk or FirmRisk()  # Not `own_risk`: looking must not change the market.
+    overall = risk.limits.breaches
+    return FirmState(
+        name=firm.name,
+        sessions=[port.name for port in firm.ports],
+        kill_switch_blocked=risk.killed,
+        blocked_in_all_classes=risk.blocked_everywhere,
+        blocked_classes=sorted(risk.blocked),
+        quotes_blocked_classes=sorted(risk.quotes_blocked),
+        counters=_counts(risk, now_ns),
+        global_count=_total(risk.breaches, now_ns - overall.window_ns) if overall else 0,
+    )
+
+
+def _counts(risk: FirmRisk, now_ns: int) -> list[ActivityCount]:
+    counts = []
+    for root, place, quotes in sorted(risk.windows):
+        limit = risk.limits.activity[place]
+        if total := _total(risk.windows[root, place, quotes], now_ns - limit.window_ns):
+            count = round(total / _PERCENT, 4) if limit.control == "percentage" else total
+            kind: Literal["orders", "quotes"] = "quotes" if quotes else "orders"
+            counts.append(ActivityCount(root, place, limit.control, kind, count, limit.limit))
+    return counts
+
+
+def _total(window: Window, after_ns: int) -> int:
+    """A window drops old entries only when it gains one, so its own total may be stale."""
+    return sum(amount for time_ns, amount in window.entries if time_ns > after_ns)

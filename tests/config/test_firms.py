@@ -1,0 +1,60 @@
+import pytest
+
+import config
+from config.risk import risk_limits, risk_settings
+from engine.risk.limits import ActivityLimit, GlobalLimit, RiskLimits
+
+START = """[[classes]]
+root = "XYZ"
+[[sessions]]
+comp_id = "A"
+[[sessions]]
+comp_id = "B"
+[[firms]]
+name = "A"
+[[firms.activity]]
+control = "volume"
+limit = 20
+[[firms]]
+"""
+ACTIVITY = 'name = "B"\n[[firms.activity]]\ncontrol = "transactions"\n'
+
+
+def test_limits_convert_to_the_cores_units_and_back():
+    text = """name = "B"
+        max_notional = 1_000_000.25
+        global_limit = { limit = 25, action = "block" }
+        activity = [{ control = "percentage", limit = 100, window_ms = 100.5, root = "XYZ" }]"""
+
+    limits = risk_limits(config.loads(START + text).firms[1])
+
+    assert limits == RiskLimits(
+        max_notional=10_000_002_500,
+        activity=(
+            ActivityLimit(control="percentage", limit=100, window_ns=100_500_000, root="XYZ"),
+        ),
+        breaches=GlobalLimit(limit=25, action="block"),
+    )
+    assert risk_limits(risk_settings(limits)) == limits
+
+
+@pytest.mark.parametrize(
+    ("text", "error"),
+    [
+        ('name = "A"', 'line 13: firms[1].name: "A" is already'),
+        ('name = "b"', 'no session belongs to a firm "b"; did you mean "B"?'),
+        ('name = "B"\nmax_notional = "1,000"', "line 14: firms[1].max_notional: expected dollars"),
+        ('name = "B"\nglobal_limit = { limit = 24 }', "must be from 25 to 100, not 24"),
+        (ACTIVITY, "line 14: firms[1].activity[0].limit: this key is required"),
+        (ACTIVITY + "limit = 2", "line 16: firms[1].activity[0].limit: a transactions limit must"),
+        (ACTIVITY + "limit = 3.5", "expected a whole number"),
+        (ACTIVITY + "limit = 3\nwindow_ms = 99", "milliseconds from 100 to 300000, not 99"),
+        (ACTIVITY + 'limit = 3\nroot = "XYY"', 'no class "XYY"; did you mean "XYZ"?'),
+        (ACTIVITY + 'limit = 3\naction = "cancel_and_block"', 'did you mean "cancel-and-block"?'),
+    ],
+)
+def test_a_mistake_is_named_with_its_line(text, error):
+    with pytest.raises(config.SettingsError) as caught:
+        config.loads(START + text)
+
+    assert error in str(caught.value)
