@@ -174,4 +174,6 @@ def _trade_type(kind: TradeKind) -> int:
     """An opening trade reported on time has no type of its own."""
     if kind is TradeKind.SWEEP:
         return ord("S")
+    if kind is TradeKind.CROSS:
+        return ord("c")
     return ord("J") if kind is TradeKind.REOPENING else ord("I")

@@ -172,6 +172,26 @@ class Entry(Fields):
 
 
 @final
+class Overlay(Fields):
+    """An entry's fields, with those of its message standing in for any that it lacks."""
+
+    def __init__(self, entry: Entry, message: Fields) -> None:
+        self.raw = entry.raw
+        self.tags = entry.tags
+        self.starts = entry.starts
+        self.ends = entry.ends
+        self.nexts = entry.nexts
+        self._entry = entry
+        self._message = message
+
+    def find(self, tag: i64) -> i64:
+        at = self._entry.find(tag)
+        if at >= 0:
+            return at
+        return self._message.find(tag)
+
+
+@final
 class Message(Fields):
     """A whole frame. Once it is validated, fields inside groups are reached only by `group`."""
 

@@ -32,7 +32,8 @@ FIELDS_BY_TYPE: Final = {
         20001:AttributedQuote 20002:ProactiveIfLocked 20003:CancelInsteadOfReprice
         20013:SubIDIndicator 20025:SessionName 20026:FirmName 20027:BulkCancelType 20041:AuctionID
         20100:RuleRef 20101:QuoteHandling 20102:DirectedTo 20103:QuoteEntryText
-        20104:QuoteEntryRuleRef
+        20104:QuoteEntryRuleRef 20105:RiskControl 20106:RiskClass 20107:RiskAction
+        148:Headline 149:URLLink 548:CrossID 9202:SpecialOrdType 20006:WorkingAwayFromDisplay
     """,
     "CHAR": """
         13:CommType 20:ExecTransType 21:HandlInst 39:OrdStatus 40:OrdType 47:Rule80A 54:Side
@@ -41,7 +42,7 @@ FIELDS_BY_TYPE: Final = {
         388:DiscretionInst 434:CxlRejResponseTo 447:PartyIDSource 468:RoundingDirection
         480:CancellationRights 481:MoneyLaunderingStatus 497:FundRenewWaiv 525:NestedPartyIDSource
         528:OrderCapacity 530:MassCancelRequestType 531:MassCancelResponse 544:CashMargin
-        589:DayBookingInst 590:BookingUnit 591:PreallocMethod
+        589:DayBookingInst 590:BookingUnit 591:PreallocMethod 61:Urgency
     """,
     "INT": """
         98:EncryptMethod 102:CxlRejReason 103:OrdRejReason 108:HeartBtInt 201:PutOrCall
@@ -54,7 +55,7 @@ FIELDS_BY_TYPE: Final = {
         585:MassStatusReqType 660:AcctIDSource 661:AllocAcctIDSource 775:BookingType
         788:TerminationType 803:PartySubIDType 805:NestedPartySubIDType 847:TargetStrategy
         854:QtyType 865:EventType 875:CPProgram 911:TotNumReports 919:DeliveryType
-        1409:SessionStatus
+        549:CrossType 550:CrossPrioritization 1409:SessionStatus
     """,
     "SEQNUM": """
         7:BeginSeqNo 16:EndSeqNo 34:MsgSeqNum 36:NewSeqNo 45:RefSeqNum 369:LastMsgSeqNumProcessed
@@ -64,7 +65,7 @@ FIELDS_BY_TYPE: Final = {
         78:NoAllocs 295:NoQuoteEntries 296:NoQuoteSets 384:NoMsgTypes 386:NoTradingSessions
         453:NoPartyIDs 454:NoSecurityAltID 457:NoUnderlyingSecurityAltID 539:NoNestedPartyIDs
         627:NoHops 711:NoUnderlyings 802:NoPartySubIDs 804:NoNestedPartySubIDs 864:NoEvents
-        887:NoUnderlyingStips
+        887:NoUnderlyingStips 33:LinesOfText 552:NoSides
     """,
     "LENGTH": """
         9:BodyLength 90:SecureDataLen 93:SignatureLength 95:RawDataLength 212:XmlDataLen
@@ -107,7 +108,7 @@ FIELDS_BY_TYPE: Final = {
     "UTCTIMESTAMP": """
         52:SendingTime 60:TransactTime 62:ValidUntilTime 122:OrigSendingTime 126:ExpireTime
         168:EffectiveTime 367:QuoteSetValidUntilTime 370:OnBehalfOfSendingTime 586:OrigOrdModTime
-        629:HopSendingTime
+        629:HopSendingTime 42:OrigTime
     """,
     "LOCALMKTDATE": """
         64:SettlDate 75:TradeDate 224:CouponPaymentDate 225:IssueDate 229:TradeOriginationDate
@@ -142,7 +143,7 @@ VALUES: Final = {
         0:ACCEPTED 1:CANCELED_FOR_SYMBOL 2:CANCELED_FOR_SECURITY_TYPE 3:CANCELED_FOR_UNDERLYING
         4:CANCELED_ALL 5:REJECTED
     """,
-    378: "1:GT_RENEWAL 3:REPRICING_OF_ORDER",
+    378: "1:GT_RENEWAL 3:REPRICING_OF_ORDER 4:STOP_ELECTED",
     434: "1:ORDER_CANCEL_REQUEST 2:ORDER_CANCEL_REPLACE_REQUEST",
 }
 

@@ -40,6 +40,9 @@ _ORDER_TERMS: Final = """
     63 64 78[79 661 736 467 539[524 525 538 804[545 805]] 80]
     126 168 210 211 388 389 432 847 848 849
 """
+# A side of a cross takes from its message whatever it does not give itself.
+_CROSS_TERMS: Final = f"{_PARTIES} 38 152 516 468 469 376 377 {_TEXT} {_ORDER_TERMS}"
+_CROSS_SIDES: Final = f"552*[54* 11* 526 583 {_CROSS_TERMS}]"
 _QUOTE_HEAD: Final = f"131 117* 537 301 {_PARTIES} 204 7928 20101"
 _QUOTE_SIDES: Final = """
     132 133 134 135 647 648 62 60 336 625 40 15 64 188 189 190 191 631 632 633 634 642 643
@@ -63,6 +66,7 @@ APPLICATION_MESSAGES: Final = {
     "D": ("NewOrderSingle", f"{_REQUEST} {_ORDER_TERMS}"),
     "F": ("OrderCancelRequest", f"41 37 586 {_REQUEST} 21 40 44 59 77 204 15 100 {_OWNERS}"),
     "G": ("OrderCancelReplaceRequest", f"41* 37 586 {_REQUEST} {_ORDER_TERMS}"),
+    "s": ("NewOrderCross", f"548 549 550 9202 {_INSTRUMENT} 60 {_CROSS_TERMS} {_CROSS_SIDES}"),
     "H": ("OrderStatusRequest", f"11 37 790 526 583 {_PARTIES} {_INSTRUMENT} 54 60"),
     "S": ("Quote", f"{_QUOTE_HEAD} {_INSTRUMENT} {_QUOTE_SIDES} {_QUOTE_NOTES}"),
     "i": ("MassQuote", f"{_QUOTE_HEAD} 60 293 294 {_QUOTE_SETS}"),
@@ -72,9 +76,11 @@ APPLICATION_MESSAGES: Final = {
         """
         37* 11* 41 17* 19 20 150* 39* 103 378 1 55* 167 200 205 541 201 461 202 54* 38 40 44 99 59
         77 32 31 30 151* 14* 6* 60 58 9483 9730 20004 20100 533 584 790 911 912 20025
+        548 7928 20006
         """,
     ),
     "9": ("OrderCancelReject", "37* 11* 41* 39* 60 434* 102 58 20100"),
+    "B": ("News", f"42 61 148* 149 33*[{_TEXT}] 20026 20100 20105 20106 20107"),
     "b": ("QuoteAcknowledgement", "117 297* 300 58 20100 296[302 295[299 368 20103 20104]]"),
     "j": ("BusinessMessageReject", f"45 372* 379 380* {_TEXT} 20100"),
 }

@@ -22,12 +22,13 @@ class Client:
         self.port = port
         self.capacity = capacity  # For orders that give none.
         self.cancel_level = 0  # As its latest Logon asked.
+        self.self_trade = 0  # The flags that its latest Logon made the default.
         self.drop_copy: DropCopy | None = None  # Set if it is a drop-copy session.
         self.copies: list[DropCopy] = []  # Its firm's drop-copy sessions.
         self.renamed = Recent()  # Each replaced ClOrdID, and the one that followed it.
         self.requests = Recent()  # MsgType and identifier of its quotes and bulk cancels.
         self.holding = False
-        self._held: list[bytes] = []
+        self._held: list[tuple[bytes, bytes]] = []  # MsgType and body.
         self._draft = BytesWriter()
 
     def speaks_42(self) -> bool:
@@ -44,10 +45,7 @@ class Client:
             self.session.finish()
             return
         body = self._draft.getvalue()
-        if self.holding:
-            self._held.append(body)
-        else:
-            self.send(b"8", body)
+        self.send_in_turn(b"8", body)
         for drop_copy in self.copies:
             drop_copy.send(self.session.wire_comp_id, body)
 
@@ -62,9 +60,16 @@ class Client:
         """Stop holding, and send what was held."""
         self.holding = False
         if self._held:
-            for body in self._held:
-                self.send(b"8", body)
+            for msg_type, body in self._held:
+                self.send(msg_type, body)
             self._held.clear()
+
+    def send_in_turn(self, msg_type: bytes, body: bytes) -> None:
+        """Send a message behind any reports that are held."""
+        if self.holding:
+            self._held.append((msg_type, body))
+        else:
+            self.send(msg_type, body)
 
     def send(self, msg_type: bytes, body: bytes) -> None:
         self.session.begin(msg_type).write(body)

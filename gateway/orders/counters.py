@@ -8,7 +8,7 @@ from mypy_extensions import i64
 from engine.reasons import REASONS, Reason
 
 # Counted by the code of their one-letter MsgType; all other types are counted together, at 0.
-_REQUESTS: Final = "DFGHSiZq"
+_REQUESTS: Final = "DFGHSiZqs"
 
 
 @final
@@ -20,6 +20,7 @@ class Counters:
         self.quote_acknowledgements: i64 = 0
         self.business_rejects: i64 = 0
         self.mass_cancel_reports: i64 = 0
+        self.news: i64 = 0
         self.quote_entries: i64 = 0
         self.fills: i64 = 0  # Reports of a fill: two for a local trade, one for a routed one.
         self._rejects = [0] * len(REASONS)
@@ -38,6 +39,7 @@ class Counters:
         return {
             "8": self.execution_reports,
             "9": self.cancel_rejects,
+            "B": self.news,
             "b": self.quote_acknowledgements,
             "j": self.business_rejects,
             "r": self.mass_cancel_reports,

@@ -15,8 +15,10 @@ from gateway.codec.values import ZERO
 from gateway.orders import saved
 from gateway.orders.bulk_cancel import BulkCancel, is_bulk_cancel
 from gateway.orders.clients import Client
+from gateway.orders.crosses import CrossEntry
 from gateway.orders.drop_copy import DropCopy
 from gateway.orders.faults import RequestError, field_error
+from gateway.orders.instructions import add_default_self_trade
 from gateway.orders.naming import Naming, disagreeing_part, is_name_of
 from gateway.orders.quotes import QuoteEntry
 from gateway.orders.rejects import business_reject
@@ -38,6 +40,7 @@ _QUOTE_CANCEL: Final = 90  # Z
 _MASS_QUOTE: Final = 105  # i
 _BUSINESS_REJECT: Final = 106  # j
 _MASS_CANCEL: Final = 113  # q
+_CROSS: Final = 115  # s
 
 
 @final
@@ -51,6 +54,7 @@ class OrderEntry(Application):
         self._quotes = QuoteEntry(sequencer, reports, self._naming)
         self._status = OrderStatus(sequencer.market, reports, self._naming)
         self._bulk = BulkCancel(sequencer, reports, self._naming)
+        self._crosses = CrossEntry(sequencer, reports, self._naming)
         self._clients: list[Client | None] = []  # By session index.
 
     def attach(
@@ -112,6 +116,10 @@ class OrderEntry(Application):
             self._quotes.quote(client, message)
         elif kind == _QUOTE_CANCEL:
             self._quotes.cancel(client, message)
+        elif kind == _CROSS and message.integer(552) > 0:
+            self._crosses.enter(client, message)
+        elif kind == _CROSS:
+            self._reject_business(client, message, reasons.CROSS_MISMATCH)
         elif kind == _STATUS:
             self._status.answer(client, message)
         elif kind == _MASS_CANCEL and not client.speaks_42():
@@ -135,6 +143,8 @@ class OrderEntry(Application):
             if order is not None:
                 self._reports.status(client, order, b"")
                 return True
+        if kind == _CROSS and self._crosses.answer_repeat(client, message):
+            return True
         reason = resent_objection(client, message)
         if reason is not None:
             self._refuse_any(client, message, kind, RequestError(reason))
@@ -149,6 +159,8 @@ class OrderEntry(Application):
             self._refuse(CANCEL if kind == _CANCEL else REPLACE, client, message, order, error)
         elif kind in (_QUOTE, _MASS_QUOTE, _QUOTE_CANCEL):
             self._quotes.refuse(client, message, error)
+        elif kind == _CROSS and message.integer(552) > 0:
+            self._crosses.refuse(client, message, error)
         elif kind == _MASS_CANCEL and not client.speaks_42():
             self._bulk.refuse(client, message, error)
         elif kind == _STATUS or (message.msg_type == b"AF" and not client.speaks_42()):
@@ -156,9 +168,15 @@ class OrderEntry(Application):
         else:
             self._reject_business(client, message, error.reason)
 
+    def _read(self, client: Client, message: Message, capacity: Capacity) -> Order:
+        order = read_order(message, client.port, capacity, self._naming)
+        if client.self_trade:
+            add_default_self_trade(order, message, client.self_trade)
+        return order
+
     def _new_order(self, client: Client, message: Message) -> None:
         try:
-            order = read_order(message, client.port, client.capacity, self._naming)
+            order = self._read(client, message, client.capacity)
         except RequestError as error:
             self._reports.reject_message(client, message, error)
             return
@@ -204,7 +222,7 @@ class OrderEntry(Application):
             self._refuse(REPLACE, client, message, None, RequestError(reasons.UNKNOWN_ORDER))
             return
         try:
-            replacement = read_order(message, client.port, order.capacity, self._naming)
+            replacement = self._read(client, message, order.capacity)
         except RequestError as error:
             self._refuse(REPLACE, client, message, order, error)
             return

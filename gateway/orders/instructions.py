@@ -29,7 +29,7 @@ from engine.book.order import (
 )
 from engine.prices import MAX_PRICE, MAX_QUANTITY
 from engine.reasons import Reason
-from gateway.codec.message import Message
+from gateway.codec.message import Fields
 from gateway.codec.values import ABSENT
 from gateway.orders.faults import field_error
 from gateway.orders.survey import MAX_IDENTIFIER
@@ -52,36 +52,56 @@ _QUOTE_FLAGS: Final = [
 ]
 
 
-def quote_flags(message: Message) -> int:
-    return _flags(message, _QUOTE_FLAGS)
+def quote_flags(fields: Fields) -> int:
+    return _flags(fields, _QUOTE_FLAGS)
 
 
-def add_instructions(order: Order, message: Message) -> None:
+def asked_self_trade(logon: Fields) -> int:
+    """Read a session's default self-trade prevention from the third character of RawData."""
+    return _SELF_TRADE_TYPES.get(logon.value(96)[2:3], 0)
+
+
+def leaves_self_trade_open(fields: Fields) -> bool:
+    """Tell whether the session's default decides an order's or a quote's self-trade prevention."""
+    return not fields.has(7928) or fields.equals(7928, b"0")
+
+
+def add_default_self_trade(order: Order, fields: Fields, default: int) -> None:
+    if leaves_self_trade_open(fields):
+        order.flags |= default
+        _add_sub_id(order, fields)
+
+
+def add_instructions(order: Order, fields: Fields) -> None:
     """Put on an order all that its message asks beyond type, price and time in force."""
-    order.flags |= _flags(message, _ORDER_FLAGS)
-    for value in message.value(18).split():
+    order.flags |= _flags(fields, _ORDER_FLAGS)
+    for value in fields.value(18).split():
         if value not in _EXEC_INSTRUCTIONS:
             raise field_error(reasons.UNSUPPORTED_FIELD, 18)
         order.flags |= _EXEC_INSTRUCTIONS[value]
-    _add_stop_price(order, message.decimal(99))
-    if message.has(111):
+    _add_stop_price(order, fields.decimal(99))
+    if fields.has(111):
         order.flags |= RESERVE
-        order.more_terms().display_size = _size(message, 111, reasons.BAD_DISPLAY_SIZE)
-    if message.has(110):
+        order.more_terms().display_size = _size(fields, 111, reasons.BAD_DISPLAY_SIZE)
+    if fields.has(110):
         order.flags |= MINIMUM_SIZE
-        order.more_terms().minimum_size = _size(message, 110, reasons.BAD_MINIMUM_SIZE)
-    if order.flags & SELF_TRADE and message.has(116) and not message.equals(20013, b"1"):
-        order.more_terms().sub_id = _name(message, 116)
-    if message.has(20102):
+        order.more_terms().minimum_size = _size(fields, 110, reasons.BAD_MINIMUM_SIZE)
+    _add_sub_id(order, fields)
+    if fields.has(20102):
         order.flags |= DIRECTED
-        order.more_terms().directed_to = _name(message, 20102).decode("latin-1")
+        order.more_terms().directed_to = _name(fields, 20102).decode("latin-1")
 
 
-def _flags(message: Message, table: list[tuple[int, dict[bytes, int]]]) -> int:
+def _add_sub_id(order: Order, fields: Fields) -> None:
+    if order.flags & SELF_TRADE and fields.has(116) and not fields.equals(20013, b"1"):
+        order.more_terms().sub_id = _name(fields, 116)
+
+
+def _flags(fields: Fields, table: list[tuple[int, dict[bytes, int]]]) -> int:
     flags = 0
     for tag, choices in table:
-        if message.has(tag):
-            chosen = choices.get(message.value(tag))
+        if fields.has(tag):
+            chosen = choices.get(fields.value(tag))
             if chosen is None:
                 raise field_error(reasons.UNSUPPORTED_FIELD, tag)
             flags |= chosen
@@ -97,15 +117,15 @@ def _add_stop_price(order: Order, price: i64) -> None:
         raise field_error(reasons.BAD_COMBINATION, 99)
 
 
-def _size(message: Message, tag: i64, reason: Reason) -> int:
-    size = message.quantity(tag)
+def _size(fields: Fields, tag: i64, reason: Reason) -> int:
+    size = fields.quantity(tag)
     if size <= 0 or size > MAX_QUANTITY:
         raise field_error(reason, tag)
     return size
 
 
-def _name(message: Message, tag: i64) -> bytes:
-    name = message.value(tag)
+def _name(fields: Fields, tag: i64) -> bytes:
+    name = fields.value(tag)
     if len(name) > MAX_IDENTIFIER:
         raise field_error(reasons.BAD_FIELD, tag)
     return name

@@ -13,7 +13,7 @@ from gateway.codec.values import ABSENT, TOO_PRECISE
 from gateway.codec.writers import put, put_int
 from gateway.orders.clients import Client
 from gateway.orders.faults import RequestError, field_error
-from gateway.orders.instructions import quote_flags
+from gateway.orders.instructions import leaves_self_trade_open, quote_flags
 from gateway.orders.naming import Naming
 from gateway.orders.quote_cancel import choose_quotes
 from gateway.orders.rejects import RejectedEntry, quote_rejection, rejected_entries
@@ -111,6 +111,8 @@ class QuoteEntry:
         try:
             check_identifier(self._quote_id, 117)
             self._flags = quote_flags(message) if self._kinds & INSTRUCTIONS else 0
+            if client.self_trade and leaves_self_trade_open(message):
+                self._flags |= client.self_trade
         except RequestError as error:
             self._shared_error = error
 

@@ -15,7 +15,9 @@ from engine.book.order import (
     EXPIRED,
     MARKET,
     QUOTE,
+    SELF_TRADE,
     STOP,
+    STP_NEWEST,
     Order,
     TimeInForce,
 )
@@ -24,13 +26,15 @@ from engine.instruments.series import Series
 from engine.participants import Port
 from engine.prices import BUY, MAX_PRICE
 from engine.reasons import REASONS, Reason
-from gateway.codec.message import Message
+from engine.risk.state import Breach
+from gateway.codec.message import Fields, Message
 from gateway.codec.values import POINT, SOH, ZERO
 from gateway.codec.writers import Timestamps, put, put_char, put_decimal, put_int, write_digits
 from gateway.orders.clients import Client
 from gateway.orders.counters import Counters
 from gateway.orders.faults import RequestError, cancel_reject_code, order_reject_code, reason_fields
 from gateway.orders.naming import write_echo
+from gateway.orders.news import breach_news
 
 # ExecType and OrdStatus, as character codes.
 _NEW: Final = 48
@@ -61,6 +65,7 @@ class FixReports(Reports):
     def __init__(self) -> None:
         self.last_exec_id: i64 = 0
         self.counters = Counters()
+        self.breaches: list[Breach] = []  # For the host to take, log and count.
         # While a quote is entered: its series, what its reports repeat, and its rejected sides.
         self.quoted_series: Series | None = None
         self.quote_echo = b""
@@ -158,6 +163,8 @@ class FixReports(Reports):
     def noted(self, order: Order, reason: Reason, price: int, quantity: int) -> None:
         if reason is reasons.REDUCED and order.flags & QUOTE:
             order.echo = self.quote_echo  # It lives on as the newer quote.
+        elif reason is reasons.STOP_ELECTED:
+            self.restated(order, reason)
 
     def restated(self, order: Order, reason: Reason) -> None:
         client = self._client(order.port)
@@ -166,11 +173,23 @@ class FixReports(Reports):
         out = self._begin(client, order, order.client_id, _RESTATED, _status(order))
         if reason is reasons.GTC_CARRIED:
             out.write(b"378=1\x01")
+        elif reason is reasons.STOP_ELECTED:
+            out.write(b"378=4\x01")
         else:
             out.write(b"378=3\x01")
             if 0 < order.working <= MAX_PRICE:
                 put_decimal(out, b"20004=", order.working)
+                out.write(b"20006=0\x01" if order.working == order.display else b"20006=1\x01")
         _finish(client, out, reason)
+
+    def breached(self, breach: Breach) -> None:
+        self.breaches.append(breach)
+        body = breach_news(breach, self._timestamps.format(self._now))
+        for port in breach.firm.ports:
+            client = self._client(port)
+            if client is not None:
+                self.counters.news += 1
+                client.send_in_turn(b"B", body)
 
     def cancel_refused(
         self, port: Port, request_id: bytes, client_id: bytes, order: Order | None, reason: Reason
@@ -209,10 +228,12 @@ class FixReports(Reports):
         out.write(reason_fields(reason, detail) if detail else _REASON_FIELDS[reason.index])
         client.session.finish()
 
-    def reject_message(self, client: Client, message: Message, error: RequestError) -> None:
-        """Reject a NewOrderSingle that could not be made into an order."""
+    def reject_message(self, client: Client, fields: Fields, error: RequestError) -> None:
+        """Reject a NewOrderSingle, or one side of a cross, that could not be made into an order."""
         self.counters.count_reject(error.reason)
-        out = self._begin_without_order(client, message, 0, _REJECTED, _REJECTED)
+        out = self._begin_without_order(client, fields, 0, _REJECTED, _REJECTED)
+        if fields.has(548):
+            put(out, b"548=", fields.value(548))
         put_int(out, b"103=", order_reject_code(error.reason))
         out.write(error.fields())
         client.finish_report()
@@ -243,7 +264,7 @@ class FixReports(Reports):
         client.finish_answer()
 
     def _begin_without_order(
-        self, client: Client, message: Message, order_id: i64, exec_type: i64, status: i64
+        self, client: Client, message: Fields, order_id: i64, exec_type: i64, status: i64
     ) -> BytesWriter:
         out = self._open(client, order_id, message.value(11) or b"NONE", exec_type, status)
         write_echo(out, message, message.value(55) or b"[N/A]")
@@ -349,6 +370,14 @@ def _put_terms(out: BytesWriter, order: Order) -> None:
     if flags & STOP and order.terms is not None:
         put_decimal(out, b"99=", order.terms.stop_price)
     out.write(_time_in_force_field(order.time_in_force))
+    if flags & SELF_TRADE:
+        out.write(_self_trade_field(flags))
+
+
+def _self_trade_field(flags: int) -> bytes:
+    if flags & SELF_TRADE == SELF_TRADE:
+        return b"7928=C\x01"
+    return b"7928=N\x01" if flags & STP_NEWEST else b"7928=O\x01"
 
 
 def _time_in_force_field(time_in_force: TimeInForce) -> bytes:
@@ -368,6 +397,8 @@ def _liquidity_fields(liquidity: Liquidity) -> bytes:
         return b"9730=A\x01"
     if liquidity is Liquidity.REMOVED:
         return b"9730=R\x01"
+    if liquidity is Liquidity.CROSSED:
+        return b"9730=C\x01"
     return b"9730=O\x01" if liquidity is Liquidity.AUCTION else b"9730=X\x0130=AWAY\x01"
 
 

@@ -16,12 +16,15 @@ class _Client(Struct):
     cancel_level: int
     renamed: _Memory
     requests: _Memory
+    self_trade: int = 0
 
 
 def encode(clients: list[Client]) -> bytes:
     return msgpack.encode(
         {
-            each.port.name: _Client(each.cancel_level, _save(each.renamed), _save(each.requests))
+            each.port.name: _Client(
+                each.cancel_level, _save(each.renamed), _save(each.requests), each.self_trade
+            )
             for each in clients
         }
     )
@@ -32,6 +35,7 @@ def restore(clients: list[Client], state: bytes) -> None:
     for name, record in msgpack.decode(state, type=dict[str, _Client]).items():
         client = by_name[name]
         client.cancel_level = record.cancel_level
+        client.self_trade = record.self_trade
         client.renamed = _load(record.renamed)
         client.requests = _load(record.requests)
 

@@ -1,4 +1,4 @@
-"""Read the order in a NewOrderSingle or an OrderCancelReplaceRequest.
+"""Read the order in a NewOrderSingle, an OrderCancelReplaceRequest or one side of a cross.
 
 Only what cannot be put into the core's terms is refused here. The core applies the rules.
 """
@@ -11,7 +11,7 @@ from engine import reasons
 from engine.book.order import MARKET, STOP, Capacity, Order, TimeInForce
 from engine.participants import Port
 from engine.prices import BUY, MAX_PRICE, MAX_QUANTITY, SELL
-from gateway.codec.message import Message
+from gateway.codec.message import Fields, Message
 from gateway.codec.values import ABSENT, TOO_PRECISE, ZERO
 from gateway.orders.faults import field_error
 from gateway.orders.instructions import add_instructions
@@ -50,56 +50,60 @@ _CLOSE: Final = 67
 
 def read_order(message: Message, port: Port, capacity: Capacity, naming: Naming) -> Order:
     """Return the order, or raise RequestError. `capacity` stands in for a missing tag 204."""
-    kinds = survey(message)
-    client_id = message.value(11)
+    return read_terms(message, survey(message), port, capacity, naming)
+
+
+def read_terms(fields: Fields, kinds: i64, port: Port, capacity: Capacity, naming: Naming) -> Order:
+    """Read an order from part of a message. `kinds` is the whole message's survey."""
+    client_id = fields.value(11)
     check_identifier(client_id, 11)
     if kinds & RESTRICTED:
-        check_restrictions(message)
-    symbol = message.value(55)
-    series = naming.series(message, symbol, kinds)
-    flags = _type_flags(message)
+        check_restrictions(fields)
+    symbol = fields.value(55)
+    series = naming.series(fields, symbol, kinds)
+    flags = _type_flags(fields)
     order = Order(
         port,
         client_id,
         series,
-        read_side(message),
-        _quantity(message),
-        _limit(message, flags),
+        read_side(fields),
+        _quantity(fields),
+        _limit(fields, flags),
         flags,
-        _time_in_force(message),
-        _capacity(message, capacity),
+        _time_in_force(fields),
+        _capacity(fields, capacity),
     )
     if kinds & INSTRUCTIONS or flags & STOP:
-        add_instructions(order, message)
+        add_instructions(order, fields)
     if kinds & ECHOED:
-        _check_open_close(message)
-    order.echo = naming.echo(message, symbol, series, kinds)
+        _check_open_close(fields)
+    order.echo = naming.echo(fields, symbol, series, kinds)
     return order
 
 
-def read_side(message: Message) -> int:
-    side = message.char(54) - ZERO
+def read_side(fields: Fields) -> int:
+    side = fields.char(54) - ZERO
     if side != 1 and side != 2:
         raise field_error(reasons.BAD_FIELD, 54)
     return BUY if side == 1 else SELL
 
 
-def _type_flags(message: Message) -> int:
-    order_type = message.char(40) - ZERO
+def _type_flags(fields: Fields) -> int:
+    order_type = fields.char(40) - ZERO
     if order_type < 1 or order_type > 4:
         raise field_error(reasons.BAD_ORDER_TYPE, 40)
     return _TYPE_FLAGS[order_type - 1]
 
 
-def _quantity(message: Message) -> i64:
-    quantity = message.quantity(38)
+def _quantity(fields: Fields) -> i64:
+    quantity = fields.quantity(38)
     if quantity < 1 or quantity > MAX_QUANTITY:
         raise field_error(reasons.BAD_QUANTITY, 38)
     return quantity
 
 
-def _limit(message: Message, flags: int) -> i64:
-    price = message.decimal(44)
+def _limit(fields: Fields, flags: int) -> i64:
+    price = fields.decimal(44)
     if flags & MARKET:
         if price != ABSENT and price != 0:  # Some engines always send a price, as zero.
             raise field_error(reasons.BAD_COMBINATION, 44)
@@ -109,24 +113,24 @@ def _limit(message: Message, flags: int) -> i64:
     return price
 
 
-def _time_in_force(message: Message) -> TimeInForce:
-    if not message.has(59):
+def _time_in_force(fields: Fields) -> TimeInForce:
+    if not fields.has(59):
         return TimeInForce.DAY
-    index = message.char(59) - ZERO
+    index = fields.char(59) - ZERO
     if index < 0 or index >= len(_TIMES_IN_FORCE):
         raise field_error(reasons.BAD_TIME_IN_FORCE, 59)
     return _TIMES_IN_FORCE[index]
 
 
-def _capacity(message: Message, default: Capacity) -> Capacity:
-    code = message.integer(204)
+def _capacity(fields: Fields, default: Capacity) -> Capacity:
+    code = fields.integer(204)
     capacity = default if code == ABSENT else _CAPACITIES.get(code)
     if capacity is None:
         raise field_error(reasons.BAD_CAPACITY, 204)
     return capacity
 
 
-def _check_open_close(message: Message) -> None:
-    code = message.char(77)
+def _check_open_close(fields: Fields) -> None:
+    code = fields.char(77)
     if code != 0 and code != _OPEN and code != _CLOSE:
         raise field_error(reasons.BAD_FIELD, 77)

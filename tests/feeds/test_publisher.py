@@ -130,10 +130,10 @@ def test_quote_types_and_bbo_indicators(quote, kind, indicator):
 
 def test_last_sales_carry_their_trade_types():
     line = Line(PUT)
-    for kind in (TradeKind.REGULAR, TradeKind.SWEEP, TradeKind.OPENING, TradeKind.REOPENING):
+    for kind in TradeKind:
         line.publisher.trade(line.series[0], 1, 10_500, 7, kind)
     assert line.read(OPRA, "message", "series", "price", "volume", "type") == [
-        ("last_sale", PUT, "1.05", 7, kind) for kind in "ISIJ"
+        ("last_sale", PUT, "1.05", 7, kind) for kind in "ISIJc"
     ]
 
 

@@ -239,7 +239,7 @@ def test_an_unsupported_message_gets_a_business_reject(desk):
     assert reject.pick(35, 45, 372, 380) == ("j", "2", "V", "3")
     assert desk.buyer.ask("j", "372=8|380=0") == []
     assert desk.reports.counters.received()["other"] == 2
-    assert desk.reports.counters.sent() == {"8": 0, "9": 0, "b": 0, "j": 1, "r": 0}
+    assert desk.reports.counters.sent() == {"8": 0, "9": 0, "B": 0, "b": 0, "j": 1, "r": 0}
 
 
 TAGS = [1, 18, 38, 40, 44, 54, 55, 59, 77, 99, 110, 111, 167, 200, 201, 202, 204, 205, 461, 541]

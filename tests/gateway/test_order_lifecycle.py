@@ -192,3 +192,16 @@ def test_a_replaced_order_is_recognised_after_a_restart(tmp_path, ending):
             client.logon(PASSWORD, "141=Y")
             (status,) = client.ask("D", f"97=Y|11=A|55={SERIES}|54=1|38=1|40=2|44=1.00")
     assert status.pick(150, 11, 151) == ("I", "B", "2")
+
+
+def test_a_logon_sets_the_self_trade_default_for_its_connection(tmp_path):
+    def enter(client_id, logon_terms):
+        with FixClient(server.fix_port, "BUYER") as client:
+            client.logon(PASSWORD, f"141=Y|{logon_terms}")
+            return client.order(client_id, SERIES, BUY, 1, "1.00")[0].pick(150, 7928)
+
+    with Server(tmp_path) as server:
+        assert enter("A", "95=3|96=00C") == ("0", "C")
+        server.kill()
+        server.start()  # Replay fails unless it sends the same bytes.
+        assert enter("B", "") == ("0", None)

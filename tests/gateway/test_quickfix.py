@@ -14,11 +14,12 @@ from gateway.dictionary.xml_output import to_xml
 from support import quickfix_engine
 from support.fix import BUY, SELL, Conversation, FixClient
 from support.netns import in_namespace
-from support.server import PASSWORD, PUT, SERIES, Server
+from support.server import CLASSES, PASSWORD, PUT, SERIES, Server
 
 GROUPS = {"opra": "239.192.0.1:31001", "imbalance": "239.192.0.2:31002"}
 EXAMPLE = Path(__file__).parents[2] / "examples" / "quickfix"
 BY_ROOT = "XYZ|167=OPT|200=202701|205=15|201=1|202=50"
+CROSS_SIDES = "552=2|54=1|11=X1|203=E|204=1|40=2|44=1.10|54=2|11=X2|203=C|204=1|40=2|44=1.10"
 
 
 class QuickFix(Conversation):
@@ -124,7 +125,9 @@ def test_quickfix_runs_a_day_with_every_kind_of_message(tmp_path, comp_id, versi
     entries = (
         f"299=1|55={SERIES}|132=1.00|134=5|299=2|55=NONE|132=1|134=1|299=3|55={PUT}|132=-1|134=1"
     )
-    with Server(tmp_path) as server, logged_on(tmp_path, server, **{comp_id: version}) as (client,):
+    limit = 'activity = [{control = "volume", limit = 2000, action = "notify"}]'
+    server = Server(tmp_path, classes=f'{CLASSES}\n[[firms]]\nname = "{comp_id}"\n{limit}\n')
+    with server, logged_on(tmp_path, server, **{comp_id: version}) as (client,):
         server.away("1.00", "1.20", size=3)
         answers = client.ask("i", f"117=M|296=1|302=S|311=XYZ|304=3|295=3|{entries}")
         server.move_to("09:30:00")
@@ -151,6 +154,16 @@ def test_quickfix_runs_a_day_with_every_kind_of_message(tmp_path, comp_id, versi
             ("AF", "584=L|585=7"),
         ]:
             answers += client.ask(kind, body)
+        server.away("1.00", "1.20")
+        for kind, body in [
+            ("s", f"548=X|9202=Q|55={BY_ROOT}|38=1000|{CROSS_SIDES}"),
+            ("s", f"548=Y|9202=Q|55={SERIES}|38=1|{CROSS_SIDES}"),
+            ("D", f"11=N|55={SERIES}|54=1|38=1|40=4|44=0.40|99=0.50|7928=N"),
+            ("D", f"11=O|55={SERIES}|54=2|38=1|40=2|44=0.95|18=G|9416=A"),
+            ("D", f"11=P|55={SERIES}|54=2|38=1|40=2|44=0.95|9303=N"),
+            ("F", "11=R|37=0|20027=3|54=2"),
+        ]:
+            answers += client.ask(kind, body)
         server.post("/v1/underlyings/XYZ/halt")
         answers += client.order("M", SERIES, BUY, 1, "1.00", "59=3")
         server.post("/v1/underlyings/XYZ/resume")
@@ -161,7 +174,9 @@ def test_quickfix_runs_a_day_with_every_kind_of_message(tmp_path, comp_id, versi
     fill = "1" if version == "4.2" else "F"
     kinds = [answer[35] + (answer.get(150) or "") for answer in answers]
     status, mass = ("80 88", "j j j") if version == "4.2" else ("8I 8I", "r r 8I")
-    expected = f"b 80 8{fill} 85 84 9 88 88 b b 84 j 80 {status} 80 84 84 {mass} 88 83"
+    expected = f"b 80 8{fill} 85 84 9 88 88 b b 84 j 80 {status} 80 84 84 {mass}"
+    filled = "82" if version == "4.2" else "8F"
+    expected += f" 80 80 {filled} {filled} B 88 88 80 8D 88 80 8D 84 84 88 83 83"
     assert " ".join(kinds) == expected
 
 

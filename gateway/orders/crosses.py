@@ -1,0 +1,113 @@
+"""NewOrderCross. Each side is an order with its own reports, and all stand or fall together."""
+
+from typing import Final, final
+
+from engine import reasons
+from engine.book.order import Order
+from engine.crosses.immediate import CrossKind
+from engine.sequencer import Sequencer
+from gateway.codec.message import Message, Overlay
+from gateway.orders.clients import Client
+from gateway.orders.faults import RequestError, field_error
+from gateway.orders.naming import Naming
+from gateway.orders.reports import FixReports
+from gateway.orders.resent import known_order
+from gateway.orders.survey import check_identifier, survey
+from gateway.orders.terms import read_terms
+
+# By SpecialOrdType.
+_KINDS: Final = {b"Q": CrossKind.QCC, b"C": CrossKind.CUSTOMER}
+
+# CoveredOrUncovered. The standard's own values, 0 and 1, say nothing of a side's part.
+_ORIGINATING: Final = b"E"
+_CONTRA: Final = b"C"
+_MARKS: Final = (_ORIGINATING, _CONTRA, b"", b"0", b"1")
+
+
+@final
+class CrossEntry:
+    def __init__(self, sequencer: Sequencer, reports: FixReports, naming: Naming) -> None:
+        self._sequencer = sequencer
+        self._reports = reports
+        self._naming = naming
+
+    def enter(self, client: Client, message: Message) -> None:
+        try:
+            kind = _kind(message)
+            origin, *contras = self._orders(client, message)
+            _check_agreement(message, kind, origin, contras)
+        except RequestError as error:
+            self.refuse(client, message, error)
+            return
+        self._sequencer.cross(kind, origin, contras)
+
+    def refuse(self, client: Client, message: Message, error: RequestError) -> None:
+        for side in _sides(message):
+            self._reports.reject_message(client, side, error)
+
+    def answer_repeat(self, client: Client, message: Message) -> bool:
+        """If any side of a resent cross is known, say where each stands and return True."""
+        sides = _sides(message)
+        known = [known_order(client, side.value(11)) for side in sides]
+        if all(order is None for order in known):
+            return False
+        for side, order in zip(sides, known, strict=True):
+            if order is None:
+                self._reports.reject_message(client, side, RequestError(reasons.ALREADY_RECEIVED))
+            else:
+                self._reports.status(client, order, b"")
+        return True
+
+    def _orders(self, client: Client, message: Message) -> list[Order]:
+        """Read every side, the originating one first."""
+        cross_id = message.value(548)
+        if not cross_id:
+            raise field_error(reasons.BAD_FIELD, 548)
+        check_identifier(cross_id, 548)
+        kinds = survey(message)
+        sides = _sides(message)
+        sides.insert(0, sides.pop(_originating_place(sides)))
+        orders = [
+            read_terms(side, kinds, client.port, client.capacity, self._naming) for side in sides
+        ]
+        for order in orders:
+            series = order.echo or b"55=%b\x01" % self._reports.symbol(order.series)
+            order.echo = b"%b548=%b\x01" % (series, cross_id)
+        return orders
+
+
+def _sides(message: Message) -> list[Overlay]:
+    return [Overlay(entry, message) for entry in message.group(552)]
+
+
+def _kind(message: Message) -> CrossKind:
+    kind = _KINDS.get(message.value(9202))
+    if kind is None:
+        reason = reasons.UNSUPPORTED_FIELD if message.has(9202) else reasons.BAD_FIELD
+        raise field_error(reason, 9202)
+    return kind
+
+
+def _originating_place(sides: list[Overlay]) -> int:
+    """Find the side marked as such; failing that, the first that could be it."""
+    marks = [side.value(203) for side in sides]
+    possible = [at for at, mark in enumerate(marks) if mark != _CONTRA]
+    if not possible or marks.count(_ORIGINATING) > 1 or any(mark not in _MARKS for mark in marks):
+        raise field_error(reasons.BAD_FIELD, 203)
+    if _ORIGINATING in marks:
+        return marks.index(_ORIGINATING)
+    directions = [side.value(54) for side in sides]
+    alone = {direction for direction in (b"1", b"2") if directions.count(direction) == 1}
+    return next((at for at in possible if directions[at] in alone), possible[0])
+
+
+def _check_agreement(
+    message: Message, kind: CrossKind, origin: Order, contras: list[Order]
+) -> None:
+    """A size or price given for the whole cross must be the originating side's."""
+    if message.has(38) and message.quantity(38) != origin.quantity:
+        raise field_error(reasons.CROSS_MISMATCH, 38)
+    if message.has(44) and message.decimal(44) != origin.limit:
+        raise field_error(reasons.CROSS_MISMATCH, 44)
+    if kind is not CrossKind.QCC and len(contras) > 1:
+        raise field_error(reasons.CROSS_MISMATCH, 552)
