@@ -7,6 +7,7 @@ from typing import final
 from engine import reasons
 from engine.auction.state import Bounds, Held
 from engine.book.order import (
+    ALO,
     HELD,
     ISO,
     MARKET,
@@ -162,7 +163,7 @@ def cancel_marketable_away(market: Market, orders: list[Order]) -> None:
 def trade_or_reprice(market: Market, orders: list[Order]) -> None:
     """Arca 6.64P-O(f)(3)(A)(v) and (vi), with the prices of (f)(3)(D)."""
     for order in orders:
-        if order.marks & THROUGH_HALT:
+        if order.marks & THROUGH_HALT and order.flags & (ISO | ALO) != ISO:
             order.marks |= MOVE_USED  # (g)(2): this is its additional repricing event.
         if order.local():
             work(market, order)
