@@ -12,6 +12,7 @@ from engine.instruments.series import Series
 from engine.participants import Port
 from engine.prices import BUY, format_price
 from engine.reasons import Reason
+from engine.risk.state import Breach
 from strikebook.scenario.words import QUOTE_SIDES, Sized
 
 Narrator = Callable[[int, str], None]  # Takes the venue's time and a sentence.
@@ -118,6 +119,7 @@ class PrivateRecord(Reports):
         self.away_fills: list[Fill] = []
         self.cancels: list[str] = []
         self.rejects: list[str] = []
+        self.breaches: list[str] = []
 
     def time(self, now_ns: int) -> None:
         self._story.now = now_ns
@@ -174,6 +176,10 @@ class PrivateRecord(Reports):
         amount = f" {quantity}" if quantity else ""
         where = f" at {format_price(price)}" if price else ""
         self._story.tell(f"{party(order)}{amount}{where}", reason)
+
+    def breached(self, breach: Breach) -> None:
+        self.breaches.append(f"{breach.firm.name} {breach.reason.name} {breach.action}")
+        self._story.tell(f"{breach.firm.name} breach, {breach.action}", breach.reason)
 
     def _refuse(self, name: str, what: str, reason: Reason) -> None:
         self.rejects.append(f"{name} {reason.name}")

@@ -113,6 +113,7 @@ def _surprises(
         unchecked["fills"] = fill_totals(record.fills)
         unchecked["away fills"] = fill_totals(record.away_fills)
         unchecked["cancels"] = record.cancels
+        unchecked["breaches"] = record.breaches
     since = {kind: line for line, kind, _ in earlier}
     return [
         (since.get(kind, number), kind, ", ".join(events))

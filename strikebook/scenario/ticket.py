@@ -119,10 +119,10 @@ TERMS: Final[dict[str, Term]] = {
 }
 
 
-def read_ticket(words: Words) -> Ticket:
+def read_ticket(words: Words, until: str = "") -> Ticket:
     """Read a quantity and then terms, in any order. The core judges whether they go together."""
     ticket = Ticket(words.quantity())
-    while words.peek():
+    while words.peek() not in ("", until):
         if not words.accept(","):
             words.choice(TERMS, "an order term")(ticket, words)
     if ticket.flags & flag.MARKET and ticket.limit is not None:

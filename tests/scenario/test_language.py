@@ -44,6 +44,7 @@ CLAIMS = {
     "prints": ["10 at 1.15", "10 at 1.15 opening"],
     "cancels": ["B0 3 auction_only_unfilled", "B0 2 auction_only_unfilled", "B0 3 halt_cancel"],
     "rejects": ["S3 off_grid", "S3 bad_price", "none"],
+    "breaches": ["none", "B1 volume_limit notify"],
     "order": ["B1 working 1.20 filled 15 leaves 5", "B1 display 1.19", "B1 leaves 6"],
     "bids": ["B1 5 at 1.20, B2 2 at 1.20", "B2 2 at 1.20, B1 5 at 1.20", "B1 5 at 1.20"],
     "offers": ["S2 4 at 1.30", "none"],

@@ -2,7 +2,8 @@
 
 from engine.book.order import MARKET, STOP, Order
 from engine.commands import Disconnect
-from engine.prices import BUY
+from engine.crosses.immediate import CrossKind
+from engine.prices import BUY, SELL
 from engine.sequencer import UNCHANGED
 from strikebook.scenario.record import client_id
 from strikebook.scenario.stage import Action, Stage, known
@@ -18,17 +19,39 @@ def order(side: int, words: Words) -> Action:
             raise StepError('the order has no price; add "at 1.20" or "at market"')
         ticket.flags |= MARKET
 
+    return lambda stage: stage.sequencer.submit(_new_order(stage, name, ticket, side))
+
+
+def cross(words: Words) -> Action:
+    """Read the originating order, then each order of the other side after `with`."""
+    kind = words.choice({each.value: each for each in CrossKind}, "a kind of cross")
+    sides: list[tuple[str, Ticket, int]] = []
+    while not sides or words.accept("with"):
+        name, side = words.name(), words.choice({"buys": BUY, "sells": SELL}, "a side")
+        sides.append((name, read_ticket(words, until="with"), side))
+    price = sides[0][1].limit
+    if price is None or len(sides) < 2:
+        raise StepError('write a cross as in "cross qcc B1 buys 1000 at 1.20 with S1 sells 1000"')
+    for _, ticket, _ in sides:
+        if ticket.limit is None:
+            ticket.limit = price
+
     def submit(stage: Stage) -> None:
-        identifier, port = client_id(name), stage.port(ticket.port or name)
-        sent = ticket.order(port, identifier, stage.listed_series(), side)
-        earlier = stage.private.orders.get(name)
-        if earlier is None or not earlier.leaves:
-            stage.tickets[identifier] = (ticket, sent)
-        elif earlier.port is not port or earlier.client_id != identifier:
-            raise StepError(f"{name} is still open; give this order another name")
-        stage.sequencer.submit(sent)
+        origin, *contras = (_new_order(stage, *side) for side in sides)
+        stage.sequencer.cross(kind, origin, contras)
 
     return submit
+
+
+def _new_order(stage: Stage, name: str, ticket: Ticket, side: int) -> Order:
+    identifier, port = client_id(name), stage.port(ticket.port or name)
+    sent = ticket.order(port, identifier, stage.listed_series(), side)
+    earlier = stage.private.orders.get(name)
+    if earlier is None or not earlier.leaves:
+        stage.tickets[identifier] = (ticket, sent)
+    elif earlier.port is not port or earlier.client_id != identifier:
+        raise StepError(f"{name} is still open; give this order another name")
+    return sent
 
 
 def cancel(words: Words) -> Action:

@@ -1,11 +1,13 @@
 """Lines that bring news from other markets: away quotes, the underlying and its halts."""
 
-from typing import Final
+from typing import Final, Literal
 
 from engine.commands import (
     AwayQuote,
+    AwayTrade,
     HaltUnderlying,
     ResumeUnderlying,
+    UnderlyingLimitState,
     UnderlyingQuote,
     UnderlyingTrade,
 )
@@ -17,11 +19,27 @@ from strikebook.scenario.words import StepError, Words
 
 _AWAY_SIZE: Final = 50
 _ROUND_LOT: Final = 100
+_STATES: Final[dict[str, Literal["normal", "limit", "straddle"]]] = {
+    "normal": "normal",
+    "limit": "limit",
+    "straddle": "straddle",
+}
 
 
 def away(words: Words) -> Action:
     bid, offer = words.two_sided(lambda: words.sized(_AWAY_SIZE))
     return lambda stage: stage.sequencer.apply(AwayQuote(stage.series().symbol, *bid, *offer))
+
+
+def away_trade(words: Words) -> Action:
+    words.require("at")
+    price = words.price()
+    return lambda stage: stage.sequencer.apply(AwayTrade(stage.series().symbol, price))
+
+
+def underlying_state(words: Words) -> Action:
+    state = words.choice(_STATES, "a state of the underlying")
+    return lambda stage: stage.sequencer.apply(UnderlyingLimitState(_symbol(stage), state))
 
 
 def underlying_quote(words: Words) -> Action:

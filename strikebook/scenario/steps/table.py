@@ -9,7 +9,7 @@ from typing import Final
 from config.errors import suggest
 from engine.prices import BUY, SELL
 from strikebook.scenario.stage import Action, Stage
-from strikebook.scenario.steps import clock, events, orders, outside, setup, state
+from strikebook.scenario.steps import clock, events, orders, outside, risk, setup, state
 from strikebook.scenario.words import StepError, Words
 
 Kind = Callable[[Words], Action]
@@ -27,6 +27,8 @@ INPUTS: Final[dict[str, Kind]] = {
     "wait": clock.wait,
     "at": clock.at,
     "away": outside.away,
+    "away trades": outside.away_trade,
+    "underlying state": outside.underlying_state,
     "underlying quotes": outside.underlying_quote,
     "underlying trades": outside.underlying_trade,
     "halt": outside.halt,
@@ -36,6 +38,10 @@ INPUTS: Final[dict[str, Kind]] = {
     "cancel": orders.cancel,
     "replace": orders.replace,
     "disconnect": orders.disconnect,
+    "cross": orders.cross,
+    "risk": risk.limits,
+    "reinstate": risk.reinstate,
+    "kill": risk.kill,
 }
 # These follow a name, and read it and themselves.
 VERBS: Final[dict[str, Kind]] = {
@@ -53,6 +59,7 @@ EXPECTATIONS: Final[dict[str, Kind]] = {
     "prints": events.prints,
     "cancels": events.cancels,
     "rejects": events.rejects,
+    "breaches": risk.breaches,
     "order": state.order,
     "bids": partial(state.book, BUY),
     "offers": partial(state.book, SELL),
