@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from engine import day
+from engine import day, reasons
 from engine.auction.information import on_imbalance_timer
 from engine.auction.process import conclude
 from engine.instruments.series import Series
@@ -37,5 +37,9 @@ def _fire_in_series(market: Market, timer: Timer, series: Series) -> None:
         conclude(market, series)
     elif kind is TimerKind.ROUTE and order is not None:
         on_route_timer(market, order, timer)
-    elif kind is TimerKind.COLLAR and order is not None:
-        series.option_class.rules.collar.on_timer(market, order)
+    elif kind is TimerKind.COLLAR:
+        series.option_class.rules.collar.on_timer(market, series, order)
+    elif kind is TimerKind.RESPONSE_TIME:
+        exposure = series.exposure()
+        if exposure is not None and exposure.ends_at == timer.due:
+            exposure.conclude(market, reasons.RESPONSE_TIME_ENDED)

@@ -134,6 +134,18 @@ class KillSwitch(_Command, frozen=True):
     actions: tuple[KillAction, ...]
 
 
+class GrantRelief(_Command, frozen=True):
+    """Change widths until the close, in a series, a class (its root) or with "" every series.
+
+    None leaves a value as it is, and 0 returns it to the class's own.
+    """
+
+    scope: str
+    trading_collar: int | None = None
+    legal_width: int | None = None
+    legal_width_multiplier: int | None = None
+
+
 Command = (
     ListClass
     | ListSeries
@@ -150,4 +162,5 @@ Command = (
     | SetRiskLimits
     | Reinstate
     | KillSwitch
+    | GrantRelief
 )

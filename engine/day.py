@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from engine import reasons
-from engine.auction.halts import abandon_auction, halt, return_to_limit
+from engine.auction.halts import abandon_auction, end_exposure, halt, return_to_limit
 from engine.auction.information import publish_imbalance
 from engine.auction.process import begin_auction_process
 from engine.auction.state import AuctionState
@@ -85,8 +85,10 @@ def close(market: Market) -> None:
 
 
 def _close_series(market: Market, series: Series) -> None:
+    end_exposure(market, series, reasons.RESPONSE_TIME_ENDED)
     abandon_auction(market, series)
     series.auction = None
+    series.relief = None
     publish(market, series, QuoteCondition.REGULAR)
     market.set_phase(series, Phase.CLOSED, reasons.CORE_TRADING_ENDED)
     for book in (series.bids, series.offers):
@@ -103,8 +105,6 @@ def _carry(market: Market, order: Order) -> None:
     lift(order)
     return_to_limit(order)
     order.marks &= ~(MOVE_USED | THROUGH_HALT)
-    if order.series.watch is not None:
-        order.series.watch.collared.pop(order.id, None)
     if order.local():
         wait_for_auction(market, order)
 

@@ -37,6 +37,7 @@ class TradeKind(Enum):
     OPENING = "opening"
     REOPENING = "reopening"
     CROSS = "cross"
+    CUBE = "cube"
 
 
 @mypyc_attr(allow_interpreted_subclasses=True)
@@ -133,3 +134,8 @@ class MarketData:
 
     def imbalance(self, series: Series, information: Imbalance) -> None:
         """Its Auction Imbalance Information has changed."""
+
+    def request_for_responses(
+        self, series: Series, auction_id: int, side: int, quantity: int, price: int, started: bool
+    ) -> None:
+        """An order's auction has started or ended."""

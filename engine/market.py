@@ -42,6 +42,7 @@ class Market:
         self.last_order_id = 0
         self.last_trade_id = 0
         self.last_stamp = 0
+        self.last_auction_id = 0
 
         self.breaches: list[Breach] = []  # Reached during this input, and not yet acted on.
         self.indivisible = False  # A step is under way that must complete before they are.

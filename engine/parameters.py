@@ -6,7 +6,7 @@ from msgspec import Struct
 
 from engine.prices import MILLISECOND, SECOND, parse_price
 
-RuleSetName = Literal["arca-pillar"]
+RuleSetName = Literal["arca-pillar", "arca-legacy", "american"]
 Increments = Literal["non-penny", "penny", "all-penny"]
 
 
@@ -52,6 +52,7 @@ LIMIT_PRICE_THRESHOLDS = _amounts(("1", "0.30")) + tuple(
     Band(parse_price(up_to), percent=percent)
     for up_to, percent in (("10", 50), ("20", 40), ("50", 30), ("100", 20), (_TOP, 10))
 )
+LIMIT_FILTER_DISTANCES = (Band(parse_price("1"), percent=100), Band(parse_price(_TOP), percent=50))
 
 
 class ClassParameters(Struct, frozen=True, kw_only=True):
@@ -70,7 +71,7 @@ class ClassParameters(Struct, frozen=True, kw_only=True):
     auction_processing_period_ns: int = 0
     imbalance_interval_ns: int = SECOND
 
-    # The LMM guarantee, 6.76AP-O(a)(1).
+    # The LMM and Directed guarantees, 6.76AP-O(a)(1), and the entitlements of 964NY.
     lmm_guarantee_percent: int = 40
     small_order_size: int = 5
 
@@ -86,6 +87,21 @@ class ClassParameters(Struct, frozen=True, kw_only=True):
     intrinsic_value_percent: int = 10
     block_on_failed_quote: bool = False
     qcc_minimum_size: int = 1_000
+
+    # Arca 6.60. None leaves a protection on under arca-legacy and off under american.
+    trade_collar_protection: bool | None = None
+    trade_collars: tuple[Band, ...] = BID_ASK_DIFFERENTIALS
+    collar_redisplay_ns: int = SECOND
+    limit_order_filter: bool | None = None
+    limit_order_filter_distances: tuple[Band, ...] = LIMIT_FILTER_DISTANCES
+
+    # American 900.3NY(p)(1)(B), 925.1NY(a)(4) and 971.1NY.
+    repricing_mpvs: int = 5
+    cube_interval_ns: tuple[int, int] = (500 * MILLISECOND, 750 * MILLISECOND)
+    cube_seed: int = 0
+    cube_small_size: int = 50
+    cube_guarantee_percent: int = 40
+    cube_sole_response_percent: int = 50
 
     # The away venue's fill model.
     route_delay_ns: int = 0

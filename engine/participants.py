@@ -91,3 +91,12 @@ class Quote:
 
     def open_sides(self) -> list[Order]:
         return [order for order in (self.bid, self.offer) if order is not None and order.leaves]
+
+
+def firm_side(series: Series, firm: Firm, side: int) -> Order | None:
+    """Return a firm's open quote on a side, whichever port it came from."""
+    for quote in series.quotes:
+        order = quote.open_side(side)
+        if order is not None and quote.port.firm is firm:
+            return order
+    return None

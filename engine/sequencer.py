@@ -11,6 +11,7 @@ from engine.commands import Command
 from engine.control import dispatch
 from engine.crosses import immediate
 from engine.crosses.immediate import CrossKind
+from engine.cube import auction as cube
 from engine.entry import instructions, orders, quotes
 from engine.events import MarketData, Reports
 from engine.instruments.series import Series
@@ -100,7 +101,10 @@ class Sequencer:
     def cross(self, kind: CrossKind, origin: Order, contras: list[Order]) -> None:
         """Enter an order together with its other side. All are accepted, or all rejected."""
         self._number(origin.series)
-        immediate.cross(self.market, kind, origin, contras)
+        if kind is CrossKind.CUBE:
+            cube.submit(self.market, origin, contras)
+        else:
+            immediate.cross(self.market, kind, origin, contras)
         settle(self.market)
 
     def cancel_all(self, chosen: Sequence[Order], reason: Reason) -> None:

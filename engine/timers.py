@@ -23,6 +23,7 @@ class TimerKind(Enum):
     AUCTION_END = "auction_end"
     COLLAR = "collar"
     ROUTE = "route"
+    RESPONSE_TIME = "response_time"
 
 
 @final

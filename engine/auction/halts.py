@@ -6,18 +6,30 @@ from engine import reasons
 from engine.auction.information import publish_imbalance
 from engine.auction.state import AuctionState
 from engine.auction.transition import owners
-from engine.book.order import HELD, MARKET, NO_BID_SELL, QUOTE, THROUGH_HALT, Order
+from engine.book.order import (
+    FOLLOWING,
+    HELD,
+    MARKET,
+    NO_BID_SELL,
+    QUOTE,
+    THROUGH_HALT,
+    WALKING,
+    Order,
+)
 from engine.entry import instructions, quotes
 from engine.instruments.series import Phase, QuoteCondition, Series
 from engine.market import Market
 from engine.matching.lifecycle import cancel, lift
 from engine.matching.resting import keep_shown, wait_for_auction
+from engine.matching.upkeep import update_resting
 from engine.publishing import publish
+from engine.reasons import Reason
 
 
 def halt(market: Market, series: Series) -> None:
     """Begin the pre-open state for a Trading Halt Auction. Arca 6.64P-O(a)(12)(B), (g)."""
     was_open = series.phase is Phase.CONTINUOUS
+    end_exposure(market, series, reasons.CUBE_HALT)
     abandon_auction(market, series)
     series.auction = AuctionState(True)
     market.set_phase(series, Phase.HALTED, reasons.TRADING_HALT)
@@ -26,6 +38,14 @@ def halt(market: Market, series: Series) -> None:
         reprice_to_limits(market, series)
     send_zero_quote(market, series)
     publish_imbalance(market, series)
+
+
+def end_exposure(market: Market, series: Series, cause: Reason) -> None:
+    """Conclude a running auction while the series is still open. American 971.1NY(c)(4)(E)."""
+    exposure = series.exposure()
+    if exposure is not None:
+        exposure.conclude(market, cause)
+        update_resting(market, series)
 
 
 def abandon_auction(market: Market, series: Series) -> None:
@@ -70,6 +90,9 @@ def reprice_to_limits(market: Market, series: Series) -> None:
                 market.reports.restated(order, reasons.HALT_REPRICED)
         wait_for_auction(market, order)
         keep_shown(order, shown)
+    walks = [] if series.watch is None else list(series.watch.walks.values())
+    for away in [order for walk in walks for order in walk.orders.values()]:
+        return_to_limit(away)  # It is wholly routed, and a halt ends its collaring too (R23).
 
 
 def return_to_limit(order: Order) -> bool:
@@ -77,7 +100,9 @@ def return_to_limit(order: Order) -> bool:
     moved = order.working != order.limit or order.display != order.limit_display()
     order.cap = order.working = order.limit
     order.display = order.limit_display()
-    order.marks &= ~NO_BID_SELL
+    order.marks &= ~(NO_BID_SELL | WALKING | FOLLOWING)
+    if order.series.watch is not None:
+        order.series.watch.end_collar(order)
     if order.terms is not None:
         order.terms.collar_ends = 0
     return moved

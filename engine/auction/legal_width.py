@@ -36,7 +36,11 @@ def exceeds_differential(series: Series, bid: int, offer: int) -> bool:
     """Arca 6.64P-O(a)(10)(C), with the multiplier of 6.37-O(c)."""
     option_class = series.option_class
     multiplier: int = option_class.parameters.legal_width_multiplier
-    return offer - bid > option_class.legal_widths.value(bid) * multiplier
+    differential = option_class.legal_widths.value(bid)
+    if series.relief is not None:
+        multiplier = series.relief.legal_width_multiplier or multiplier
+        differential = series.relief.legal_width or differential
+    return offer - bid > differential * multiplier
 
 
 def is_legal_width(series: Series, bid: int, offer: int, now: int) -> bool:

@@ -13,6 +13,7 @@ from engine.book.order import (
     MARKET,
     MOVE_USED,
     QUOTE,
+    REPRICING,
     THROUGH_HALT,
     Order,
     TimeInForce,
@@ -23,7 +24,7 @@ from engine.entry import instructions, quotes
 from engine.instruments.series import QuoteCondition, Series
 from engine.market import Market
 from engine.matching.arrival import check_and_arrive, check_price, passes_risk
-from engine.matching.execution import execute, work
+from engine.matching.execution import Until, execute, work
 from engine.matching.lifecycle import cancel, lift
 from engine.matching.resting import rest, within_nbbo
 from engine.matching.upkeep import finish_event, update_resting
@@ -37,8 +38,11 @@ class References:
     """The reference prices straight after an auction. Arca 6.62P-O(a)(3)(B), (a)(4)(B)."""
 
     def __init__(self, series: Series, auction_price: int, bounds: Bounds) -> None:
-        self.buy = auction_price or bounds.upper or series.offers.national()
-        self.sell = auction_price or bounds.lower or series.bids.national()
+        checks = series.option_class.rules.checks
+        upper = bounds.upper or series.offers.away_price
+        lower = bounds.lower or series.bids.away_price
+        self.buy = checks.reference_after_auction(auction_price or upper)
+        self.sell = checks.reference_after_auction(auction_price or lower)
 
     def of(self, order: Order) -> int:
         return self.buy if order.side == BUY else self.sell
@@ -126,6 +130,7 @@ def _lift_active(series: Series, side: int) -> list[Order]:
         order
         for order in owners(series.side(side))
         if order.cap != order.limit
+        or order.flags & (MARKET | REPRICING)
         or _marketable_away(order)
         or (contra is not None and reaches(side, order.limit, contra.price))
     ]
@@ -149,13 +154,13 @@ def route_eligible(market: Market, orders: list[Order]) -> None:
     """Arca 6.64P-O(f)(3)(A)(iii). Nothing is routed past a better local price."""
     for order in orders:
         if order.may_route():
-            execute(market, order, True)
+            execute(market, order, Until.AWAY_IS_GONE)
 
 
 def cancel_marketable_away(market: Market, orders: list[Order]) -> None:
-    """Arca 6.64P-O(f)(3)(A)(iv). What (g)(2) or (f)(3)(D)(ii) reprices is spared (R15)."""
+    """Arca 6.64P-O(f)(3)(A)(iv). What (g)(2) or (f)(3)(D)(ii) reprices is spared (R15, R30)."""
     for order in orders:
-        spared = order.flags & ISO or order.marks & THROUGH_HALT
+        spared = order.flags & (ISO | REPRICING) or order.marks & THROUGH_HALT
         if order.local() and not spared and _marketable_away(order):
             cancel(market, order, reasons.MARKETABLE_AWAY)
 
@@ -166,7 +171,7 @@ def trade_or_reprice(market: Market, orders: list[Order]) -> None:
         if order.marks & THROUGH_HALT and order.flags & (ISO | ALO) != ISO:
             order.marks |= MOVE_USED  # (g)(2): this is its additional repricing event.
         if order.local():
-            work(market, order)
+            order.series.option_class.rules.collar.work(market, order)
 
 
 def send_first_quote(market: Market, series: Series) -> None:

@@ -55,6 +55,8 @@ STP_OLDEST: Final = 1 << 16
 REPRICING: Final = 1 << 17  # RPNP or MMRP.
 LIGHT_ONLY: Final = 1 << 18  # MMLO.
 DIRECTED: Final = 1 << 19  # With Terms.directed_to.
+CUBE: Final = 1 << 20  # On no order: a rule set that offers it has CUBE Auctions and GTX Orders.
+AUTO_MATCH: Final = 1 << 21  # On a Contra Order, with MARKET if it has no auto-match limit.
 
 SELF_TRADE: Final = STP_NEWEST | STP_OLDEST
 UNDISPLAYED: Final = NON_DISPLAYED | ALL_OR_NONE
@@ -71,6 +73,11 @@ NO_BID_SELL: Final = 1 << 6
 CANCELLED: Final = 1 << 7
 EXPIRED: Final = 1 << 8
 CANCELLING: Final = 1 << 9  # Off the book, and cancelled once its routed part is accounted for.
+WALKING: Final = 1 << 10  # Under Trade Collar Protection.
+DISPLAYED_ONLY: Final = 1 << 11  # An MMLO on arrival.
+FOLLOWING: Final = 1 << 12  # An RPNP or MMRP that has been displayed.
+TOOK_OTHER_SIDE: Final = 1 << 13  # A quote whose cancel took its other side too.
+EXPOSED: Final = 1 << 14  # The subject of a running auction, so that it cannot be changed.
 
 # Priority categories, 6.76P-O(e).
 MARKET_ORDERS: Final = 1
@@ -89,6 +96,8 @@ class Terms:
         self.minimum_size = 0
         self.sub_id = b""  # Narrows self-trade prevention; empty for the whole firm.
         self.directed_to = ""
+        self.auction_id = 0  # The auction that a GTX Order is meant for, if it names one.
+        self.responses_up_to = 0  # Set while it trades with what a CUBE Auction has left.
         self.hidden: Order | None = None  # A Reserve Order's hidden part, while it rests.
         self.collar_ends = 0
         self.cancel_reason: Reason | None = None  # Set with CANCELLING.
@@ -169,14 +178,18 @@ class Order:
 
     def may_route(self) -> bool:
         """Arca 6.76AP-O(b)."""
-        if self.flags & NEVER_ROUTES:
+        if self.flags & NEVER_ROUTES or self.time_in_force is TimeInForce.GTX:
             return False
         return self.flags & ROUTABLE != 0 or not self.is_immediate()
 
     def limit_display(self) -> int:
         """Return its display price when nothing holds it back."""
-        unseen = self.flags & (MARKET | UNDISPLAYED) or self.time_in_force is TimeInForce.OPENING
+        unseen = self.flags & (MARKET | UNDISPLAYED) or self.is_for_auction()
         return 0 if unseen else self.limit
+
+    def is_for_auction(self) -> bool:
+        """Such an order is never displayed, but ranks as if it were."""
+        return self.time_in_force is TimeInForce.OPENING or self.time_in_force is TimeInForce.GTX
 
     def awaits_election(self) -> bool:
         return self.flags & STOP != 0 and self.marks & ELECTED == 0

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
-from typing import final
+from typing import TYPE_CHECKING, final
 
 from sortedcontainers import SortedDict
 
 from engine.book.order import STOP, Order
 from engine.prices import BUY
+
+if TYPE_CHECKING:
+    from engine.market import Market
+    from engine.reasons import Reason
 
 
 @final
@@ -30,6 +34,43 @@ def _stop_key(order: Order) -> tuple[int, int]:
 
 
 @final
+class Walk:
+    """One side's orders under Trade Collar Protection, in time order. Arca 6.60(a)(6)."""
+
+    def __init__(self, side: int, price: int) -> None:
+        self.side = side
+        self.price = price
+        self.due = 0
+        self.orders: dict[int, Order] = {}
+
+
+class Exposure:
+    """An order that is being auctioned while its series trades on.
+
+    The auction is a subclass, so that matching can call on it without importing its rules.
+    """
+
+    def __init__(self, auction_id: int, order: Order, contra: Order) -> None:
+        self.auction_id = auction_id
+        self.order = order
+        self.contra = contra
+        self.initiating_price = 0
+        self.bound = 0
+        self.ends_at = 0
+
+    def meet(self, market: Market, order: Order) -> None:
+        """See an arrival before the book does. It may be kept, or fill, or end the auction."""
+        raise NotImplementedError
+
+    def follow(self) -> None:
+        """See the book after an event."""
+        raise NotImplementedError
+
+    def conclude(self, market: Market, cause: Reason) -> None:
+        raise NotImplementedError
+
+
+@final
 class Watch:
     """Most series have none, and then an input ends without looking at any resting order.
 
@@ -42,6 +83,8 @@ class Watch:
         self.all_or_none: dict[int, Order] = {}
         self.collared: dict[int, Order] = {}  # Their Trading Collar timer has started.
         self.depleted: list[Order] = []  # Reserve Orders to replenish.
+        self.walks: dict[int, Walk] = {}  # By side.
+        self.exposure: Exposure | None = None
         self.buy_stops: Stops | None = None
         self.sell_stops: Stops | None = None
         # Each side's national, displayed and working best price when orders last followed it.
@@ -50,6 +93,15 @@ class Watch:
 
     def stops(self, side: int) -> Stops | None:
         return self.buy_stops if side == BUY else self.sell_stops
+
+    def walk(self, side: int) -> Walk | None:
+        walk = self.walks.get(side)
+        return walk if walk is not None and walk.orders else None
+
+    def end_collar(self, order: Order) -> None:
+        self.collared.pop(order.id, None)
+        if order.side in self.walks:
+            self.walks[order.side].orders.pop(order.id, None)
 
     def add_stop(self, order: Order) -> None:
         stops = self.stops(order.side) or Stops()
@@ -75,6 +127,7 @@ class Watch:
             or self.all_or_none
             or self.collared
             or self.aside
+            or self.walks
             or (self.buy_stops is not None and self.buy_stops.waiting)
             or (self.sell_stops is not None and self.sell_stops.waiting)
         )

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from engine import commands
-from engine.control import listings, outside, participants, risk
+from engine.control import listings, officials, outside, participants, risk
 from engine.market import Market
 
 _HANDLERS: dict[type, Callable[[Market, Any], None]] = {
@@ -23,6 +23,7 @@ _HANDLERS: dict[type, Callable[[Market, Any], None]] = {
     commands.SetRiskLimits: risk.set_risk_limits,
     commands.Reinstate: risk.reinstate,
     commands.KillSwitch: risk.kill_switch,
+    commands.GrantRelief: officials.grant_relief,
 }
 
 

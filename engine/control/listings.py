@@ -41,10 +41,14 @@ def _change_class(market: Market, option_class: OptionClass, listing: ListClass)
             "which cannot change"
         )
     regridded = old.increments != new.increments
-    if (regridded or old.rules != new.rules) and _has_open_interest(market, option_class):
+    recomposed = (old.rules, old.trade_collar_protection) != (
+        new.rules,
+        new.trade_collar_protection,
+    )
+    if (regridded or recomposed) and _has_open_interest(market, option_class):
         raise CommandError(
-            f"class {listing.root} has open orders or quotes, so its rules and increments "
-            "cannot change: cancel them first"
+            f"class {listing.root} has open orders or quotes, so its rules, collar and "
+            "increments cannot change: cancel them first"
         )
     option_class.configure(listing, compose(new), FixedRatioVenue(new))
     for series in option_class.series:

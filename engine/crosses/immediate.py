@@ -21,6 +21,7 @@ from engine.risk.pre_trade import check_risk
 class CrossKind(Enum):
     QCC = "qcc"
     CUSTOMER = "customer"
+    CUBE = "cube"
 
 
 def cross(market: Market, kind: CrossKind, origin: Order, contras: list[Order]) -> None:

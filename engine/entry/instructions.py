@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from engine import reasons
 from engine.auction.state import Held
-from engine.book.order import CANCELLING, INSTRUCTED, QUOTE, Order, Terms
+from engine.book.order import CANCELLING, EXPOSED, INSTRUCTED, QUOTE, Order, Terms
 from engine.entry import orders
 from engine.entry.screening import check_format
 from engine.market import Market
@@ -59,6 +59,8 @@ def carry_out(market: Market, held: Held, order: Order) -> None:
 def _unavailable(order: Order, too_late: Reason) -> Reason | None:
     if not order.leaves:
         return too_late
+    if order.marks & EXPOSED:
+        return reasons.IN_AUCTION
     if order.marks & INSTRUCTED:
         return reasons.INSTRUCTION_PENDING
     return reasons.CANCEL_PENDING if order.marks & CANCELLING else None

@@ -6,14 +6,14 @@ from typing import Final
 
 from engine import reasons
 from engine.auction.state import Held
-from engine.book.order import HELD, INSTRUCTED, QUOTE, Capacity, Order, TimeInForce
+from engine.book.order import HELD, INSTRUCTED, QUOTE, TOOK_OTHER_SIDE, Capacity, Order, TimeInForce
 from engine.entry import instructions, orders
 from engine.entry.screening import screen
-from engine.instruments.series import Series
+from engine.instruments.series import Phase, Series
 from engine.market import Market
 from engine.matching.lifecycle import accept, cancel, lift
 from engine.matching.withdrawal import hold_instruction, must_wait, withdraw
-from engine.participants import Port, Quote
+from engine.participants import Port, Quote, firm_side
 from engine.prices import BUY, SELL
 from engine.reasons import Reason
 from engine.risk.actions import after_failed_check
@@ -39,13 +39,25 @@ def update(
     new_offer = _new_side(port, quote_id, series, SELL, offer, offer_size, flags)
     fault = reasons.CROSSED_QUOTE if bid_size > 0 and offer_size > 0 and bid >= offer else None
     if bid_size != UNCHANGED:
-        new_bid = _succeed(market, quote.open_side(BUY), new_bid, fault)
+        new_bid = _succeed(market, _current(quote, BUY), new_bid, fault)
     if offer_size != UNCHANGED:
-        new_offer = _succeed(market, quote.open_side(SELL), new_offer, fault)
+        new_offer = _succeed(market, _current(quote, SELL), new_offer, fault)
     if new_bid is not None:
         _enter(market, quote, new_bid)
-    if new_offer is not None:
+    if new_offer is None:
+        return
+    if new_bid is not None and new_bid.marks & TOOK_OTHER_SIDE:
+        accept(market, new_offer)  # The bid's cancel takes the offer that came with it (R31).
+        cancel(market, new_offer, reasons.OTHER_SIDE_CANCELLED)
+    else:
         _enter(market, quote, new_offer)
+
+
+def _current(quote: Quote, side: int) -> Order | None:
+    """Return the side that a new one replaces."""
+    if quote.series.option_class.rules.quoting.is_one_per_firm():
+        return firm_side(quote.series, quote.port.firm, side)
+    return quote.open_side(side)
 
 
 def _quote_of(port: Port, series: Series) -> Quote:
@@ -94,7 +106,7 @@ def _succeed(
         new.marks |= HELD
         hold_instruction(market, Held(old, new, b"", reasons.QUOTE_REPLACED), old)
         return None
-    if new.quantity < old.leaves and instructions.same_terms(old, new):
+    if new.quantity < old.leaves and new.port is old.port and instructions.same_terms(old, new):
         _reduce(market, old, new)
         return None
     lift(old)  # It is reported once its successor's fate is known.
@@ -112,7 +124,9 @@ def _enter(market: Market, quote: Quote, order: Order) -> None:
     """A rejected replacement also cancels the quote that it was meant to replace."""
     reference = orders.reference_price(order)
     reason = orders.check_on_arrival(order, reference)
-    old = quote.open_side(order.side)
+    if reason is None and order.series.phase is Phase.CONTINUOUS:
+        reason = order.series.option_class.rules.quoting.refuse(order)
+    old = _current(quote, order.side)
     if reason is not None:
         market.reports.rejected(order, reason)
         if old is not None:

@@ -8,8 +8,10 @@ from engine import reasons
 from engine.book.order import (
     ALL_OR_NONE,
     ALO,
+    AUTO_MATCH,
     CANCEL_AFTER_REPRICE,
     CANCEL_IF_REPRICED,
+    CUBE,
     DIRECTED,
     IMBALANCE_OFFSET,
     ISO,
@@ -29,6 +31,7 @@ from engine.book.order import (
     Order,
     TimeInForce,
 )
+from engine.instruments.grid import CENTS
 from engine.instruments.series import Phase
 from engine.prices import MAX_PRICE, MAX_QUANTITY
 from engine.reasons import Reason
@@ -64,26 +67,50 @@ def screen(order: Order) -> Reason | None:
 
 
 def check_format(order: Order) -> Reason | None:
+    if order.time_in_force is TimeInForce.GTX:
+        return _check_response(order)
+    reason = check_basics(order)
+    if reason is None and order.flags & ~(QUOTE | SELF_TRADE):
+        return _check_combination(order) or _check_terms(order)
+    return reason
+
+
+def check_basics(order: Order, in_cents: bool = False) -> Reason | None:
+    """Test its size, its price and its capacity."""
     option_class = order.series.option_class
     if not 0 < order.quantity <= MAX_QUANTITY:
         return reasons.BAD_QUANTITY
-    if not order.flags & MARKET and not option_class.grid.contains(order.limit):
+    grid = CENTS if in_cents else option_class.grid
+    if not order.flags & MARKET and not grid.contains(order.limit):
         return reasons.OFF_GRID if 0 < order.limit <= MAX_PRICE else reasons.BAD_PRICE
     if (
         order.capacity is Capacity.MARKET_MAKER
         and order.port.firm.name not in option_class.market_makers
     ):
         return reasons.NOT_MARKET_MAKER
-    if order.time_in_force is TimeInForce.GTX:
-        return reasons.UNSUPPORTED_INSTRUCTION
-    if order.flags & ~(QUOTE | SELF_TRADE):
-        return _check_combination(order) or _check_terms(order)
     return None
+
+
+def _check_response(order: Order) -> Reason | None:
+    """A GTX Order needs a running auction on its other side. American 971.1NY(c)(2)(C)(i)."""
+    if not order.series.option_class.rules.instructions & CUBE:
+        return reasons.UNSUPPORTED_INSTRUCTION
+    if order.flags & ~(SELF_TRADE | NON_ROUTABLE):
+        return reasons.BAD_COMBINATION
+    return check_basics(order, True) or check_auction_named(order)
+
+
+def check_auction_named(order: Order) -> Reason | None:
+    exposure = order.series.exposure()
+    named = 0 if order.terms is None else order.terms.auction_id
+    if exposure is None or named not in (0, exposure.auction_id):
+        return reasons.NO_AUCTION
+    return reasons.GTX_SAME_SIDE if order.side == exposure.order.side else None
 
 
 def _check_combination(order: Order) -> Reason | None:
     flags = order.flags
-    if flags & ~order.series.option_class.rules.instructions:
+    if flags & (~order.series.option_class.rules.instructions | CUBE | AUTO_MATCH):
         return reasons.UNSUPPORTED_INSTRUCTION
     for flag, companions, times in _COMBINATIONS:
         if not flags & flag:

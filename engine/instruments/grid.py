@@ -49,10 +49,11 @@ class PriceGrid:
         return below if twice - 2 * below <= 2 * above - twice else above
 
 
+CENTS: Final = PriceGrid(CENT, CENT)
 GRIDS: Final = {
     "non-penny": PriceGrid(5 * CENT, 10 * CENT),
     "penny": PriceGrid(CENT, 5 * CENT),
-    "all-penny": PriceGrid(CENT, CENT),
+    "all-penny": CENTS,
 }
 
 

@@ -6,12 +6,13 @@ from enum import Enum
 from typing import TYPE_CHECKING, Final, final
 
 from engine.book.side import BookSide
-from engine.book.watch import Watch
+from engine.book.watch import Exposure, Watch
 from engine.prices import BUY, SELL
 
 if TYPE_CHECKING:
     from engine.auction.state import AuctionState
     from engine.instruments.option_class import OptionClass
+    from engine.instruments.relief import Relief
     from engine.participants import Quote
 
 
@@ -61,6 +62,7 @@ class Series:
         self.quotes: list[Quote] = []
         self.auction: AuctionState | None = None  # Set from the pre-open state until it opens.
         self.watch: Watch | None = None  # Set while it has orders that need following.
+        self.relief: Relief | None = None
         self.inputs = 0  # The number of its latest input.
         self.touched = False
         self.next_touched: Series | None = None
@@ -75,6 +77,10 @@ class Series:
         if self.watch is None:
             self.watch = Watch()
         return self.watch
+
+    def exposure(self) -> Exposure | None:
+        """Return the auction that is running alongside continuous trading, if any."""
+        return None if self.watch is None else self.watch.exposure
 
     def state(self) -> str:
         """Return the phase's public name."""

@@ -1,1 +1,1 @@
-"""Continuous trading: execution, allocation, routing and repricing."""
+"""Continuous trading: execution, routing, and the upkeep of resting orders."""

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from engine import reasons
-from engine.book.order import CANCELLING, ISO, MARKET, SWEEPING, Order
+from engine.book.order import CANCELLING, ISO, MARKET, SWEEPING, Order, TimeInForce
 from engine.instruments.series import Phase
 from engine.market import Market
-from engine.matching.execution import work
 from engine.matching.lifecycle import cancel, complete_cancel, lift
 from engine.matching.resting import keep_shown, wait_for_auction
 from engine.matching.routing import answer_route
@@ -33,9 +32,15 @@ def arrive(market: Market, order: Order, reference: int, may_sweep: bool = True)
         return
     if order.flags & ISO and may_sweep:
         order.marks |= SWEEPING
-    order.series.option_class.rules.collar.assign(market, order, reference)
+    exposure = order.series.exposure()
+    if exposure is not None:
+        exposure.meet(market, order)
+        if not order.local() or order.time_in_force is TimeInForce.GTX:
+            return
+    collar = order.series.option_class.rules.collar
+    collar.assign(market, order, reference)
     if order.leaves:
-        work(market, order)
+        collar.work(market, order)
 
 
 def check_and_arrive(market: Market, order: Order, reference: int, may_sweep: bool = True) -> None:
@@ -81,7 +86,11 @@ def _take_back(market: Market, order: Order) -> None:
             wait_for_auction(market, order)
         return
     refusal = check_price(order, 0) if order.flags & MARKET and not had_place else None
-    if refusal is None:
-        work(market, order)
-    else:
+    if refusal is not None:
         cancel(market, order, refusal)  # Arca 6.62P-O(a)(1)(A).
+        return
+    exposure = order.series.exposure()
+    if exposure is not None:
+        exposure.meet(market, order)
+    if order.local():
+        order.series.option_class.rules.collar.work(market, order)

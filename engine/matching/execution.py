@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from enum import Enum
+
 from engine import reasons
 from engine.book.order import (
     ALL_OR_NONE,
     ALO,
+    DISPLAYED_ONLY,
     MARKET,
     MINIMUM_SIZE,
     NEVER_ROUTES,
@@ -21,48 +24,66 @@ from engine.market import Market
 from engine.matching.lifecycle import cancel
 from engine.matching.resting import peg, rest, within_nbbo
 from engine.matching.routing import route
-from engine.matching.trades import all_or_none_may_trade, is_self_trade
+from engine.matching.trades import is_self_trade, may_meet
 from engine.prices import milder, reaches
+from engine.reasons import Reason
 from engine.risk.actions import enforce
 
 
-def work(market: Market, order: Order) -> None:
-    """Take an order that is off the book through Arca 6.76AP-O(a) and (b)."""
+class Until(Enum):
+    """How far `execute` goes."""
+
+    DONE = "done"
+    AWAY_IS_GONE = "away_is_gone"  # Only while the order reaches the away market.
+    AWAY_IS_BETTER = "away_is_better"  # Without routing.
+
+
+def work(market: Market, order: Order, at_cap: Reason | None = None) -> None:
+    """Take an order that is off the book through Arca 6.76AP-O(a) and (b).
+
+    `at_cap` explains a rest short of its limit, if that is not Pillar's Trading Collar.
+    """
     if order.flags & (ALO | ALL_OR_NONE | MINIMUM_SIZE) or order.time_in_force is TimeInForce.FOK:
         _execute_on_conditions(market, order)
     else:
         execute(market, order)
     if order.local():
-        _post(market, order)
-    order.marks &= ~SWEEPING
+        _post(market, order, at_cap or reasons.COLLARED)
+    order.marks &= ~(SWEEPING | DISPLAYED_ONLY)
 
 
-def execute(market: Market, order: Order, only_to_route: bool = False) -> None:
+def execute(market: Market, order: Order, until: Until = Until.DONE) -> int:
     """Trade and route one price at a time, local interest first. Arca 6.76AP-O(a), (b).
 
-    With `only_to_route` it stops once the away market is out of the order's reach.
+    Return the last price at which it traded or routed, or 0.
     """
     side = order.side
     contra = order.series.contra(side)
     level = contra.best()
     arrival_nbbo = -1
+    last_price = 0
     while order.local():
         away = 0 if order.marks & SWEEPING else contra.away_price
         reaches_away = away != 0 and reaches(side, order.cap, away)
-        if only_to_route and not reaches_away:
-            return
+        if until is Until.AWAY_IS_GONE and not reaches_away:
+            break
         if level is not None and reaches(side, away if reaches_away else order.cap, level.price):
             if arrival_nbbo < 0:
                 arrival_nbbo = contra.national()
+            filled = order.filled
             allocation = order.series.option_class.rules.allocation
             allocation.allocate(market, order, level, level.price == arrival_nbbo)
+            if order.filled != filled:
+                last_price = level.price
             level = contra.behind(level.price)
-        elif reaches_away and order.may_route():
+        elif reaches_away and order.may_route() and until is not Until.AWAY_IS_BETTER:
             if arrival_nbbo < 0:
                 arrival_nbbo = away
+            last_price = away
             route(market, order)
         else:
-            return
+            break
+    return last_price
 
 
 def _execute_on_conditions(market: Market, order: Order) -> None:
@@ -71,10 +92,12 @@ def _execute_on_conditions(market: Market, order: Order) -> None:
         return
     minimum = order.flags & MINIMUM_SIZE
     needed = min(order.more_terms().minimum_size, order.local()) if minimum else order.local()
-    if can_trade(order, needed):
+    if can_trade(order, needed, order.local()):
         execute_whole(market, order)
     elif order.is_immediate():
         cancel(market, order, reasons.MINIMUM_UNMET if minimum else reasons.FOK_UNFILLED)
+    elif order.flags & order.series.option_class.rules.immediate:
+        cancel(market, order, reasons.AON_UNFILLED)
 
 
 def execute_whole(market: Market, order: Order) -> None:
@@ -85,8 +108,8 @@ def execute_whole(market: Market, order: Order) -> None:
     enforce(market)
 
 
-def can_trade(order: Order, needed: int) -> bool:
-    """Say whether `needed` contracts would trade at once, without changing anything."""
+def can_trade(order: Order, needed: int, size: int) -> bool:
+    """Say whether `needed` of an order's `size` would trade at once, without changing anything."""
     side = order.side
     contra = order.series.contra(side)
     away = 0 if order.marks & SWEEPING else contra.away_price
@@ -96,9 +119,7 @@ def can_trade(order: Order, needed: int) -> bool:
     while level is not None and reaches(side, bound, level.price):
         place = level.first
         while place is not None:
-            if place.flags & ALL_OR_NONE and not all_or_none_may_trade(
-                place, order.local() - found
-            ):
+            if not may_meet(order, place, size - found):
                 pass
             elif not is_self_trade(order, place.owner()):
                 found += place.resting
@@ -111,24 +132,23 @@ def can_trade(order: Order, needed: int) -> bool:
     return False
 
 
-def _post(market: Market, order: Order) -> None:
+def _post(market: Market, order: Order, at_cap: Reason) -> None:
     flags = order.flags
     if order.is_immediate():
         cancel(market, order, reasons.IOC_REMAINDER)
         return
     if not flags & NEVER_ROUTES:
-        _post_routable(market, order)
+        _post_routable(market, order, at_cap)
     elif flags & UNDISPLAYED:
         _post_undisplayed(market, order)
     else:
-        order.series.option_class.rules.repricing.post(market, order)
+        order.series.option_class.rules.repricing.post(market, order, at_cap)
     if order.cap != order.limit and order.resting and order.working == order.cap:
         order.series.option_class.rules.collar.on_rest(market, order)
 
 
-def _post_routable(market: Market, order: Order) -> None:
+def _post_routable(market: Market, order: Order, reason: Reason) -> None:
     """Display the balance at its limit, or at its Trading Collar. Arca 6.62P-O(a)(1)(B), (C)."""
-    reason = reasons.COLLARED
     if order.marks & NO_BID_SELL:
         reason = reasons.NO_BID_DISPLAY
     elif order.flags & MARKET:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from heapq import merge
 
 from engine import reasons
-from engine.book.order import ALL_OR_NONE, UNDISPLAYED, Order, by_time
+from engine.book.order import ALL_OR_NONE, UNDISPLAYED, WALKING, Order, by_time
 from engine.book.side import BookSide
 from engine.book.watch import Watch
 from engine.instruments.series import Series
@@ -46,8 +46,16 @@ def follow(market: Market, series: Series, watch: Watch) -> bool:
         lift(order)
     for order in moving:
         if order.local():
-            work(market, order)
+            _reenter(market, order)
     return True
+
+
+def _reenter(market: Market, order: Order) -> None:
+    """A resting order is collared only if it already was."""
+    if order.marks & WALKING:
+        order.series.option_class.rules.collar.work(market, order)
+    else:
+        work(market, order)
 
 
 def _prices(book: BookSide) -> tuple[int, int, int]:
@@ -135,7 +143,7 @@ def _refill(market: Market, order: Order, hidden: Order) -> None:
     national = series.contra(order.side).national()
     if national and reaches(order.side, order.display, national):
         lift(order)  # New size may not be displayed where it would lock or cross.
-        work(market, order)
+        _reenter(market, order)
         return
     book = series.side(order.side)
     order.stamp = market.next_stamp()
@@ -155,7 +163,7 @@ def retest_all_or_none(market: Market, series: Series, watch: Watch) -> bool:
     for order in merge(
         _crossing(series, series.bids), _crossing(series, series.offers), key=_later
     ):
-        if can_trade(order, order.resting):
+        if can_trade(order, order.resting, order.resting):
             lift(order)
             execute_whole(market, order)
             return True

@@ -106,7 +106,7 @@ def release(order: Order) -> None:
     watch = order.series.watch
     if watch is not None:
         watch.forget(order)
-        watch.collared.pop(order.id, None)
+        watch.end_collar(order)
     if order.terms is not None:
         order.terms.hidden = None
 

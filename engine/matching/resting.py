@@ -10,8 +10,8 @@ from engine.book.order import (
     NON_DISPLAY_ORDERS,
     RESERVE,
     UNDISPLAYED,
+    WALKING,
     Order,
-    TimeInForce,
 )
 from engine.instruments.series import Phase
 from engine.market import Market
@@ -25,18 +25,19 @@ def rest(market: Market, order: Order, working: int, display: int, reason: Reaso
     if moved:
         order.working = working
         order.display = display
-    if moved or not order.stamp:
+    renewed = moved and not order.marks & WALKING
+    if renewed or not order.stamp:
         order.stamp = market.next_stamp()
-    rank(order, moved)
+    rank(order, renewed)
     if moved:
         market.reports.restated(order, reason)
 
 
 def rank(order: Order, moved: bool = False) -> None:
     """Add an order at its prices and time, in its priority category. Arca 6.76P-O(e)."""
-    if order.flags & MARKET:
+    if order.flags & MARKET and not order.marks & WALKING:
         order.priority = MARKET_ORDERS
-    elif order.display == order.working or order.time_in_force is TimeInForce.OPENING:
+    elif order.display == order.working or order.is_for_auction():
         order.priority = DISPLAY_ORDERS
     else:
         order.priority = NON_DISPLAY_ORDERS

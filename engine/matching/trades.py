@@ -3,7 +3,16 @@
 from __future__ import annotations
 
 from engine import reasons
-from engine.book.order import SELF_TRADE, STP_NEWEST, STP_OLDEST, SWEEPING, Order
+from engine.book.order import (
+    ALL_OR_NONE,
+    DISPLAYED_ONLY,
+    NON_DISPLAY_ORDERS,
+    SELF_TRADE,
+    STP_NEWEST,
+    STP_OLDEST,
+    SWEEPING,
+    Order,
+)
 from engine.events import Liquidity, TradeKind
 from engine.instruments.series import Series
 from engine.market import Market
@@ -51,7 +60,15 @@ def _prevent_self_trade(market: Market, aggressor: Order, resting: Order) -> Non
         cancel(market, aggressor, reasons.SELF_TRADE)
 
 
-def all_or_none_may_trade(resting: Order, quantity: int) -> bool:
+def may_meet(aggressor: Order, place: Order, quantity: int) -> bool:
+    """Say whether an aggressor with `quantity` left may trade with a place that it reaches."""
+    if aggressor.marks & DISPLAYED_ONLY and place.priority == NON_DISPLAY_ORDERS:
+        # An MMLO takes a repriced order only if it reaches the display price (R32).
+        return place.display != 0 and reaches(aggressor.side, aggressor.limit, place.display)
+    return not place.flags & ALL_OR_NONE or _all_or_none_may_trade(place, quantity)
+
+
+def _all_or_none_may_trade(resting: Order, quantity: int) -> bool:
     """One aggressor must cover it, at a price that no local order beats. Arca 6.62P-O(d)(3)."""
     if quantity < resting.resting:
         return False

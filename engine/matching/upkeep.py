@@ -6,7 +6,6 @@ from engine.instruments.series import QuoteCondition, Series
 from engine.market import Market
 from engine.matching import stops
 from engine.matching.following import follow, replenish, retest_all_or_none
-from engine.protections.market_orders import cancel_stranded
 from engine.publishing import publish_book
 
 
@@ -26,9 +25,11 @@ def update_resting(market: Market, series: Series) -> None:
         replenish(market, watch)
         or follow(market, series, watch)
         or retest_all_or_none(market, series, watch)
-        or cancel_stranded(market, series, watch)
+        or series.option_class.rules.collar.upkeep(market, series, watch)
     ):
         pass
+    if watch is not None and watch.exposure is not None:
+        watch.exposure.follow()
 
 
 def _elect_stops(market: Market, series: Series) -> None:

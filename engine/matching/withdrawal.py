@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from engine import reasons
 from engine.auction.state import Held, auction_of
-from engine.book.order import HELD, INSTRUCTED, QUOTE, Order, by_entry
+from engine.book.order import EXPOSED, HELD, INSTRUCTED, QUOTE, Order, by_entry
 from engine.instruments.series import Phase
 from engine.market import Market
 from engine.matching.lifecycle import cancel
@@ -15,7 +15,7 @@ from engine.reasons import Reason
 
 def withdraw_all(market: Market, chosen: Sequence[Order], reason: Reason) -> None:
     for order in sorted(chosen, key=by_entry):
-        if order.leaves:
+        if order.leaves and not order.marks & EXPOSED:
             order.series.inputs += 1
             withdraw(market, order, reason)
 

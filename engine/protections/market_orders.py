@@ -39,6 +39,12 @@ def has_contra_quote(order: Order) -> bool:
     return False
 
 
+def offer_at_lowest_price(order: Order) -> None:
+    """Let a Market Order to sell rest at one MPV, with no collar. Arca 6.62P-O(a)(1)(A)(ii)."""
+    order.marks |= NO_BID_SELL
+    order.cap = order.series.option_class.grid.lowest
+
+
 def cancel_stranded(market: Market, series: Series, watch: Watch) -> bool:
     """Cancel displayed Market Orders that have no NBBO opposite. Arca 6.62P-O(a)(1)(D)."""
     if not watch.collared or (series.bids.national() and series.offers.national()):

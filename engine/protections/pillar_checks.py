@@ -40,6 +40,9 @@ class PillarChecks(PriceChecks):
         """Arca 6.62P-O(a)(1)(C)."""
         return None if market_orders.has_contra_quote(order) else reasons.NO_CONTRA_TO_DISPLAY
 
+    def reference_after_auction(self, price: int) -> int:
+        return price
+
     def fails_price_protection(self, order: Order, reference: int) -> bool:
         """Limit Order Price Protection. The bound rounds down on both sides. 6.62P-O(a)(3)."""
         side = order.side

@@ -6,11 +6,15 @@ from typing import final
 
 from engine import reasons
 from engine.book.order import ISO, MARKET, NO_BID_SELL, QUOTE, Order
+from engine.book.watch import Watch
 from engine.instruments.grid import PriceTable
+from engine.instruments.series import Series
 from engine.market import Market
+from engine.matching.execution import work
 from engine.matching.lifecycle import cancel
 from engine.parameters import ClassParameters
 from engine.prices import DOLLAR, SELL, milder, reaches
+from engine.protections.market_orders import cancel_stranded, offer_at_lowest_price
 from engine.rulesets.policies import Collar
 from engine.timers import Timer, TimerKind
 
@@ -32,10 +36,18 @@ class TradingCollar(Collar):
                 _enter_without_reference(market, order)
         elif not reaches(side, reference, order.limit):
             grid = order.series.option_class.grid
-            collar = grid.round_down(reference + side * self._amount(reference))
+            collar = grid.round_down(reference + side * self._amount(order.series, reference))
             order.cap = milder(side, order.limit, min(max(collar, grid.lowest), grid.highest))
 
-    def _amount(self, reference: int) -> int:
+    def work(self, market: Market, order: Order) -> None:
+        work(market, order)
+
+    def upkeep(self, market: Market, series: Series, watch: Watch) -> bool:
+        return cancel_stranded(market, series, watch)
+
+    def _amount(self, series: Series, reference: int) -> int:
+        if series.relief is not None and series.relief.trading_collar:
+            return series.relief.trading_collar
         amount = self.amounts.value(reference)
         return min(amount, reference * self.cap_percent // 100) if reference > DOLLAR else amount
 
@@ -48,16 +60,15 @@ class TradingCollar(Collar):
         order.series.watched().collared[order.id] = order
         market.timers.set(Timer(terms.collar_ends, TimerKind.COLLAR, order.series, order))
 
-    def on_timer(self, market: Market, order: Order) -> None:
+    def on_timer(self, market: Market, series: Series, order: Order | None) -> None:
         """Arca 6.62P-O(a)(4)(D)."""
-        if order.leaves and order.more_terms().collar_ends:
+        if order is not None and order.leaves and order.more_terms().collar_ends:
             cancel(market, order, reasons.COLLAR_EXPIRED)
 
 
 def _enter_without_reference(market: Market, order: Order) -> None:
     """With no bid, a sell rests at the lowest price. Arca 6.62P-O(a)(1)(A)(ii), (a)(4)(B)."""
     if order.side == SELL and order.series.offers.national():
-        order.marks |= NO_BID_SELL
-        order.cap = order.series.option_class.grid.lowest
+        offer_at_lowest_price(order)
     else:
         cancel(market, order, reasons.NO_OFFER)

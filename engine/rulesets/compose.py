@@ -4,22 +4,75 @@ from __future__ import annotations
 
 from typing import Final
 
-from engine.book.order import DIRECTED, LIGHT_ONLY, REPRICING
-from engine.matching.non_routable import PillarRepricing
-from engine.matching.price_time import PriceTime
+from engine.allocation.price_time import PriceTime
+from engine.allocation.pro_rata import CustomerThenProRata
+from engine.book.order import (
+    ALL_OR_NONE,
+    ALO,
+    CANCEL_AFTER_REPRICE,
+    CANCEL_IF_REPRICED,
+    CUBE,
+    DIRECTED,
+    LIGHT_ONLY,
+    NON_DISPLAYED,
+    REPRICING,
+)
 from engine.parameters import ClassParameters
+from engine.protections.limit_order_filter import LimitOrderFilter
+from engine.protections.no_collar import NoCollar
 from engine.protections.pillar_checks import PillarChecks
+from engine.protections.trade_collar_protection import TradeCollarProtection
 from engine.protections.trading_collar import TradingCollar
-from engine.rulesets.policies import RuleSet
+from engine.repricing.american import AmericanQuoting, AmericanRepricing
+from engine.repricing.pillar import PillarRepricing
+from engine.repricing.post_no_preference import PostNoPreference
+from engine.rulesets.policies import Quoting, RuleSet
 
-_PILLAR_INSTRUCTIONS: Final = ~(REPRICING | LIGHT_ONLY | DIRECTED)
+_PILLAR_ONLY: Final = ALO | NON_DISPLAYED | CANCEL_IF_REPRICED | CANCEL_AFTER_REPRICE
+_AMERICAN_ONLY: Final = REPRICING | LIGHT_ONLY | CUBE
 
 
 def compose(parameters: ClassParameters) -> RuleSet:
+    if parameters.rules == "american":
+        return _american(parameters)
+    return _legacy(parameters) if parameters.rules == "arca-legacy" else _pillar(parameters)
+
+
+def _pillar(parameters: ClassParameters) -> RuleSet:
     return RuleSet(
         PriceTime(parameters),
         PillarChecks(parameters),
         TradingCollar(parameters),
         PillarRepricing(),
-        _PILLAR_INSTRUCTIONS,
+        Quoting(),
+        ~(_AMERICAN_ONLY | DIRECTED),
     )
+
+
+def _legacy(parameters: ClassParameters) -> RuleSet:
+    """An AON order receives immediate execution or cancel. Arca 6.60(a)(3)."""
+    return RuleSet(
+        PriceTime(parameters),
+        LimitOrderFilter(parameters, parameters.limit_order_filter is not False),
+        _collar(parameters, parameters.trade_collar_protection is not False),
+        PostNoPreference(),
+        Quoting(),
+        ~(_AMERICAN_ONLY | _PILLAR_ONLY),
+        ALL_OR_NONE,
+    )
+
+
+def _american(parameters: ClassParameters) -> RuleSet:
+    repricing = AmericanRepricing(parameters)
+    return RuleSet(
+        CustomerThenProRata(parameters),
+        LimitOrderFilter(parameters, parameters.limit_order_filter is True),
+        _collar(parameters, parameters.trade_collar_protection is True),
+        repricing,
+        AmericanQuoting(repricing),
+        ~_PILLAR_ONLY,
+    )
+
+
+def _collar(parameters: ClassParameters, protected: bool) -> TradeCollarProtection | NoCollar:
+    return TradeCollarProtection(parameters) if protected else NoCollar(parameters)

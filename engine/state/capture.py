@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from engine.auction.state import AuctionState, Held
 from engine.book.order import Order, Terms
 from engine.book.side import BookSide
-from engine.book.watch import Watch
+from engine.book.watch import Exposure, Watch
 from engine.instruments.series import Series
 from engine.market import Market
 from engine.participants import Port
@@ -74,6 +74,7 @@ def _series(series: Series, orders: list[Order], *, listed: bool) -> records.Ser
     for held in series.auction.held if series.auction else []:
         if held.arrival is not None and held.arrival.leaves:
             by_id[held.arrival.id] = held.arrival  # A quote's replacement is not yet its port's.
+    relief = series.relief
     return records.SeriesRecord(
         series.index,
         series.symbol,
@@ -90,6 +91,7 @@ def _series(series: Series, orders: list[Order], *, listed: bool) -> records.Ser
         ],
         None if series.watch is None else _watch(series.watch),
         None if series.auction is None else _auction(series.auction),
+        relief and (relief.trading_collar, relief.legal_width, relief.legal_width_multiplier),
     )
 
 
@@ -140,6 +142,17 @@ def _watch(watch: Watch) -> records.WatchRecord:
         all_or_none=list(watch.all_or_none),
         collared=list(watch.collared),
         stops=[order.id for stops in sides for order in stops.waiting.values()],
+        walks=[
+            record_of(records.WalkRecord, walk, orders=list(walk.orders))
+            for walk in watch.walks.values()
+        ],
+        exposure=watch.exposure and _exposure(watch.exposure),
+    )
+
+
+def _exposure(exposure: Exposure) -> records.ExposureRecord:
+    return record_of(
+        records.ExposureRecord, exposure, order=exposure.order.id, contra=exposure.contra.id
     )
 
 

@@ -30,6 +30,7 @@ class TermsRecord(_Record):
     cancel_request: bytes
     cancel_reason: str
     hidden: HiddenRecord | None
+    auction_id: int
 
 
 class OrderRecord(_Record):
@@ -67,6 +68,22 @@ class SideRecord(_Record):
     queue: list[int]  # Order ids in rank order; a hidden part's is negative.
 
 
+class WalkRecord(_Record):
+    side: int
+    price: int
+    due: int
+    orders: list[int]
+
+
+class ExposureRecord(_Record):
+    auction_id: int
+    order: int
+    contra: int
+    initiating_price: int
+    bound: int
+    ends_at: int
+
+
 class WatchRecord(_Record):
     aside: list[int]
     pegged: list[int]
@@ -75,6 +92,8 @@ class WatchRecord(_Record):
     stops: list[int]
     seen_bids: tuple[int, int, int]
     seen_offers: tuple[int, int, int]
+    walks: list[WalkRecord]
+    exposure: ExposureRecord | None
 
 
 class HeldRecord(_Record):
@@ -117,6 +136,7 @@ class SeriesRecord(_Record, tag="series"):
     quotes: list[tuple[int, int, int]]  # The port, and the ids of its open bid and offer.
     watch: WatchRecord | None
     auction: AuctionRecord | None
+    relief: tuple[int, int, int] | None
 
 
 class UnderlyingRecord(_Record):
@@ -158,6 +178,7 @@ class MarketRecord(_Record, tag="market"):
     classes: list[ListClass]
     ports: list[tuple[str, str]]  # The name and the firm, by index.
     risk: list[RiskRecord]
+    last_auction_id: int
 
 
 class FinishedRecord(_Record, tag="finished"):

@@ -5,10 +5,13 @@ from collections.abc import Iterable
 from engine.auction.imbalance import AuctionIndicator, Imbalance
 from engine.auction.state import AuctionState, Bounds, Held
 from engine.book.order import QUOTE, Capacity, Order, TimeInForce
+from engine.book.watch import Walk
 from engine.commands import AddPort
 from engine.control.listings import add_class, add_series
 from engine.control.participants import add_port
+from engine.cube.auction import Cube
 from engine.instruments.osi import parse_osi
+from engine.instruments.relief import Relief
 from engine.instruments.series import Phase, QuoteCondition, Series
 from engine.instruments.underlying import Underlying
 from engine.market import Market
@@ -83,6 +86,7 @@ class _Restorer:
         series.phase = Phase(record.phase)
         series.condition = QuoteCondition(record.condition)
         series.inputs = record.inputs
+        series.relief = record.relief and Relief(*record.relief)
         self._add_book(series, record)
         for port, *sides in record.quotes:
             quote = self.ports[port].quotes[series.index] = Quote(self.ports[port], series)
@@ -136,6 +140,14 @@ class _Restorer:
         for key in record.stops:
             watch.add_stop(self.places[key])
         watch.seen_bids, watch.seen_offers = record.seen_bids, record.seen_offers
+        for saved in record.walks:
+            walk = watch.walks[saved.side] = Walk(saved.side, saved.price)
+            walk.due = saved.due
+            walk.orders = {key: self.places[key] for key in saved.orders}
+        if (running := record.exposure) is not None:
+            orders = self.places[running.order], self.places[running.contra]
+            watch.exposure = Cube(running.auction_id, *orders)
+            assign(watch.exposure, running, ("order", "contra"))
 
     def _auction(self, record: records.AuctionRecord) -> AuctionState:
         state = AuctionState(record.reopening)

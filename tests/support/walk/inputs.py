@@ -7,7 +7,7 @@ from engine import commands
 from engine.book import order as o
 from engine.book.order import Capacity, Order, TimeInForce
 from engine.crosses.immediate import CrossKind
-from engine.parameters import ClassParameters
+from engine.parameters import Band, ClassParameters
 from engine.prices import BUY, CENT, DOLLAR, MILLISECOND, SECOND, SELL
 from engine.risk.limits import ActivityLimit, RiskLimits
 from engine.sequencer import UNCHANGED
@@ -45,8 +45,12 @@ KINDS = [
     (1, o.ROUTE_IF_LOCKED, DAY_OR_GTC),
     (2, o.ISO, (TimeInForce.DAY, TimeInForce.IOC)),
     (2, o.ISO | o.ALO, (TimeInForce.DAY,)),
+    (3, o.DIRECTED, DAY_OR_GTC),
+    (6, o.REPRICING, (TimeInForce.DAY,)),
+    (2, o.REPRICING | o.RESERVE, (TimeInForce.DAY,)),
 ]
-QUOTE_FLAGS = (0, 0, 0, o.ALO, o.STP_OLDEST)
+QUOTE_FLAGS = (0, 0, 0, o.ALO, o.STP_OLDEST, o.REPRICING, o.REPRICING, o.LIGHT_ONLY)
+RULE_SETS = ("arca-pillar", "arca-legacy", "american")
 
 
 @dataclass
@@ -150,6 +154,7 @@ class Inputs:
     """Chooses each input from the seed and the state of the market."""
 
     def __init__(self, seed):
+        self.rules = RULE_SETS[seed % len(RULE_SETS)]
         self.random = Random(seed)
         self.count = 0
         self.days = 1
@@ -159,7 +164,12 @@ class Inputs:
 
     def opening(self):
         pick = self.random.choice
+        # Narrow collars, so that the walk's prices are often a wide market.
+        collar = (Band(0, pick([3, 5, 25]) * CENT),)
         parameters = ClassParameters(
+            rules=self.rules,
+            trade_collars=collar,
+            trade_collar_protection=pick([None, None, None, True]),
             increments=pick(["penny", "penny", "non-penny"]),
             auction_processing_period_ns=pick([0, 50 * MILLISECOND]),
             opening_mmq_timer_ns=200 * MILLISECOND,
@@ -190,6 +200,9 @@ class Inputs:
             self.disconnect: 0.5,
             self.cross: 1.5,
             self.risk: 1.5,
+            self.cube: 6 * self.offers(o.CUBE),
+            self.response: 50 * any(series.exposure() for series in market.series.values()),
+            self.relief: 0.3,
             self.outside: 1.5,
             self.close: 0.15 if self.days < 8 else 0,
         }
@@ -212,7 +225,8 @@ class Inputs:
 
     def order(self):
         random = self.random
-        _, flags, times = random.choices(KINDS, [kind[0] for kind in KINDS])[0]
+        kinds = [kind for kind in KINDS if self.offers(kind[1])]
+        _, flags, times = random.choices(kinds, [kind[0] for kind in kinds])[0]
         flags |= random.choice([0] * 6 + [o.STP_NEWEST, o.STP_OLDEST, o.SELF_TRADE])
         side = random.choice([BUY, SELL])
         quantity = random.choice([2, 3, 5, 8, 10, 20, 45])
@@ -221,6 +235,8 @@ class Inputs:
             terms["display_size"] = random.randint(1, max(1, quantity // 3))
         if flags & o.MINIMUM_SIZE:
             terms["minimum_size"] = random.randint(1, quantity)
+        if flags & o.DIRECTED:
+            terms["directed_to"] = random.choice(["MM", "LMM", "B"])
         if flags & o.STOP:
             terms["stop_price"] = self.price(-side)
         capacity = random.choice([Capacity.CUSTOMER, Capacity.FIRM, Capacity.PROFESSIONAL])
@@ -233,6 +249,9 @@ class Inputs:
         order.terms = terms
         self.sent.append(order)
         return order
+
+    def offers(self, flags):
+        return not flags & ~self.market.classes["XYZ"].rules.instructions
 
     def earlier(self):
         """Return an earlier order, most often one that is still open."""
@@ -268,7 +287,13 @@ class Inputs:
         bid, offer = sorted([self.price(BUY), self.price(SELL)])
         port = random.choice(["LMM", "LMM", "LMM2", "MM", "MM"])
         sides = (bid, sizes[0], offer, sizes[1])
-        return NewQuote(port, self.name(), self.series(), sides, random.choice(QUOTE_FLAGS))
+        return NewQuote(
+            port,
+            self.name(),
+            self.series(),
+            sides,
+            random.choice([flags for flags in QUOTE_FLAGS if self.offers(flags)]),
+        )
 
     def away(self):
         prices = [self.price(BUY), self.price(SELL)]
@@ -301,6 +326,29 @@ class Inputs:
             for each in (side, -side)
         ]
         return Cross(kind, *sides)
+
+    def cube(self):
+        pick = self.random.choice
+        series, side, size = self.series(), pick([BUY, SELL]), pick([1, 7, 20, 60])
+        price = self.price(-side)
+        day, flags = TimeInForce.DAY, pick([0, 0, o.AUTO_MATCH, o.AUTO_MATCH | o.MARKET])
+        stop = max(CENT, price - side * pick([0, 2, 5, 10]) * CENT)
+        order = NewOrder("A", self.name(), series, side, size, price, 0, day, Capacity.CUSTOMER)
+        contra = NewOrder("A", self.name(), series, -side, size, stop, flags, day, Capacity.FIRM)
+        self.sent.append(order)
+        return Cross(CrossKind.CUBE, order, contra)
+
+    def response(self):
+        running = next(filter(None, (one.exposure() for one in self.market.series.values())))
+        order = self.order()
+        order.series, order.side = running.order.series.symbol, -running.order.side
+        order.flags, order.time_in_force = order.flags & o.SELF_TRADE, TimeInForce.GTX
+        order.limit = running.initiating_price + order.side * self.random.randint(-1, 3) * CENT
+        return order
+
+    def relief(self):
+        amount = self.random.choice([0, 2, 10]) * CENT
+        return Apply(commands.GrantRelief(self.series(), amount, amount * 10))
 
     def risk(self):
         pick = self.random.choice

@@ -34,7 +34,9 @@ def check_order(order):
         assert order in watch.stops(order.side).waiting.values()
     if waiting or order.awaits_election():
         assert booked == 0
-        assert order.series.phase is not Phase.CONTINUOUS or order.awaits_election()
+        exposed = order.marks & o.EXPOSED or order.time_in_force is o.TimeInForce.GTX
+        assert bool(exposed) <= bool(order.series.exposure()), "an auction left an order behind"
+        assert order.series.phase is not Phase.CONTINUOUS or order.awaits_election() or exposed
     else:
         assert booked == order.local(), f"order {order.id} has lost quantity"
         assert not booked or order.resting, "a Reserve Order shows nothing"

@@ -14,6 +14,7 @@ class CheckedReports(Reports):
         self.fills = Counter()  # By order id, as the reports tell it.
         self.trade_balance = Counter()
         self.answers = Counter()  # Final answers, by request id.
+        self.light_only = False  # The latest arrival skips undisplayed interest.
         self.seen = Counter()  # By reason name.
 
     def note(self, kind, order, reason=None, *more):
@@ -23,6 +24,7 @@ class CheckedReports(Reports):
 
     def accepted(self, order):
         self.answers[order.client_id] += 1
+        self.light_only = order.flags & o.LIGHT_ONLY
         self.note("accepted", order)
 
     def rejected(self, order, reason):
@@ -43,12 +45,13 @@ class CheckedReports(Reports):
         if liquidity in (Liquidity.ADDED, Liquidity.REMOVED):
             check_no_trade_through(order, price, liquidity)
         if liquidity is Liquidity.ADDED:
-            check_priority(order, price, reason)
+            check_priority(order, price, reason, self.light_only)
 
     def cancelled(self, order, request_id, reason):
         self.answers[request_id] += 1
         self.note("cancelled", order, reason, request_id)
         assert order.leaves == 0
+        assert not order.marks & o.EXPOSED or reason is reasons.CUBE_CONTRA_BALANCE
         if order.time_in_force is o.TimeInForce.FOK or order.flags & o.ALL_OR_NONE:
             assert not self.fills[order.id], "all or none traded in part"
 
@@ -68,6 +71,11 @@ class CheckedReports(Reports):
 
     def restated(self, order, reason):
         self.note("restated", order, reason, order.working, order.display)
+        if reason in (reasons.RPNP_REPRICED, reasons.MMRP_REPRICED, reasons.ALO_REPRICED):
+            national = order.series.contra(order.side).national()
+            standing = order.working == order.display != order.cap and order.flags & o.RESERVE
+            exempt = standing or order.marks & o.SWEEPING
+            assert exempt or not national or not reaches(order.side, order.display, national)
 
     def breached(self, breach):
         self.log.append(("breached", breach.firm.name, breach.action, breach.reason.name))
@@ -85,20 +93,28 @@ def check_no_trade_through(order, price, liquidity):
     assert standing or order.marks & o.SWEEPING, "traded through the away market"
 
 
-def check_priority(order, price, reason):
+def check_priority(order, price, reason, light_only):
     """Nothing that could have traded may rank ahead of the place that did."""
     book = order.series.side(order.side)
     for place in book.orders():
         if place.owner() is order or place.flags & o.ALL_OR_NONE:
             continue
+        if place.priority == o.NON_DISPLAY_ORDERS and light_only:
+            continue
         assert reaches(order.side, price, place.working), "a better price was passed over"
         if place.working != price:
             return
-        if reason is reasons.PRICE_TIME and not order.flags & o.RESERVE:
-            assert (place.priority, place.stamp) >= (order.priority, order.stamp), "out of turn"
+        ahead = (place.priority, place.stamp) < (order.priority, order.stamp)
+        customer = place.capacity is o.Capacity.CUSTOMER and place.priority < o.NON_DISPLAY_ORDERS
+        if order.series.option_class.parameters.rules == "american":
+            if place.flags & o.SELF_TRADE or reason is reasons.UNDISPLAYED_IN_TIME:
+                continue
+            first = reason is reasons.CUSTOMER_PRIORITY and not ahead
+            assert not customer or first or order.flags & o.RESERVE, "a Customer was passed"
         elif reason is not reasons.PRICE_TIME:
-            ahead = (place.priority, place.stamp) < (order.priority, order.stamp)
-            assert not (ahead and place.capacity is o.Capacity.CUSTOMER), "a Customer was passed"
+            assert not (ahead and customer), "a guarantee passed a Customer"
+        elif not order.flags & o.RESERVE:
+            assert not ahead, "out of turn"
 
 
 class LoggedMarketData(MarketData):

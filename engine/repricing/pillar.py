@@ -19,16 +19,17 @@ from engine.market import Market
 from engine.matching.lifecycle import cancel
 from engine.matching.resting import fall_back, peg, rest
 from engine.prices import milder, reaches
+from engine.reasons import Reason
 from engine.rulesets.policies import Move, Repricing
 
 
 @final
 class PillarRepricing(Repricing):
-    def post(self, market: Market, order: Order) -> None:
+    def post(self, market: Market, order: Order, at_cap: Reason) -> None:
         """Arca 6.62P-O(e)(1)(A), (e)(2)(A), (e)(3)(B)."""
         working, display = _prices(order)
         if display == order.cap and not _refuses_collar(order):
-            reason = reasons.AT_LIMIT if order.cap == order.limit else reasons.COLLARED
+            reason = reasons.AT_LIMIT if order.cap == order.limit else at_cap
             rest(market, order, working, display, reason)
         elif order.flags & CANCEL_IF_REPRICED:
             cancel(market, order, reasons.WOULD_REPRICE)

@@ -1,0 +1,1 @@
+"""Who trades at one price: price-time with guarantees, or Customers and then pro rata."""

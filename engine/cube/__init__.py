@@ -1,0 +1,1 @@
+"""The Customer Best Execution Auction. American 971.1NY."""

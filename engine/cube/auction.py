@@ -1,0 +1,182 @@
+"""A CUBE Auction from its RFR to its conclusion. American 971.1NY(c)."""
+
+from __future__ import annotations
+
+from typing import Final, final
+
+from engine import reasons
+from engine.book.order import (
+    ALL_OR_NONE,
+    EXPOSED,
+    MINIMUM_SIZE,
+    Order,
+    TimeInForce,
+    by_time,
+)
+from engine.book.watch import Exposure
+from engine.crosses.immediate import check_sides, reject_all
+from engine.cube import eligibility, responses
+from engine.cube.allocation import allocate
+from engine.cube.early_end import early_cause
+from engine.events import Liquidity, TradeKind
+from engine.market import Market
+from engine.matching.execution import Until, execute, work
+from engine.matching.lifecycle import accept, cancel, fill, lift, take
+from engine.matching.resting import rank
+from engine.matching.trades import note_sale
+from engine.matching.upkeep import update_resting
+from engine.prices import MILLISECOND, milder, reaches
+from engine.reasons import Reason
+from engine.risk.actions import enforce
+from engine.timers import Timer, TimerKind
+
+_MASK: Final = (1 << 64) - 1
+
+
+def submit(market: Market, order: Order, contras: list[Order]) -> None:
+    """A valid CUBE Order ends a running auction and starts its own. 971.1NY(b), (c)(4)(A)."""
+    sides = [order, *contras]
+    if len(contras) != 1:
+        reject_all(market, sides, reasons.CROSS_MISMATCH)
+        return
+    contra = contras[0]
+    reason = eligibility.check_terms(order, contra) or check_sides(order, [contra])
+    if reject_all(market, sides, reason or eligibility.check_market(market, order, contra)):
+        return
+    running = order.series.exposure()
+    if running is not None:
+        running.conclude(market, reasons.CUBE_NEW_AUCTION)
+        update_resting(market, order.series)
+        reason = check_sides(order, [contra]) or eligibility.check_market(market, order, contra)
+        if reject_all(market, sides, reason):
+            return
+    _start(market, order, contra)
+
+
+def _start(market: Market, order: Order, contra: Order) -> None:
+    """Send the RFR. Neither order can now be changed. American 971.1NY(c), (c)(2)."""
+    watch = order.series.watched()
+    for one in (order, contra):
+        accept(market, one)
+        one.marks |= EXPOSED
+        watch.aside[one.id] = one
+    market.last_auction_id += 1
+    cube = Cube(market.last_auction_id, order, contra)
+    cube.initiating_price = eligibility.initiating_price(order)
+    cube.bound = eligibility.starting_bound(order)
+    cube.ends_at = market.now + response_time_interval(order, cube.auction_id, market.now)
+    watch.exposure = cube
+    market.timers.set(Timer(cube.ends_at, TimerKind.RESPONSE_TIME, order.series))
+    market.reports.noted(order, reasons.CUBE_STARTED, cube.initiating_price, order.quantity)
+    cube.announce(market, True)
+
+
+def response_time_interval(order: Order, auction_id: int, now: int) -> int:
+    """A random whole number of milliseconds that replay repeats. American 971.1NY(c)(2)(B)."""
+    parameters = order.series.option_class.parameters
+    shortest: int = parameters.cube_interval_ns[0]
+    longest: int = parameters.cube_interval_ns[1]
+    mixed: int = now + (auction_id + parameters.cube_seed) * 0x9E3779B97F4A7C15
+    for multiplier in (0xBF58476D1CE4E5B9, 0x94D049BB133111EB):  # SplitMix64's constants.
+        mixed &= _MASK
+        mixed = (mixed ^ (mixed >> 29)) * multiplier
+    return (
+        shortest + ((mixed & _MASK) >> 32) % ((longest - shortest) // MILLISECOND + 1) * MILLISECOND
+    )
+
+
+@final
+class Cube(Exposure):
+    def announce(self, market: Market, started: bool) -> None:
+        """The RFR says nothing of the Contra Order. American 971.1NY(a), (c)(2)(A)."""
+        order = self.order
+        market.market_data.request_for_responses(
+            order.series,
+            self.auction_id,
+            order.side,
+            order.quantity,
+            self.initiating_price,
+            started,
+        )
+
+    def follow(self) -> None:
+        """Move the bound with the local market, no further than the initiating price."""
+        side = self.order.side
+        moved = eligibility.moved_bound(self.order, self.order.series.side(side), self.bound)
+        self.bound = milder(side, moved, self.initiating_price)
+
+    def meet(self, market: Market, order: Order) -> None:
+        """American 971.1NY(c)(2)(C), (c)(4)."""
+        cause = early_cause(self, order)
+        is_gtx = order.time_in_force is TimeInForce.GTX
+        if is_gtx:
+            order.stamp = market.next_stamp()
+            order.series.watched().aside[order.id] = order
+        if cause is None:
+            return
+        if order.side == self.order.side:
+            self._allocate(market, cause, None)
+            self._offer_leftovers(market, order)
+        else:
+            self._allocate(market, cause, None if is_gtx or _is_conditional(order) else order)
+        self._cancel_gtx(market)
+        update_resting(market, order.series)
+
+    def conclude(self, market: Market, cause: Reason) -> None:
+        self._allocate(market, cause, None)
+        self._cancel_gtx(market)
+
+    def _allocate(self, market: Market, cause: Reason, arrival: Order | None) -> None:
+        """The CUBE Order always fills completely. American 971.1NY(c)(5)."""
+        order = self.order
+        series = order.series
+        series.watched().exposure = None
+        market.reports.noted(order, cause, self.bound, order.quantity)
+        offered = responses.gather(self, arrival)
+        for share in allocate(order, self.contra, self.initiating_price, self.bound, offered):
+            price = share.price
+            quantity = share.quantity
+            note_sale(series, price)
+            if share.place.resting:
+                take(share.place, quantity)
+            trade_id = market.next_trade_id()
+            market.market_data.trade(series, trade_id, price, quantity, TradeKind.CUBE)
+            for one in (order, share.place.owner()):
+                fill(market, one, price, quantity, trade_id, Liquidity.AUCTION, share.reason)
+        if self.contra.leaves:
+            cancel(market, self.contra, reasons.CUBE_CONTRA_BALANCE)
+        self.announce(market, False)
+        enforce(market)
+
+    def _offer_leftovers(self, market: Market, order: Order) -> None:
+        """The order that ended the auction meets what responses are left (R37). (c)(4)(B), (D)."""
+        side = order.side
+        worst = self.initiating_price
+        for gtx in sorted(responses.gtx_orders(self), key=by_time):
+            price = responses.within_range(self, gtx.limit)
+            away = gtx.series.side(side).away_price
+            if not away or reaches(gtx.side, away, price):  # Not through the away market.
+                gtx.working = price
+                worst = milder(-side, worst, price)
+                rank(gtx)
+        order.more_terms().responses_up_to = self.initiating_price
+        if order.local() and _is_conditional(order):
+            work(market, order)
+        else:
+            cap = order.cap
+            order.cap = milder(side, cap, worst)
+            execute(market, order, Until.AWAY_IS_BETTER)
+            order.cap = cap
+        order.more_terms().responses_up_to = 0
+        if order.resting:
+            lift(order)  # An AON order that was not filled arrives as usual.
+
+    def _cancel_gtx(self, market: Market) -> None:
+        """American 971.1NY(c)(2)(C)(i)(a)."""
+        for gtx in responses.gtx_orders(self):
+            cancel(market, gtx, reasons.GTX_EXPIRED)
+
+
+def _is_conditional(order: Order) -> bool:
+    """Such an order cannot take just any part of a fill."""
+    return order.flags & (ALL_OR_NONE | MINIMUM_SIZE) != 0 or order.time_in_force is TimeInForce.FOK

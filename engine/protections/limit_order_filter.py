@@ -1,0 +1,42 @@
+"""The price checks of the rule sets before Pillar. Arca 6.60(b)."""
+
+from __future__ import annotations
+
+from typing import final
+
+from engine import reasons
+from engine.book.order import QUOTE, WALKING, Order
+from engine.instruments.grid import PriceTable
+from engine.parameters import ClassParameters
+from engine.prices import SELL, reaches
+from engine.reasons import Reason
+from engine.rulesets.policies import PriceChecks
+
+
+@final
+class LimitOrderFilter(PriceChecks):
+    def __init__(self, parameters: ClassParameters, enabled: bool) -> None:
+        self.enabled = enabled
+        self.distances = PriceTable(parameters.limit_order_filter_distances)
+
+    def check_limit(self, order: Order, reference: int) -> Reason | None:
+        """Only prices through the opposite side are tested, boundary included (R24). 6.60(b)."""
+        if not (self.enabled and reference) or order.flags & QUOTE:
+            return None
+        bound = reference + order.side * self.distances.value(reference)
+        return reasons.LIMIT_ORDER_FILTER if reaches(order.side, order.limit, bound) else None
+
+    def check_market(self, order: Order) -> Reason | None:
+        """A buy needs an offer, and a sell some price to start from (R23)."""
+        series = order.series
+        if series.offers.national() or (order.side == SELL and series.bids.national()):
+            return None
+        return reasons.NO_MARKET
+
+    def check_market_display(self, order: Order) -> Reason | None:
+        """Without a collar there is no price to display a Market Order at."""
+        return None if order.marks & WALKING else reasons.NO_MARKET
+
+    def reference_after_auction(self, price: int) -> int:
+        """The filter does not apply to what was entered before the series opened (R24)."""
+        return 0

@@ -1,0 +1,33 @@
+"""The absence of a collar: an order trades and routes as far as its limit."""
+
+from __future__ import annotations
+
+from typing import final
+
+from engine import reasons
+from engine.book.order import MARKET, Order
+from engine.market import Market
+from engine.matching.execution import work
+from engine.matching.lifecycle import cancel
+from engine.parameters import ClassParameters
+from engine.prices import SELL
+from engine.protections.market_orders import offer_at_lowest_price
+from engine.rulesets.policies import Collar
+
+
+@final
+class NoCollar(Collar):
+    def __init__(self, parameters: ClassParameters) -> None:
+        self.no_bid_offer_limit: int = parameters.no_bid_offer_limit
+
+    def assign(self, market: Market, order: Order, reference: int) -> None:
+        """A Market Order to sell with no bid rests at the lowest price, if the option is cheap."""
+        series = order.series
+        if order.flags & MARKET and order.side == SELL and not series.bids.national():
+            if 0 < series.offers.national() <= self.no_bid_offer_limit:
+                offer_at_lowest_price(order)
+            else:
+                cancel(market, order, reasons.NO_MARKET)
+
+    def work(self, market: Market, order: Order) -> None:
+        work(market, order)

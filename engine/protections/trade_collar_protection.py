@@ -1,0 +1,226 @@
+"""Trade Collar Protection: orders walk across a wide market. Arca 6.60(a), with R19 to R23."""
+
+from __future__ import annotations
+
+from typing import final
+
+from engine import reasons
+from engine.book.order import ALL_OR_NONE, MARKET, QUOTE, WALKING, Order
+from engine.book.watch import Walk, Watch
+from engine.instruments.grid import PriceTable
+from engine.instruments.series import Series
+from engine.market import Market
+from engine.matching.execution import execute, work
+from engine.matching.lifecycle import cancel, lift
+from engine.parameters import ClassParameters
+from engine.prices import BUY, SELL, milder, reaches
+from engine.protections.market_orders import offer_at_lowest_price
+from engine.reasons import Reason
+from engine.rulesets.policies import Collar
+from engine.timers import Timer, TimerKind
+
+
+@final
+class TradeCollarProtection(Collar):
+    def __init__(self, parameters: ClassParameters) -> None:
+        self.amounts = PriceTable(parameters.trade_collars)
+        self.interval_ns: int = parameters.collar_redisplay_ns
+
+    def value(self, series: Series, bid: int = 0) -> int:
+        """Return one Trading Collar, by the NBB or a bid about to be shown. Arca 6.60(a)(2)."""
+        if series.relief is not None and series.relief.trading_collar:
+            return series.relief.trading_collar
+        return self.amounts.value(max(bid, series.bids.national()))
+
+    def work(self, market: Market, order: Order) -> None:
+        """Arca 6.60(a)(1)."""
+        series = order.series
+        walk = None if series.watch is None else series.watch.walk(order.side)
+        if is_exempt(order):
+            work(market, order)
+        elif walk is not None and self.joins(market, order, walk):
+            return
+        elif not _is_marketable(order):
+            work(market, order)
+        elif self.is_wide(series):
+            self.collar_in_wide_market(market, order)
+        else:
+            self.sweep(market, order)
+
+    def is_wide(self, series: Series) -> bool:
+        """A missing bid counts as zero (R19). Arca 6.60(a)(1)(i)."""
+        return series.offers.national() - series.bids.national() > self.value(series)
+
+    def collar_in_wide_market(self, market: Market, order: Order) -> None:
+        """Display one collar in from its own side of the NBBO. Arca 6.60(a)(4)(A)."""
+        series = order.series
+        price = self.step(series, order.side, series.side(order.side).national())
+        self.collar(market, order, price, reasons.COLLARED_WIDE)
+
+    def sweep(self, market: Market, order: Order) -> None:
+        """Trade one collar through the NBBO, and collar the balance (R22). 6.60(a)(1)(ii), (5)."""
+        series = order.series
+        side = order.side
+        contra = series.contra(side)
+        own_side = series.side(side).national()
+        touch = contra.national()
+        order.cap = milder(side, order.limit, touch + side * self.value(series))
+        last_sale = execute(market, order)
+        order.cap = order.limit
+        if not order.local():
+            return
+        stuck = (
+            not order.may_route() and contra.away_price and contra.away_price == contra.national()
+        )
+        if not _is_marketable(order) or (stuck and not last_sale):
+            work(market, order)
+            return
+        price = last_sale or series.option_class.grid.lowest
+        further = contra.national()
+        if own_side and further and reaches(side, price + side * self.value(series), further):
+            price = own_side
+        self.collar(market, order, price, reasons.COLLARED_BALANCE)
+
+    def joins(self, market: Market, order: Order, walk: Walk) -> bool:
+        """Let an order join those collared on its side. Arca 6.60(a)(4)(C)(ii), (iv)."""
+        side = order.side
+        if order.flags & MARKET or order.marks & WALKING:
+            self.collar(market, order, walk.price, reasons.COLLAR_JOINED)
+        elif side * (order.limit - walk.price) > self.value(order.series):
+            _enrol(market, order, walk)
+            price = self.step(order.series, side, walk.price)
+            self.redisplay(market, order.series, walk, price, reasons.COLLAR_LIMIT_ORDER)
+        else:
+            return False
+        return True
+
+    def collar(self, market: Market, order: Order, price: int, reason: Reason) -> None:
+        """Collared orders on a side share one price and one timer (R21). Arca 6.60(a)(6)."""
+        series = order.series
+        watch = series.watched()
+        walk = watch.walk(order.side)
+        if walk is None:
+            walk = watch.walks[order.side] = Walk(order.side, price)
+            self.restart_timer(market, series, walk)
+        _enrol(market, order, walk)
+        self.display(market, order, walk, reason)
+
+    def display(self, market: Market, order: Order, walk: Walk, reason: Reason) -> None:
+        """Trade within reach, then rest at the walk's price or its limit. 6.60(a)(4)(B), (D)."""
+        order.cap = milder(order.side, order.limit, self.reach(order.series, walk))
+        execute(market, order)
+        order.cap = order.limit
+        if not order.local():
+            return
+        grid = order.series.option_class.grid
+        if reaches(order.side, walk.price, order.limit):
+            _release(order, walk)
+            reason = reasons.COLLAR_AT_LIMIT
+        elif order.side == SELL and walk.price == grid.lowest:
+            _release(order, walk)
+            offer_at_lowest_price(order)
+        else:
+            order.cap = walk.price
+        work(market, order, reason)
+
+    def reach(self, series: Series, walk: Walk) -> int:
+        """Return one collar beyond the display price (R20). Arca 6.60(a)(4)(B)."""
+        return walk.price + walk.side * self.value(series, walk.price if walk.side == BUY else 0)
+
+    def step(self, series: Series, side: int, price: int) -> int:
+        """Return the valid price one collar on, and at least one MPV on (R19)."""
+        grid = series.option_class.grid
+        if side == BUY:
+            higher = max(grid.round_down(price + self.value(series)), grid.step_up(price))
+            return min(higher, grid.highest)
+        lower = min(grid.round_up(price - self.value(series)), grid.step_down(price))
+        return max(lower, grid.lowest)
+
+    def redisplay(
+        self, market: Market, series: Series, walk: Walk, price: int, reason: Reason
+    ) -> None:
+        """Move every collared order, in time priority. Arca 6.60(a)(4)(C), (a)(6)."""
+        walk.price = price
+        self.restart_timer(market, series, walk)
+        orders = list(walk.orders.values())
+        for order in orders:
+            lift(order)
+        for order in orders:
+            if order.local():
+                self.display(market, order, walk, reason)
+
+    def restart_timer(self, market: Market, series: Series, walk: Walk) -> None:
+        walk.due = market.now + self.interval_ns
+        market.timers.set(Timer(walk.due, TimerKind.COLLAR, series))
+
+    def on_timer(self, market: Market, series: Series, order: Order | None) -> None:
+        """Move on one collar each second. With no offer, a buy's walk ends (R23).
+
+        Arca 6.60(a)(4)(C)(iii).
+        """
+        for side in (BUY, SELL):
+            walk = None if series.watch is None else series.watch.walk(side)
+            if walk is None or walk.due != market.now:
+                continue
+            if side == BUY and not series.offers.national():
+                for stranded in [one for one in walk.orders.values() if one.flags & MARKET]:
+                    cancel(market, stranded, reasons.COLLAR_NO_OFFER)
+            price = self.step(series, side, walk.price)
+            self.redisplay(market, series, walk, price, reasons.COLLAR_TIMER)
+
+    def upkeep(self, market: Market, series: Series, watch: Watch) -> bool:
+        """Follow a better price on the same side, and take new interest within reach.
+
+        Arca 6.60(a)(4)(C)(i), (a)(4)(B). The side collared last is the aggressor.
+        """
+        if not watch.walks:
+            return False
+        for walk in reversed(list(watch.walks.values())):
+            best = series.side(walk.side).national()
+            if not walk.orders:
+                del watch.walks[walk.side]
+            elif best and walk.side * best > walk.side * walk.price:
+                self.redisplay(market, series, walk, best, reasons.COLLAR_FOLLOWS)
+                return True
+            elif self.trade_within_reach(market, series, walk):
+                return True
+        return False
+
+    def trade_within_reach(self, market: Market, series: Series, walk: Walk) -> bool:
+        contra = series.contra(walk.side)
+        best = contra.best()
+        reach = self.reach(series, walk)
+        prices = [
+            price for price in (contra.away_price, 0 if best is None else best.price) if price
+        ]
+        if not any(reaches(walk.side, reach, price) for price in prices):
+            return False
+        before = market.last_trade_id, contra.away_size
+        for order in list(walk.orders.values()):
+            if order.resting:
+                lift(order)
+                self.display(market, order, walk, reasons.COLLAR_FOLLOWS)
+        return before != (market.last_trade_id, contra.away_size)
+
+
+def is_exempt(order: Order) -> bool:
+    """Quotes and IOC, AON, FOK and NOW orders. Arca 6.60(a)(3)."""
+    return order.flags & (QUOTE | ALL_OR_NONE) != 0 or order.is_immediate()
+
+
+def _is_marketable(order: Order) -> bool:
+    touch = order.series.contra(order.side).national()
+    return order.flags & MARKET != 0 or (touch != 0 and reaches(order.side, order.limit, touch))
+
+
+def _enrol(market: Market, order: Order, walk: Walk) -> None:
+    """A collared order keeps its arrival time wherever it is displayed. Arca 6.60(a)(6)."""
+    if not order.marks & WALKING or not order.stamp:
+        order.stamp = market.next_stamp()
+    order.marks |= WALKING
+    walk.orders[order.id] = order
+
+
+def _release(order: Order, walk: Walk) -> None:
+    order.marks &= ~WALKING
+    del walk.orders[order.id]

@@ -1,0 +1,140 @@
+"""RPNP Orders, and plain, MMRP and MMLO quotes. American 900.3NY(p)(1) and 925.1NY(a)(4)."""
+
+from __future__ import annotations
+
+from typing import final
+
+from engine import reasons
+from engine.book.order import (
+    DISPLAYED_ONLY,
+    FOLLOWING,
+    LIGHT_ONLY,
+    QUOTE,
+    REPRICING,
+    TOOK_OTHER_SIDE,
+    Order,
+)
+from engine.market import Market
+from engine.matching.execution import can_trade
+from engine.matching.lifecycle import cancel
+from engine.matching.resting import fall_back, peg, rest
+from engine.parameters import ClassParameters
+from engine.participants import firm_side
+from engine.prices import reaches
+from engine.reasons import Reason
+from engine.repricing.post_no_preference import PostNoPreference, locks_away
+from engine.rulesets.policies import Move, Quoting
+
+
+@final
+class AmericanRepricing(PostNoPreference):
+    def __init__(self, parameters: ClassParameters) -> None:
+        self.distance: int = parameters.repricing_mpvs
+
+    def post(self, market: Market, order: Order, at_cap: Reason) -> None:
+        """American 900.3NY(p)(1)(A), (B) and 925.1NY(a)(4)(B), (C)."""
+        if not order.flags & (QUOTE | REPRICING):
+            super().post(market, order, at_cap)
+            return
+        refusal = self.cannot_rest(order)
+        if refusal is not None:
+            cancel_balance(market, order, refusal)
+            return
+        working, display = _prices(order)
+        order.marks |= FOLLOWING
+        reason = reasons.MMRP_REPRICED if order.flags & QUOTE else reasons.RPNP_REPRICED
+        rest(
+            market,
+            order,
+            working,
+            display,
+            at_cap if display == order.cap != order.limit else reason,
+        )
+        peg(order, display != order.cap)
+
+    def cannot_rest(self, order: Order) -> Reason | None:
+        """American 925.1NY(a)(4)(C)(i) to (iii) and 900.3NY(p)(1)(B)."""
+        if order.flags & REPRICING:
+            return None if order.marks & FOLLOWING else self._check_distance(order)
+        if locks_away(order):
+            return reasons.QUOTE_WOULD_LOCK
+        best = order.series.contra(order.side).best()
+        blocked = best is not None and reaches(order.side, order.limit, best.price)
+        return reasons.MMLO_UNDISPLAYED if blocked and order.marks & DISPLAYED_ONLY else None
+
+    def _check_distance(self, order: Order) -> Reason | None:
+        """Count grid steps from the first display price to the limit, once (R29)."""
+        if not locks_away(order):
+            return None
+        grid = order.series.option_class.grid
+        price = _prices(order)[1]
+        if not grid.contains(price):
+            return reasons.NO_DISPLAY_PRICE
+        steps = 0
+        while steps < self.distance and price != order.limit:
+            price = grid.step_back(-order.side, price)
+            steps += 1
+        if price == order.limit:
+            return None
+        return reasons.MMRP_TOO_FAR if order.flags & QUOTE else reasons.RPNP_TOO_FAR
+
+    def review(self, order: Order) -> Move:
+        """It follows the away market without limit, and never retreats (R28)."""
+        if not order.flags & REPRICING:
+            return Move.STAY
+        working, display = _prices(order)
+        if working == order.working and display == order.display:
+            return Move.STAY
+        return Move.FALL_BACK if working == order.display else Move.REENTER
+
+    def fall_back(self, market: Market, order: Order) -> None:
+        """Every update takes a new time. American 900.3NY(p)(1)(A)(i), (ii)."""
+        fall_back(order, market.next_stamp())
+        market.reports.restated(order, reasons.TRADES_AT_DISPLAY)
+
+
+def _prices(order: Order) -> tuple[int, int]:
+    """Return the working and display prices (R28). American 900.3NY(p)(1)(A), (A)(i)."""
+    if not locks_away(order):
+        return order.cap, order.cap
+    side = order.side
+    contra = order.series.contra(side)
+    away = contra.away_price
+    shown = order.display if order.marks & FOLLOWING else 0
+    local = contra.displayed_price()  # It can reach `shown` only while a reserve is unrefilled.
+    if shown and reaches(side, shown, away) and not (local and reaches(side, shown, local)):
+        return shown, shown
+    return away, order.series.option_class.grid.step_back(side, away)
+
+
+def cancel_balance(market: Market, order: Order, reason: Reason) -> None:
+    """A quote that has traded takes its other side with it (R31). American 925.1NY(a)(4)(C)."""
+    cancel(market, order, reason)
+    if order.flags & QUOTE and order.filled:
+        order.marks |= TOOK_OTHER_SIDE
+        other = firm_side(order.series, order.port.firm, -order.side)
+        if other is not None:
+            cancel(market, other, reasons.OTHER_SIDE_CANCELLED)
+
+
+@final
+class AmericanQuoting(Quoting):
+    def __init__(self, repricing: AmericanRepricing) -> None:
+        self.repricing = repricing
+
+    def is_one_per_firm(self) -> bool:
+        """American 925.1NY(a)(1)."""
+        return True
+
+    def refuse(self, order: Order) -> Reason | None:
+        """Reject a quote that can neither trade nor rest (R31). American 925.1NY(a)(4)(D)."""
+        if order.flags & LIGHT_ONLY:
+            order.marks |= DISPLAYED_ONLY
+        reason = self.repricing.cannot_rest(order)
+        if reason is None or can_trade(order, 1, order.quantity):
+            return None
+        if reason is reasons.MMLO_UNDISPLAYED:
+            return reasons.MMLO_REJECTED
+        if reason is reasons.MMRP_TOO_FAR:
+            return reasons.MMRP_REJECTED
+        return reasons.QUOTE_REJECTED if reason is reasons.QUOTE_WOULD_LOCK else reason

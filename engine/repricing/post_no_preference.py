@@ -1,0 +1,27 @@
+"""PNP Orders, and quotes that are treated as they are. American 900.3NY(p), Arca 6.62(p)."""
+
+from __future__ import annotations
+
+from engine import reasons
+from engine.book.order import SWEEPING, Order
+from engine.market import Market
+from engine.matching.lifecycle import cancel
+from engine.matching.resting import rest
+from engine.prices import reaches
+from engine.reasons import Reason
+from engine.rulesets.policies import Repricing
+
+
+class PostNoPreference(Repricing):
+    def post(self, market: Market, order: Order, at_cap: Reason) -> None:
+        """Cancel a balance that would lock or cross the NBBO. American 900.3NY(p)."""
+        if locks_away(order):
+            cancel(market, order, reasons.WOULD_LOCK)
+        else:
+            rest(market, order, order.cap, order.cap, at_cap)
+
+
+def locks_away(order: Order) -> bool:
+    """Once an order has traded, only the away side of the NBBO is left to lock."""
+    away = order.series.contra(order.side).away_price
+    return away != 0 and reaches(order.side, order.cap, away) and not order.marks & SWEEPING
