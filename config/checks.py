@@ -109,8 +109,9 @@ def _check_class(option_class: ClassSettings, key: Key) -> None:
         raise BadKeyError((*key, "lead_market_maker"), problem)
     if option_class.cube_interval_ms[0] > option_class.cube_interval_ms[1]:
         raise BadKeyError((*key, "cube_interval_ms"), "the shortest interval must come first")
-    if option_class.imbalance_interval_ms == 0:
-        raise BadKeyError((*key, "imbalance_interval_ms"), "must be more than zero")
+    for name in ("imbalance_interval_ms", "collar_redisplay_ms"):
+        if getattr(option_class, name) == 0:
+            raise BadKeyError((*key, name), "must be more than zero")
     for name in ParameterSettings.__struct_fields__:
         if isinstance(rows := getattr(option_class, name), list):
             _check_price_table(rows, (*key, name))

@@ -63,6 +63,19 @@ class ParameterSettings(Table, kw_only=True):
     block_on_failed_quote: bool | None = None
     qcc_minimum_size: Count | None = None
 
+    trade_collar_protection: bool | None = None
+    trade_collars: list[BandSettings] | None = None
+    collar_redisplay_ms: Milliseconds | None = None
+    limit_order_filter: bool | None = None
+    limit_order_filter_distances: list[BandSettings] | None = None
+
+    repricing_mpvs: Annotated[int, Meta(ge=0, le=10_000)] | None = None
+    cube_interval_ms: Interval = (500, 750)
+    cube_seed: Annotated[int, Meta(ge=0, le=2**32)] | None = None
+    cube_small_size: Count | None = None
+    cube_guarantee_percent: Percent | None = None
+    cube_sole_response_percent: Percent | None = None
+
     route_delay_ms: Milliseconds | None = None
     route_fill_percent: Percent | None = None
 
@@ -72,7 +85,6 @@ class ClassSettings(ParameterSettings):
     underlying: Underlying = ""  # The loader makes it the root, if left out.
     market_makers: list[Name] = field(default_factory=list)
     lead_market_maker: Name | None = None
-    cube_interval_ms: Interval = (500, 750)
     series: list[str] = field(default_factory=list)  # The loader adds those of `series_file`.
     series_file: Path | None = None
     series_file_dates: DateOrder | None = None

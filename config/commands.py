@@ -7,7 +7,7 @@ from config.schema import Settings
 from config.values import Quantity
 from engine.commands import Command, ListClass, ListSeries
 from engine.parameters import Band, ClassParameters
-from engine.prices import MAX_PRICE
+from engine.prices import MAX_PRICE, MILLISECOND
 
 
 def listing_commands(settings: Settings) -> list[Command]:
@@ -37,6 +37,8 @@ def class_parameters(settings: ParameterSettings) -> ClassParameters:
             value = value.units
         elif isinstance(value, list):
             value = tuple(map(_band, value))
+        elif isinstance(value, tuple):
+            value = tuple(milliseconds * MILLISECOND for milliseconds in value)
         if value is not None:
             given[f"{key[:-3]}_ns" if key.endswith("_ms") else key] = value
     return ClassParameters(**given)
