@@ -9,7 +9,7 @@ from typing import Final
 from config.errors import suggest
 from engine.prices import BUY, SELL
 from strikebook.scenario.stage import Action, Stage
-from strikebook.scenario.steps import clock, events, orders, outside, risk, setup, state
+from strikebook.scenario.steps import clock, events, officials, orders, outside, risk, setup, state
 from strikebook.scenario.words import StepError, Words
 
 Kind = Callable[[Words], Action]
@@ -42,6 +42,7 @@ INPUTS: Final[dict[str, Kind]] = {
     "risk": risk.limits,
     "reinstate": risk.reinstate,
     "kill": risk.kill,
+    "relief": officials.relief,
 }
 # These follow a name, and read it and themselves.
 VERBS: Final[dict[str, Kind]] = {
