@@ -5,12 +5,12 @@ from __future__ import annotations
 from typing import final
 
 from engine import reasons
-from engine.book.order import ALL_OR_NONE, MARKET, QUOTE, WALKING, Order
+from engine.book.order import ALL_OR_NONE, MARKET, QUOTE, SWEEPING, WALKING, Order
 from engine.book.watch import Walk, Watch
 from engine.instruments.grid import PriceTable
 from engine.instruments.series import Series
 from engine.market import Market
-from engine.matching.execution import execute, work
+from engine.matching.execution import can_trade, execute, work
 from engine.matching.lifecycle import cancel, lift
 from engine.parameters import ClassParameters
 from engine.prices import BUY, SELL, milder, reaches
@@ -64,18 +64,16 @@ class TradeCollarProtection(Collar):
         contra = series.contra(side)
         own_side = series.side(side).national()
         touch = contra.national()
-        order.cap = milder(side, order.limit, touch + side * self.value(series))
+        bound = touch + side * self.value(series)
+        order.cap = milder(side, order.limit, bound)
         last_sale = execute(market, order)
         order.cap = order.limit
         if not order.local():
             return
-        stuck = (
-            not order.may_route() and contra.away_price and contra.away_price == contra.national()
-        )
-        if not _is_marketable(order) or (stuck and not last_sale):
+        if not _would_pass(order, bound):
             work(market, order)
             return
-        price = last_sale or series.option_class.grid.lowest
+        price = last_sale or touch or series.option_class.grid.lowest
         further = contra.national()
         if own_side and further and reaches(side, price + side * self.value(series), further):
             price = own_side
@@ -211,6 +209,15 @@ def is_exempt(order: Order) -> bool:
 def _is_marketable(order: Order) -> bool:
     touch = order.series.contra(order.side).national()
     return order.flags & MARKET != 0 or (touch != 0 and reaches(order.side, order.limit, touch))
+
+
+def _would_pass(order: Order, bound: int) -> bool:
+    """Say whether only the collar holds a balance back. Arca 6.60(a)(1)(ii)."""
+    side = order.side
+    away = 0 if order.marks & SWEEPING else order.series.contra(side).away_price
+    if reaches(side, bound, order.limit) or (away and reaches(side, bound, away)):
+        return False
+    return _is_marketable(order) or can_trade(order, 1, order.local())
 
 
 def _enrol(market: Market, order: Order, walk: Walk) -> None:
