@@ -75,8 +75,8 @@ class TradeCollarProtection(Collar):
             return
         price = last_sale or touch or series.option_class.grid.lowest
         further = contra.national()
-        if own_side and further and reaches(side, price + side * self.value(series), further):
-            price = own_side
+        if further and reaches(side, price + side * self.value(series), further):
+            price = own_side or (series.option_class.grid.lowest if side == BUY else touch)
         self.collar(market, order, price, reasons.COLLARED_BALANCE)
 
     def joins(self, market: Market, order: Order, walk: Walk) -> bool:
