@@ -112,9 +112,10 @@ class TradeCollarProtection(Collar):
             return
         grid = order.series.option_class.grid
         if reaches(order.side, walk.price, order.limit):
+            work(market, order, reasons.COLLAR_AT_LIMIT)  # Still collared, so it keeps its time.
             _release(order, walk)
-            reason = reasons.COLLAR_AT_LIMIT
-        elif order.side == SELL and walk.price == grid.lowest:
+            return
+        if order.side == SELL and walk.price == grid.lowest:
             _release(order, walk)
             offer_at_lowest_price(order)
         else:
@@ -230,4 +231,4 @@ def _enrol(market: Market, order: Order, walk: Walk) -> None:
 
 def _release(order: Order, walk: Walk) -> None:
     order.marks &= ~WALKING
-    del walk.orders[order.id]
+    walk.orders.pop(order.id, None)
