@@ -145,8 +145,9 @@ def _marketable_away(order: Order) -> bool:
 
 
 def _work_side(market: Market, orders: list[Order]) -> None:
-    route_eligible(market, orders)
-    cancel_marketable_away(market, orders)
+    free = [order for order in orders if not order.series.option_class.rules.collar.routes(order)]
+    route_eligible(market, free)
+    cancel_marketable_away(market, free)
     trade_or_reprice(market, orders)
 
 

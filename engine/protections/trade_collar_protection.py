@@ -47,6 +47,9 @@ class TradeCollarProtection(Collar):
         else:
             self.sweep(market, order)
 
+    def routes(self, order: Order) -> bool:
+        return order.may_route()
+
     def is_wide(self, series: Series) -> bool:
         """A missing bid counts as zero (R19). Arca 6.60(a)(1)(i)."""
         return series.offers.national() - series.bids.national() > self.value(series)

@@ -52,6 +52,10 @@ class Collar:
         """Trade, route and rest an order that is off the book."""
         raise NotImplementedError
 
+    def routes(self, order: Order) -> bool:
+        """Say whether what an auction leaves of an order may route only through `work`."""
+        return False
+
     def on_rest(self, market: Market, order: Order) -> None:
         """Act on an order that now works at a cap short of its limit."""
 
