@@ -8,8 +8,10 @@ from engine import reasons
 from engine.auction.state import Bounds, Held
 from engine.book.order import (
     ALO,
+    DISPLAYED_ONLY,
     HELD,
     ISO,
+    LIGHT_ONLY,
     MARKET,
     MOVE_USED,
     QUOTE,
@@ -216,6 +218,8 @@ def process_held_arrivals(
         order.marks &= ~HELD
         if order.flags & QUOTE:
             quotes.adopt(order)
+        if order.flags & LIGHT_ONLY:
+            order.marks |= DISPLAYED_ONLY  # American 925.1NY(a)(3)(A).
         if order.time_in_force is TimeInForce.OPENING:
             cancel(market, order, reasons.AUCTION_ONLY_UNFILLED)  # It missed the auction (R17).
         elif passes_risk(market, order):
