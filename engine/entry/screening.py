@@ -157,7 +157,9 @@ def _check_phase(order: Order) -> Reason | None:
             return reasons.AUCTION_ONLY_WHILE_OPEN
     elif phase is Phase.CLOSED:
         return reasons.MARKET_CLOSED
-    elif phase is not Phase.AUCTION_PROCESSING and order.is_immediate():
+    elif phase is not Phase.AUCTION_PROCESSING and (
+        order.is_immediate() or order.flags & series.option_class.rules.immediate
+    ):
         halted = series.auction is not None and series.auction.reopening
         return reasons.HALTED_IOC if halted else reasons.NOT_OPEN
     return None
