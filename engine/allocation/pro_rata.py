@@ -8,7 +8,7 @@ from engine import reasons
 from engine.allocation.queue import directed_quote, displayed_quote, trade_in_rank_order
 from engine.allocation.shares import size_pro_rata
 from engine.book.level import Level
-from engine.book.order import NON_DISPLAY_ORDERS, Capacity, Order
+from engine.book.order import NON_DISPLAY_ORDERS, WALKING, Capacity, Order
 from engine.market import Market
 from engine.matching.trades import is_self_trade, meet
 from engine.parameters import ClassParameters
@@ -69,6 +69,8 @@ def share_pro_rata(market: Market, aggressor: Order, level: Level, holder: Order
         if not places:
             break
         shares = size_pro_rata(aggressor.local(), [place.resting for place in places])
+        if aggressor.series.watch is not None:
+            _pool_collared(places, shares)
         due = [(place, share) for place, share in zip(places, shares) if share]  # noqa: B905
         own = [entry for entry in due if is_self_trade(aggressor, entry[0])]
         for place, share in own or due:
@@ -77,6 +79,15 @@ def share_pro_rata(market: Market, aggressor: Order, level: Level, holder: Order
     if holder is not None and holder.resting and aggressor.local():
         quantity = min(aggressor.local(), holder.resting)
         meet(market, aggressor, holder, quantity, reasons.SIZE_PRO_RATA)
+
+
+def _pool_collared(places: list[Order], shares: list[int]) -> None:
+    """Collared orders take their shares in time priority. Arca 6.60(a)(6)."""
+    collared = [at for at, place in enumerate(places) if place.marks & WALKING]
+    pool = sum(shares[at] for at in collared)
+    for at in collared:
+        shares[at] = min(pool, places[at].resting)
+        pool -= shares[at]
 
 
 def _displayed(market: Market, aggressor: Order, level: Level) -> list[Order]:
