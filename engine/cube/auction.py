@@ -107,6 +107,7 @@ class Cube(Exposure):
 
     def meet(self, market: Market, order: Order) -> None:
         """American 971.1NY(c)(2)(C), (c)(4)."""
+        self.follow()  # A quote's first side may have moved the bound in this same event.
         cause = early_cause(self, order)
         is_gtx = order.time_in_force is TimeInForce.GTX
         if is_gtx:
