@@ -26,10 +26,10 @@ def early_cause(cube: Exposure, order: Order) -> Reason | None:
 
 def same_side_is_marketable(cube: Exposure, order: Order) -> bool:
     """American 971.1NY(c)(4)(B)."""
-    for place in gtx_orders(cube) + unrelated_places(cube):
-        if reaches(order.side, order.limit, within_range(cube, place.working)):
-            return True
-    return _reaches_market(order)
+    prices = [within_range(cube, gtx.working) for gtx in gtx_orders(cube)]
+    prices += [place.working for place in unrelated_places(cube)]  # As they trade in the book.
+    marketable = any(reaches(order.side, order.limit, price) for price in prices)
+    return marketable or _reaches_market(order)
 
 
 def opposite_side_is_marketable(order: Order) -> bool:
