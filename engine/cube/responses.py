@@ -52,11 +52,14 @@ def gather(cube: Exposure, arrival: Order | None) -> list[Response]:
 
 
 def _response(cube: Exposure, place: Order, price: int, size: int) -> Response:
-    if place.priority == NON_DISPLAY_ORDERS:
+    price = within_range(cube, price)
+    # A repriced order is displayed interest if the bound has carried it to its display price.
+    shows = place.display != 0 and reaches(place.side, place.display, price)
+    if place.priority == NON_DISPLAY_ORDERS and not shows:
         standing = Standing.UNDISPLAYED
     else:
         standing = Standing.CUSTOMER if place.capacity is Capacity.CUSTOMER else Standing.DISPLAYED
-    return Response(place, within_range(cube, price), min(size, cube.order.quantity), standing)
+    return Response(place, price, min(size, cube.order.quantity), standing)
 
 
 def _market_order_price(cube: Exposure, others: list[Response]) -> int:
