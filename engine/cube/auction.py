@@ -16,7 +16,7 @@ from engine.book.order import (
 from engine.book.watch import Exposure
 from engine.crosses.immediate import check_sides, reject_all
 from engine.cube import eligibility, responses
-from engine.cube.allocation import allocate
+from engine.cube.allocation import Share, allocate
 from engine.cube.early_end import early_cause
 from engine.events import Liquidity, TradeKind
 from engine.market import Market
@@ -119,7 +119,7 @@ class Cube(Exposure):
             self._allocate(market, cause, None)
             self._offer_leftovers(market, order)
         else:
-            self._allocate(market, cause, None if is_gtx or _is_conditional(order) else order)
+            self._allocate(market, cause, None if is_gtx or order.flags & ALL_OR_NONE else order)
         self._cancel_gtx(market)
         update_resting(market, order.series)
 
@@ -133,8 +133,7 @@ class Cube(Exposure):
         series = order.series
         series.watched().exposure = None
         market.reports.noted(order, cause, self.bound, order.quantity)
-        offered = responses.gather(self, arrival)
-        for share in allocate(order, self.contra, self.initiating_price, self.bound, offered):
+        for share in self._plan(arrival):
             price = share.price
             quantity = share.quantity
             note_sale(series, price)
@@ -148,6 +147,15 @@ class Cube(Exposure):
             cancel(market, self.contra, reasons.CUBE_CONTRA_BALANCE)
         self.announce(market, False)
         enforce(market)
+
+    def _plan(self, arrival: Order | None) -> list[Share]:
+        """A FOK or minimum-size arrival responds only if all of it would trade. (c)(4)(C)."""
+        offered = responses.gather(self, arrival)
+        shares = allocate(self.order, self.contra, self.initiating_price, self.bound, offered)
+        if arrival is None or not _is_conditional(arrival):
+            return shares
+        given = sum(share.quantity for share in shares if share.place is arrival)
+        return shares if given == arrival.local() else self._plan(None)
 
     def _offer_leftovers(self, market: Market, order: Order) -> None:
         """The order that ended the auction meets what responses are left (R37). (c)(4)(B), (D)."""
