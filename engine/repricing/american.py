@@ -133,6 +133,8 @@ class AmericanQuoting(Quoting):
         reason = self.repricing.cannot_rest(order)
         if reason is None or can_trade(order, 1, order.quantity):
             return None
+        if order.series.exposure() is not None:
+            return None  # It ends the CUBE Auction, and may trade there. 971.1NY(c)(4)(B), (C).
         if reason is reasons.MMLO_UNDISPLAYED:
             return reasons.MMLO_REJECTED
         if reason is reasons.MMRP_TOO_FAR:
