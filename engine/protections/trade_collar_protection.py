@@ -160,7 +160,7 @@ class TradeCollarProtection(Collar):
 
         Arca 6.60(a)(4)(C)(iii).
         """
-        for side in (BUY, SELL):
+        for side in [] if series.watch is None else list(series.watch.walks):
             walk = None if series.watch is None else series.watch.walk(side)
             if walk is None or walk.due != market.now:
                 continue
