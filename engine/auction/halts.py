@@ -69,7 +69,7 @@ def abandon_auction(market: Market, series: Series) -> None:
 
 
 def cancel_collared_and_quotes(market: Market, series: Series) -> None:
-    """Arca 6.64P-O(g)(1)."""
+    """Arca 6.64P-O(g)(1) and American 925.1NY(a)(5)."""
     collared = [] if series.watch is None else list(series.watch.collared.values())
     for order in collared + [side for quote in series.quotes for side in quote.open_sides()]:
         cancel(market, order, reasons.HALT_CANCEL)

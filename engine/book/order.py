@@ -177,7 +177,7 @@ class Order:
         return self.time_in_force is TimeInForce.IOC or self.time_in_force is TimeInForce.FOK
 
     def may_route(self) -> bool:
-        """Arca 6.76AP-O(b)."""
+        """Arca 6.76AP-O(b) and American 925.1NY(a)(2)."""
         if self.flags & NEVER_ROUTES or self.time_in_force is TimeInForce.GTX:
             return False
         return self.flags & ROUTABLE != 0 or not self.is_immediate()

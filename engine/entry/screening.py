@@ -76,7 +76,7 @@ def check_format(order: Order) -> Reason | None:
 
 
 def check_basics(order: Order, in_cents: bool = False) -> Reason | None:
-    """Test its size, its price and its capacity."""
+    """Test its size, its price and its capacity. Quoting needs an appointment: 925.1NY(a)."""
     option_class = order.series.option_class
     if not 0 < order.quantity <= MAX_QUANTITY:
         return reasons.BAD_QUANTITY

@@ -55,7 +55,7 @@ def work(market: Market, order: Order, at_cap: Reason | None = None) -> None:
 def execute(market: Market, order: Order, until: Until = Until.DONE) -> int:
     """Trade and route one price at a time, local interest first. Arca 6.76AP-O(a), (b).
 
-    Return the last price at which it traded or routed, or 0.
+    Return the last price at which it traded or routed, or 0. American 925.1NY(a)(4)(A).
     """
     side = order.side
     contra = order.series.contra(side)

@@ -61,7 +61,10 @@ def _prevent_self_trade(market: Market, aggressor: Order, resting: Order) -> Non
 
 
 def may_meet(aggressor: Order, place: Order, quantity: int) -> bool:
-    """Say whether an aggressor with `quantity` left may trade with a place that it reaches."""
+    """Say whether an aggressor with `quantity` left may trade with a place that it reaches.
+
+    American 925.1NY(a)(3)(A).
+    """
     if aggressor.marks & DISPLAYED_ONLY and place.priority == NON_DISPLAY_ORDERS:
         # An MMLO takes a repriced order only if it reaches the display price (R32).
         return place.display != 0 and reaches(aggressor.side, aggressor.limit, place.display)

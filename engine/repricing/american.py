@@ -79,7 +79,7 @@ class AmericanRepricing(PostNoPreference):
         return reasons.MMRP_TOO_FAR if order.flags & QUOTE else reasons.RPNP_TOO_FAR
 
     def review(self, order: Order) -> Move:
-        """It follows the away market without limit, and never retreats (R28)."""
+        """It follows the away market without limit, and never retreats (R28). 925.1NY(a)(4)(B)."""
         if not order.flags & REPRICING:
             return Move.STAY
         working, display = _prices(order)
