@@ -219,7 +219,8 @@ def _would_pass(order: Order, bound: int) -> bool:
     """Say whether only the collar holds a balance back. Arca 6.60(a)(1)(ii)."""
     side = order.side
     away = 0 if order.marks & SWEEPING else order.series.contra(side).away_price
-    if reaches(side, bound, order.limit) or (away and reaches(side, bound, away)):
+    within = not order.flags & MARKET and reaches(side, bound, order.limit)
+    if within or (away and reaches(side, bound, away)):
         return False
     return _is_marketable(order) or can_trade(order, 1, order.local())
 
