@@ -167,6 +167,7 @@ COLLAR_AT_LIMIT: Final = _add(638, "collar_at_limit", "6.60(a)(4)(D)", "Collared
 COLLAR_NO_OFFER: Final = _add(639, "collar_no_offer", "6.60(a)(4)(C)(iii)", "No offer left for a collared Market Order to walk toward")
 AON_UNFILLED: Final = _add(640, "aon_unfilled", "6.60(a)(3)", "AON order could not be filled at once")
 DIRECTED_GUARANTEE: Final = _add(641, "directed_guarantee", "6.76A(a)(1)(A)", "Traded under the Directed Order guarantee")
+PNP_WOULD_LOCK: Final = _add(642, "pnp_would_lock", "6.62(p)", "May not route, and would lock or cross the NBBO")
 
 # NYSE American's allocation, orders and quotes.
 CUSTOMER_PRIORITY: Final = _add(650, "customer_priority", "964NY(b)(2)(A)", "Traded with Customer priority")

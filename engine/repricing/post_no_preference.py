@@ -16,7 +16,8 @@ class PostNoPreference(Repricing):
     def post(self, market: Market, order: Order, at_cap: Reason) -> None:
         """Cancel a balance that would lock or cross the NBBO. American 900.3NY(p)."""
         if locks_away(order):
-            cancel(market, order, reasons.WOULD_LOCK)
+            american = order.series.option_class.parameters.rules == "american"
+            cancel(market, order, reasons.WOULD_LOCK if american else reasons.PNP_WOULD_LOCK)
         else:
             rest(market, order, order.cap, order.cap, at_cap)
 
