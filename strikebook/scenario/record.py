@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from engine import reasons
 from engine.auction.imbalance import Imbalance
-from engine.book.order import MARKET, QUOTE, Order
+from engine.book.order import EXPOSED, MARKET, QUOTE, Order
 from engine.events import Liquidity, MarketData, Reports, TradeKind
 from engine.instruments.series import Series
 from engine.participants import Port
@@ -39,6 +39,7 @@ class Tape:
 
     quotes: list[str] = field(default_factory=list)
     prints: list[Print] = field(default_factory=list)
+    rfrs: list[str] = field(default_factory=list)
     imbalances: list[Imbalance] = field(default_factory=list)
     imbalance: Imbalance | None = None  # The latest, checked or not.
 
@@ -70,6 +71,11 @@ def quote_text(bid: Sized, offer: Sized, condition: str) -> str:
 def published_quote(series: Series) -> str:
     bid, offer = (Sized(s.published_price, s.published_size) for s in (series.bids, series.offers))
     return quote_text(bid, offer, series.condition.value)
+
+
+def rfr_text(side: int, quantity: int, price: int, started: bool) -> str:
+    terms = f"{'buy' if side == BUY else 'sell'} {quantity} at {format_price(price)}"
+    return terms if started else f"{terms} ended"
 
 
 def imbalance_items(information: Imbalance) -> dict[str, str]:
@@ -120,6 +126,7 @@ class PrivateRecord(Reports):
         self.cancels: list[str] = []
         self.rejects: list[str] = []
         self.breaches: list[str] = []
+        self.conclusions: list[str] = []
 
     def time(self, now_ns: int) -> None:
         self._story.now = now_ns
@@ -173,6 +180,8 @@ class PrivateRecord(Reports):
         self._story.tell(f"{party(order)} {prices}", reason)
 
     def noted(self, order: Order, reason: Reason, price: int, quantity: int) -> None:
+        if order.marks & EXPOSED and reason is not reasons.CUBE_STARTED:
+            self.conclusions.append(f"{party(order)} {reason.name}")
         amount = f" {quantity}" if quantity else ""
         where = f" at {format_price(price)}" if price else ""
         self._story.tell(f"{party(order)}{amount}{where}", reason)
@@ -223,6 +232,13 @@ class PublicRecord(MarketData):
         tape.imbalances.append(information)
         items = ", ".join(f"{name} {value}" for name, value in imbalance_items(information).items())
         self._tell(series, f"imbalance {items} [6.64P-O(c)]")
+
+    def request_for_responses(
+        self, series: Series, auction_id: int, side: int, quantity: int, price: int, started: bool
+    ) -> None:
+        text = rfr_text(side, quantity, price, started)
+        self.tape(series).rfrs.append(text)
+        self._tell(series, f"RFR {auction_id}: {text}")
 
     def _tell(self, series: Series, event: str, reason: Reason | None = None) -> None:
         prefix = f"{self.names[series.symbol]} " if len(self.names) > 1 else ""

@@ -101,6 +101,7 @@ TERMS: Final[dict[str, Term]] = {
     "showing": _takes(flag.RESERVE, "display_size", Words.quantity),
     "minimum": _takes(flag.MINIMUM_SIZE, "minimum_size", Words.quantity),
     "directed": _takes(flag.DIRECTED, "directed_to", Words.name),
+    "auction": _takes(0, "auction_id", Words.quantity),
     "sub-id": _takes(0, "sub_id", lambda words: words.take("an identifier").encode()),
     "non-displayed": _means(flag.NON_DISPLAYED),
     "aon": _means(flag.ALL_OR_NONE),
@@ -121,7 +122,10 @@ TERMS: Final[dict[str, Term]] = {
 
 def read_ticket(words: Words, until: str = "") -> Ticket:
     """Read a quantity and then terms, in any order. The core judges whether they go together."""
-    ticket = Ticket(words.quantity())
+    return read_terms(Ticket(words.quantity()), words, until)
+
+
+def read_terms(ticket: Ticket, words: Words, until: str = "") -> Ticket:
     while words.peek() not in ("", until):
         if not words.accept(","):
             words.choice(TERMS, "an order term")(ticket, words)

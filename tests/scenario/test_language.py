@@ -45,6 +45,9 @@ CLAIMS = {
     "cancels": ["B0 3 auction_only_unfilled", "B0 2 auction_only_unfilled", "B0 3 halt_cancel"],
     "rejects": ["S3 off_grid", "S3 bad_price", "none"],
     "breaches": ["none", "B1 volume_limit notify"],
+    "rfrs": ["none", "buy 50 at 1.20"],
+    "range": ["none", "1.15 / 1.20"],
+    "conclusions": ["none", "B1 cube_halt"],
     "order": ["B1 working 1.20 filled 15 leaves 5", "B1 display 1.19", "B1 leaves 6"],
     "bids": ["B1 5 at 1.20, B2 2 at 1.20", "B2 2 at 1.20, B1 5 at 1.20", "B1 5 at 1.20"],
     "offers": ["S2 4 at 1.30", "none"],
@@ -220,7 +223,8 @@ def test_every_term_of_the_core_has_a_word():
 
 
 def _stands_alone(term):
-    return term not in ("at", "@", "via", "stop", "showing", "minimum", "directed", "sub-id")
+    valued = ("stop", "showing", "minimum", "directed", "sub-id", "auction")
+    return term not in ("at", "@", "via", *valued)
 
 
 @pytest.mark.parametrize("text", re.findall(r"```scenario\n(.*?)```", MANUAL, re.S))

@@ -1,5 +1,7 @@
 """Lines that send orders, quotes and instructions."""
 
+from typing import Final
+
 from engine.book.order import MARKET, STOP, Order
 from engine.commands import Disconnect
 from engine.crosses.immediate import CrossKind
@@ -9,6 +11,8 @@ from strikebook.scenario.record import client_id
 from strikebook.scenario.stage import Action, Stage, known
 from strikebook.scenario.ticket import QUOTE_TERMS, Ticket, read_ticket
 from strikebook.scenario.words import Sized, StepError, Words
+
+_CROSSES: Final = {each.value: each for each in CrossKind if each is not CrossKind.CUBE}
 
 
 def order(side: int, words: Words) -> Action:
@@ -24,18 +28,26 @@ def order(side: int, words: Words) -> Action:
 
 def cross(words: Words) -> Action:
     """Read the originating order, then each order of the other side after `with`."""
-    kind = words.choice({each.value: each for each in CrossKind}, "a kind of cross")
+    kind = words.choice(_CROSSES, "a kind of cross")
     sides: list[tuple[str, Ticket, int]] = []
     while not sides or words.accept("with"):
-        name, side = words.name(), words.choice({"buys": BUY, "sells": SELL}, "a side")
-        sides.append((name, read_ticket(words, until="with"), side))
+        sides.append(read_order(words))
     price = sides[0][1].limit
     if price is None or len(sides) < 2:
         raise StepError('write a cross as in "cross qcc B1 buys 1000 at 1.20 with S1 sells 1000"')
     for _, ticket, _ in sides:
         if ticket.limit is None:
             ticket.limit = price
+    return send_cross(kind, sides)
 
+
+def read_order(words: Words) -> tuple[str, Ticket, int]:
+    """Read one order of a cross, as far as the next `with`."""
+    name, side = words.name(), words.choice({"buys": BUY, "sells": SELL}, "a side")
+    return name, read_ticket(words, until="with"), side
+
+
+def send_cross(kind: CrossKind, sides: list[tuple[str, Ticket, int]]) -> Action:
     def submit(stage: Stage) -> None:
         origin, *contras = (_new_order(stage, *side) for side in sides)
         stage.sequencer.cross(kind, origin, contras)

@@ -1,10 +1,15 @@
 """Lines that set a firm's risk limits, reinstate it, or use its kill switch."""
 
 from collections.abc import Callable
+from decimal import Decimal
 from typing import Any, Final, get_args
 
+from config.convert import build
+from config.keys import BadKeyError
+from config.risk import RiskSettings, check_limits, risk_limits
 from engine.commands import KillAction, KillSwitch, Reinstate, SetRiskLimits
-from engine.risk.limits import ActivityLimit, BreachAction, Control, GlobalLimit, RiskLimits
+from engine.prices import MILLISECOND, format_price
+from engine.risk.limits import BreachAction, Control
 from strikebook.scenario.stage import Action, Stage
 from strikebook.scenario.steps.events import compare, drain, listed
 from strikebook.scenario.words import StepError, Words
@@ -17,7 +22,7 @@ def _word(value: object) -> Callable[[Words], object]:
 
 
 _GLOBAL_TERMS: Final[_Terms] = {
-    "per": ("window_ns", Words.duration),
+    "per": ("window_ms", lambda words: Decimal(words.duration()) / MILLISECOND),
     **{action: ("action", _word(action)) for action in get_args(BreachAction)},
 }
 _ACTIVITY_TERMS: Final[_Terms] = {
@@ -33,21 +38,30 @@ _KINDS: Final = ("max_quantity", "max_notional", *get_args(Control), "global_lim
 def limits(words: Words) -> Action:
     firm = words.name("a firm's name")
     fields: dict[str, Any] = {}
-    activity: list[ActivityLimit] = []
+    activity: list[dict[str, Any]] = []
 
     def limit() -> None:
         kind: Any = words.keyword(_KINDS, "a kind of limit")
         if kind == "max_quantity":
             _once(fields, kind, words.quantity())
         elif kind == "max_notional":
-            _once(fields, kind, words.fixed_price())
+            _once(fields, kind, format_price(words.fixed_price()))
         elif kind == "global_limit":
-            _once(fields, "breaches", GlobalLimit(**_terms(words, _GLOBAL_TERMS)))
+            _once(fields, kind, _terms(words, _GLOBAL_TERMS))
         else:
-            activity.append(ActivityLimit(control=kind, **_terms(words, _ACTIVITY_TERMS)))
+            activity.append({"control": kind, **_terms(words, _ACTIVITY_TERMS)})
 
     listed(words, limit)
-    return _for_firm(SetRiskLimits(firm, RiskLimits(activity=tuple(activity), **fields)))
+
+    def send(stage: Stage) -> None:
+        try:
+            settings = build(RiskSettings, {**fields, "activity": activity})
+            check_limits(settings, stage.market.classes)
+        except BadKeyError as fault:
+            raise StepError(str(fault)) from None
+        _for_firm(SetRiskLimits(firm, risk_limits(settings)))(stage)
+
+    return send
 
 
 def reinstate(words: Words) -> Action:
@@ -82,7 +96,7 @@ def _terms(words: Words, table: _Terms) -> dict[str, Any]:
 
 def _once(fields: dict[str, Any], name: str, value: object) -> None:
     if name in fields:
-        raise StepError(f"{name.removesuffix('_ns').replace('_', '-')} is given twice; keep one")
+        raise StepError(f"{name.removesuffix('_ms').replace('_', '-')} is given twice; keep one")
     fields[name] = value
 
 

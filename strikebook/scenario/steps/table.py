@@ -9,7 +9,17 @@ from typing import Final
 from config.errors import suggest
 from engine.prices import BUY, SELL
 from strikebook.scenario.stage import Action, Stage
-from strikebook.scenario.steps import clock, events, officials, orders, outside, risk, setup, state
+from strikebook.scenario.steps import (
+    clock,
+    cube,
+    events,
+    officials,
+    orders,
+    outside,
+    risk,
+    setup,
+    state,
+)
 from strikebook.scenario.words import StepError, Words
 
 Kind = Callable[[Words], Action]
@@ -39,6 +49,7 @@ INPUTS: Final[dict[str, Kind]] = {
     "replace": orders.replace,
     "disconnect": orders.disconnect,
     "cross": orders.cross,
+    "cube": cube.order,
     "risk": risk.limits,
     "reinstate": risk.reinstate,
     "kill": risk.kill,
@@ -61,6 +72,9 @@ EXPECTATIONS: Final[dict[str, Kind]] = {
     "cancels": events.cancels,
     "rejects": events.rejects,
     "breaches": risk.breaches,
+    "rfrs": cube.rfrs,
+    "range": cube.permissible_range,
+    "conclusions": cube.conclusions,
     "order": state.order,
     "bids": partial(state.book, BUY),
     "offers": partial(state.book, SELL),
