@@ -50,7 +50,10 @@ def guarantee(size: int, responses: list[Response], percent: int, sole_percent: 
 def allocate(
     order: Order, contra: Order, initiating: int, bound: int, offered: list[Response]
 ) -> list[Share]:
-    """Return the fills, best price first. `offered` is in time order, priced within the range."""
+    """Return the fills, best price first. American 971.1NY(c)(5).
+
+    `offered` is in time order, priced within the range.
+    """
     side = order.side
     auto_match = contra.flags & AUTO_MATCH != 0
     contra_price = milder(-side, contra.limit, bound)

@@ -40,7 +40,7 @@ def within_range(cube: Exposure, price: int) -> int:
 
 
 def gather(cube: Exposure, arrival: Order | None) -> list[Response]:
-    """Return every response in time order, each capped at the CUBE Order's size. (c)(5)."""
+    """Return every response in time order, capped at the CUBE Order's size. 971.1NY(c)(5)."""
     places = sorted(gtx_orders(cube) + unrelated_places(cube), key=by_time)
     found = [
         _response(cube, place, place.working, place.resting or place.leaves) for place in places
