@@ -161,5 +161,5 @@ def _check_phase(order: Order) -> Reason | None:
         order.is_immediate() or order.flags & series.option_class.rules.immediate
     ):
         halted = series.auction is not None and series.auction.reopening
-        return reasons.HALTED_IOC if halted else reasons.NOT_OPEN
+        return reasons.HALTED_IOC if halted and order.is_immediate() else reasons.NOT_OPEN
     return None
