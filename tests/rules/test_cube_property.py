@@ -4,7 +4,7 @@ from collections import Counter
 from fractions import Fraction
 from typing import NamedTuple
 
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from engine.prices import CENT, MILLISECOND
@@ -26,6 +26,9 @@ class Response(NamedTuple):
         terms = {"gtx": "gtx", "day": "day", "reserve": "showing 1"}[self.kind]
         capacity = "customer" if self.customer else "firm"
         return f"{self.name} sells {self.size} at {self.price / 100:.2f} {terms} {capacity}"
+
+
+GUARANTEE_MET_EARLY = [Response("A", 117, 45, "gtx", False), Response("C", 118, 4, "gtx", False)]
 
 
 def pro_rata(contracts, sizes):
@@ -86,8 +89,11 @@ def opened(*settings):
 
 @st.composite
 def auctions(draw):
-    sizes = st.one_of(st.integers(2, 12), st.integers(2, 120))
-    limit = draw(st.integers(BID, OFFER + 2))
+    """Sizes are parts of the CUBE Order's, so that auctions often run over several prices."""
+    size = draw(st.sampled_from([100, 50, 49, 75, 15, 7, 2, 1]))
+    parts = st.sampled_from([42, 3, 20, 45, 5, 10, 25, 30, 60, 100, 160])
+    sizes = parts.map(lambda percent: max(2, size * percent // 100))
+    limit = draw(st.sampled_from([122, 120, OFFER, OFFER + 2, BID + 1, BID]))
     responses = []
     for number in range(draw(st.integers(0, 7))):
         kind = draw(st.sampled_from(["gtx", "gtx", "day", "reserve"]))
@@ -96,7 +102,7 @@ def auctions(draw):
         responses.append(Response(f"R{number}", price, draw(sizes), kind, customer))
     form = draw(st.sampled_from(["stop", "auto-match", "auto-match-limit"]))
     contra_price = min(limit, OFFER) - draw(st.sampled_from([0, 0, 1, 2, 4, 12]))
-    return draw(st.one_of(st.just(1), sizes, sizes)), limit, form, contra_price, responses
+    return size, limit, form, contra_price, responses
 
 
 def start_line(size, limit, form, contra_price):
@@ -110,6 +116,7 @@ def cents(price, mirrored):
 
 @settings(max_examples=300, deadline=None, derandomize=True, database=None)
 @given(auctions(), st.booleans())
+@example((100, 122, "auto-match", 122, GUARANTEE_MET_EARLY), False)
 def test_each_party_gets_what_the_model_gives(auction, mirrored):
     size, limit, form, contra_price, responses = auction
     stage = opened()
