@@ -1,8 +1,8 @@
-"""The Pillar imbalance channel."""
+"""The Pillar imbalance channel, which also announces CUBE Auctions."""
 
 from typing import Final, final
 
-from librt.strings import write_i32_le, write_u16_le, write_u32_le
+from librt.strings import write_i32_le, write_i64_le, write_u16_le, write_u32_le
 
 from engine.auction.imbalance import AuctionIndicator, Imbalance
 from engine.instruments.series import Series
@@ -12,6 +12,7 @@ from feeds.publish.pillar import PillarChannel
 
 _ARCA_PRODUCT_ID: Final = 164
 _IMBALANCE_BYTES: Final = 65
+_RFR_BYTES: Final = 44
 
 
 @final
@@ -38,6 +39,22 @@ class ImbalanceChannel(PillarChannel):
         write_i32_le(body, information.upper_collar)
         write_i32_le(body, information.lower_collar)
         body.append(_auction_status(information.indicator))
+
+    def request_for_responses(
+        self, series: Series, auction_id: int, side: int, quantity: int, price: int, started: bool
+    ) -> None:
+        """Send the start or end of a CUBE Auction as type 307. American 971.1NY(c)(2)(A)."""
+        standing = self.standings[series.index]
+        standing.next_mapping_ns = 0  # An auction is over too soon to wait for the next mapping.
+        self.remind(series, standing, _RFR_BYTES)
+        body = self.long_opening(_RFR_BYTES, 307, series, standing)
+        body.append(_side(side))
+        body.write(b"P ")
+        write_u32_le(body, quantity)
+        write_i32_le(body, price)
+        write_u32_le(body, 0)
+        write_i64_le(body, auction_id)
+        body.append(ord("O") if started else ord("Q"))
 
 
 def _side(side: int) -> int:

@@ -176,4 +176,6 @@ def _trade_type(kind: TradeKind) -> int:
         return ord("S")
     if kind is TradeKind.CROSS:
         return ord("c")
+    if kind is TradeKind.CUBE:
+        return ord("a")
     return ord("J") if kind is TradeKind.REOPENING else ord("I")

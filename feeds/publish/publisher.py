@@ -123,6 +123,13 @@ class Publisher(MarketData):
         if self.imbalance_channel is not None:
             self.imbalance_channel.imbalance(series, information)
 
+    def request_for_responses(
+        self, series: Series, auction_id: int, side: int, quantity: int, price: int, started: bool
+    ) -> None:
+        channel = self.imbalance_channel
+        if channel is not None:
+            channel.request_for_responses(series, auction_id, side, quantity, price, started)
+
 
 def _catch_up_opra(line: OpraLine, market: Market) -> None:
     """A line that was on earlier in the day goes on with its numbers."""

@@ -55,6 +55,8 @@ _STATUSES: Final = {
 }
 _AUCTION_TYPES: Final = {"M": "opening", "H": "reopening"}
 _AUCTION_STATUSES: Final = {0: "", 4: "no legal width quote", 5: "no market maker quote"}
+_RFR_TYPES: Final = {"P": "CUBE", "S": "all-or-none CUBE", "C": "COA", "B": "BOLD"}
+_RFR_STATUSES: Final = {"O": "started", "Q": "ended"}
 _SIDES: Final = {"B": "buy", "S": "sell"}
 _NOT_REPEATED: Final = frozenset(
     {"feed", "sequence", "time", "message", "delivery", "series", "symbol", "category", "type"}
@@ -126,6 +128,14 @@ def _imbalance(entry: Entry) -> list[str]:
     ]
 
 
+def _request_for_responses(entry: Entry) -> list[str]:
+    auction = f"{_named(_RFR_TYPES, entry['rfq_type'])} {entry['auction_id']}"
+    return [
+        f"{auction} {_RFR_STATUSES.get(entry['status'], '')}".rstrip(),
+        f"{_named(_SIDES, entry['side'])} {entry['quantity']} at {entry['working_price']}",
+    ]
+
+
 def _status(entry: Entry) -> list[str]:
     is_still_halted = entry["halt_condition"] != "~" and entry["status"] != "4"
     return [_named(_STATUSES, entry["status"]), "halted" if is_still_halted else ""]
@@ -156,6 +166,7 @@ _FORMS: Final[dict[str, tuple[str, Callable[[Entry], list[str]]]]] = {
     "last_sale": ("trade", _last_sale),
     "control": ("control", lambda entry: [_named(_CONTROLS, entry["type"])]),
     "imbalance": ("imbalance", _imbalance),
+    "series_rfq": ("rfr", _request_for_responses),
     "options_status": ("status", _status),
     "security_status": ("status", _status),
     "series_mapping": ("mapping", _mapping),

@@ -34,6 +34,7 @@ FIELDS_BY_TYPE: Final = {
         20100:RuleRef 20101:QuoteHandling 20102:DirectedTo 20103:QuoteEntryText
         20104:QuoteEntryRuleRef 20105:RiskControl 20106:RiskClass 20107:RiskAction
         148:Headline 149:URLLink 548:CrossID 9202:SpecialOrdType 20006:WorkingAwayFromDisplay
+        20015:AllocationPct
     """,
     "CHAR": """
         13:CommType 20:ExecTransType 21:HandlInst 39:OrdStatus 40:OrdType 47:Rule80A 54:Side

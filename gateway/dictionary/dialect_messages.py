@@ -41,7 +41,7 @@ _ORDER_TERMS: Final = """
     126 168 210 211 388 389 432 847 848 849
 """
 # A side of a cross takes from its message whatever it does not give itself.
-_CROSS_TERMS: Final = f"{_PARTIES} 38 152 516 468 469 376 377 {_TEXT} {_ORDER_TERMS}"
+_CROSS_TERMS: Final = f"{_PARTIES} 38 152 516 468 469 376 377 20015 {_TEXT} {_ORDER_TERMS}"
 _CROSS_SIDES: Final = f"552*[54* 11* 526 583 {_CROSS_TERMS}]"
 _QUOTE_HEAD: Final = f"131 117* 537 301 {_PARTIES} 204 7928 20101"
 _QUOTE_SIDES: Final = """

@@ -3,7 +3,7 @@
 from typing import final
 
 from engine import reasons
-from engine.book.order import CANCELLING
+from engine.book.order import CANCELLING, EXPOSED
 from engine.sequencer import Sequencer
 from gateway.codec.message import Message
 from gateway.orders.clients import Client
@@ -39,8 +39,9 @@ class BulkCancel:
         except RequestError as error:
             self.refuse(client, message, error)
             return
-        # An order that is pending cancel already owes its answer to that request.
-        chosen = [order for order in named if not order.marks & CANCELLING]
+        # An order that is pending cancel already owes its answer to that request, and one
+        # that is being auctioned stays.
+        chosen = [order for order in named if not order.marks & (CANCELLING | EXPOSED)]
         self._sequencer.cancel_all(chosen, reasons.BULK_CANCEL)
         if standard:
             self._report(

@@ -3,10 +3,11 @@
 from typing import Final, final
 
 from engine import reasons
-from engine.book.order import Order
+from engine.book.order import AUTO_MATCH, MARKET, Order
 from engine.crosses.immediate import CrossKind
 from engine.sequencer import Sequencer
-from gateway.codec.message import Message, Overlay
+from gateway.codec.message import Fields, Message, Overlay
+from gateway.codec.values import ABSENT
 from gateway.orders.clients import Client
 from gateway.orders.faults import RequestError, field_error
 from gateway.orders.naming import Naming
@@ -16,7 +17,8 @@ from gateway.orders.survey import check_identifier, survey
 from gateway.orders.terms import read_terms
 
 # By SpecialOrdType.
-_KINDS: Final = {b"Q": CrossKind.QCC, b"C": CrossKind.CUSTOMER}
+_KINDS: Final = {b"Q": CrossKind.QCC, b"C": CrossKind.CUSTOMER, b"P": CrossKind.CUBE}
+_ALL_OR_NONE_CUBE: Final = b"S"
 
 # CoveredOrUncovered. The standard's own values, 0 and 1, say nothing of a side's part.
 _ORIGINATING: Final = b"E"
@@ -34,7 +36,7 @@ class CrossEntry:
     def enter(self, client: Client, message: Message) -> None:
         try:
             kind = _kind(message)
-            origin, *contras = self._orders(client, message)
+            origin, *contras = self._orders(client, message, kind)
             _check_agreement(message, kind, origin, contras)
         except RequestError as error:
             self.refuse(client, message, error)
@@ -58,7 +60,7 @@ class CrossEntry:
                 self._reports.status(client, order, b"")
         return True
 
-    def _orders(self, client: Client, message: Message) -> list[Order]:
+    def _orders(self, client: Client, message: Message, kind: CrossKind) -> list[Order]:
         """Read every side, the originating one first."""
         cross_id = message.value(548)
         if not cross_id:
@@ -66,10 +68,15 @@ class CrossEntry:
         check_identifier(cross_id, 548)
         kinds = survey(message)
         sides = _sides(message)
-        sides.insert(0, sides.pop(_originating_place(sides)))
-        orders = [
-            read_terms(side, kinds, client.port, client.capacity, self._naming) for side in sides
-        ]
+        first = _originating_place(sides)
+        entries = message.group(552)
+        orders: list[Order] = []
+        for at in [first, *(other for other in range(len(sides)) if other != first)]:
+            is_cube_contra = kind is CrossKind.CUBE and at != first
+            flags = _auto_match(entries[at]) if is_cube_contra else 0
+            orders.append(
+                read_terms(sides[at], kinds, client.port, client.capacity, self._naming, flags)
+            )
         for order in orders:
             series = order.echo or b"55=%b\x01" % self._reports.symbol(order.series)
             order.echo = b"%b548=%b\x01" % (series, cross_id)
@@ -80,7 +87,17 @@ def _sides(message: Message) -> list[Overlay]:
     return [Overlay(entry, message) for entry in message.group(552)]
 
 
+def _auto_match(contra: Fields) -> int:
+    """Only a price on the side itself is an auto-match limit. American 971.1NY(c)(1)."""
+    if not contra.equals(40, b"9"):
+        return 0
+    limit = contra.decimal(44)
+    return AUTO_MATCH | MARKET if limit in (ABSENT, 0) else AUTO_MATCH
+
+
 def _kind(message: Message) -> CrossKind:
+    if message.equals(9202, _ALL_OR_NONE_CUBE):
+        raise RequestError(reasons.UNSUPPORTED_FIELD, "all-or-none CUBE, SpecialOrdType (9202)")
     kind = _KINDS.get(message.value(9202))
     if kind is None:
         reason = reasons.UNSUPPORTED_FIELD if message.has(9202) else reasons.BAD_FIELD

@@ -26,6 +26,7 @@ from engine.book.order import (
     STP_NEWEST,
     STP_OLDEST,
     Order,
+    TimeInForce,
 )
 from engine.prices import MAX_PRICE, MAX_QUANTITY
 from engine.reasons import Reason
@@ -90,6 +91,16 @@ def add_instructions(order: Order, fields: Fields) -> None:
     if fields.has(20102):
         order.flags |= DIRECTED
         order.more_terms().directed_to = _name(fields, 20102).decode("latin-1")
+    if fields.has(20041):
+        _add_auction_id(order, fields.integer(20041))
+
+
+def _add_auction_id(order: Order, auction_id: i64) -> None:
+    if order.time_in_force is not TimeInForce.GTX:
+        raise field_error(reasons.BAD_COMBINATION, 20041)
+    if auction_id <= 0:
+        raise field_error(reasons.BAD_FIELD, 20041)
+    order.more_terms().auction_id = auction_id
 
 
 def _add_sub_id(order: Order, fields: Fields) -> None:

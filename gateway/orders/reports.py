@@ -10,6 +10,7 @@ from mypy_extensions import i64, u8
 
 from engine import reasons
 from engine.book.order import (
+    AUTO_MATCH,
     CANCELLED,
     CANCELLING,
     EXPIRED,
@@ -363,7 +364,11 @@ def _put_order_id(out: BytesWriter, order_id: i64) -> None:
 def _put_terms(out: BytesWriter, order: Order) -> None:
     put_int(out, b"54=1\x0138=" if order.side == BUY else b"54=2\x0138=", order.quantity)
     flags = order.flags
-    if flags & MARKET:
+    if flags & AUTO_MATCH:
+        out.write(b"40=9\x01")
+        if not flags & MARKET:
+            put_decimal(out, b"44=", order.limit)
+    elif flags & MARKET:
         out.write(b"40=3\x01" if flags & STOP else b"40=1\x01")
     else:
         put_decimal(out, b"40=4\x0144=" if flags & STOP else b"40=2\x0144=", order.limit)

@@ -46,7 +46,7 @@ _RESTRICTIONS: Final[dict[int, tuple[bytes, ...]]] = {
     849: (),
     947: (b"USD",),
     20001: (b"0", b"8"),
-    20041: (),
+    20015: (),
 }
 
 # Every private tag is looked up as the last one in the table.

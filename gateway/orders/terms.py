@@ -8,7 +8,7 @@ from typing import Final
 from mypy_extensions import i64
 
 from engine import reasons
-from engine.book.order import MARKET, STOP, Capacity, Order, TimeInForce
+from engine.book.order import AUTO_MATCH, MARKET, STOP, Capacity, Order, TimeInForce
 from engine.participants import Port
 from engine.prices import BUY, MAX_PRICE, MAX_QUANTITY, SELL
 from gateway.codec.message import Fields, Message
@@ -50,18 +50,23 @@ _CLOSE: Final = 67
 
 def read_order(message: Message, port: Port, capacity: Capacity, naming: Naming) -> Order:
     """Return the order, or raise RequestError. `capacity` stands in for a missing tag 204."""
-    return read_terms(message, survey(message), port, capacity, naming)
+    return read_terms(message, survey(message), port, capacity, naming, 0)
 
 
-def read_terms(fields: Fields, kinds: i64, port: Port, capacity: Capacity, naming: Naming) -> Order:
-    """Read an order from part of a message. `kinds` is the whole message's survey."""
+def read_terms(
+    fields: Fields, kinds: i64, port: Port, capacity: Capacity, naming: Naming, auto_match: int
+) -> Order:
+    """Read an order from part of a message. `kinds` is the whole message's survey.
+
+    `auto_match` is 0, or the flags of a Contra Order that auto-matches, in place of its OrdType.
+    """
     client_id = fields.value(11)
     check_identifier(client_id, 11)
     if kinds & RESTRICTED:
         check_restrictions(fields)
     symbol = fields.value(55)
     series = naming.series(fields, symbol, kinds)
-    flags = _type_flags(fields)
+    flags = auto_match or _type_flags(fields)
     order = Order(
         port,
         client_id,
@@ -105,7 +110,8 @@ def _quantity(fields: Fields) -> i64:
 def _limit(fields: Fields, flags: int) -> i64:
     price = fields.decimal(44)
     if flags & MARKET:
-        if price != ABSENT and price != 0:  # Some engines always send a price, as zero.
+        # Some engines always send a price, as zero. A Contra Order may see its CUBE Order's.
+        if price != ABSENT and price != 0 and not flags & AUTO_MATCH:
             raise field_error(reasons.BAD_COMBINATION, 44)
         return 0
     if price <= 0 or price > MAX_PRICE:

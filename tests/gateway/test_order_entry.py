@@ -98,7 +98,7 @@ def test_what_stock_engines_add_is_accepted(desk):
         ("126=20270104-15:00:00", "R800", "ExpireTime (126)"),
         ("211=0.01", "R800", "PegOffsetValue (211)"),
         ("7928=D", "R800", "SelfTradeType (7928)"),
-        ("20041=7", "R800", "AuctionID (20041)"),
+        ("20041=7", "R503", "AuctionID (20041)"),
         ("111=0", "R504", "MaxFloor (111)"),
     ],
 )
