@@ -110,7 +110,7 @@ def test_a_series_opens_halts_and_reopens(tmp_path, durability):
         server.advance(OPENING_MS)
         buyer.socket.setblocking(False)  # The fills were sent before the answer.
         assert [buyer.receive()[32], buyer.receive()[32]] == ["4", "4"]
-        assert list(server.series().values())[2:] == ["continuous", "regular", "1.10", 6, None, 0]
+        assert list(server.series().values())[2:8] == ["continuous", "regular", "1.10", 6, None, 0]
 
         server.post("/v1/underlyings/XYZ/halt")
         assert server.series()["state"] == "halted"

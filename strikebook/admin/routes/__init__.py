@@ -2,6 +2,13 @@
 
 from typing import Final
 
-from strikebook.admin.routes import clock, firms, market, outside, sessions
+from strikebook.admin.routes import clock, firms, market, officials, outside, sessions
 
-ROUTES: Final = (*clock.routes, *outside.routes, *market.routes, *sessions.routes, *firms.routes)
+ROUTES: Final = (
+    *clock.routes,
+    *outside.routes,
+    *market.routes,
+    *sessions.routes,
+    *firms.routes,
+    *officials.routes,
+)

@@ -3,12 +3,19 @@
 from msgspec import Struct
 
 from engine.book.side import BookSide
+from engine.instruments.relief import Relief
 from engine.prices import format_price
 from engine.state.digest import state_hash
 from strikebook.admin.route import Routes
 from strikebook.admin.venue import Venue
 
 routes = Routes()
+
+
+class ReliefState(Struct):
+    trading_collar: str | None
+    legal_width: str | None
+    legal_width_multiplier: int | None
 
 
 class SeriesState(Struct):
@@ -20,6 +27,7 @@ class SeriesState(Struct):
     bid_size: int
     offer: str | None
     offer_size: int
+    relief: ReliefState | None
 
 
 class UnderlyingState(Struct):
@@ -37,7 +45,7 @@ class StateHash(Struct):
 
 @routes.get("/v1/series/{series}")
 def show_series(venue: Venue, series: str) -> SeriesState:
-    """Show a series' state and its published quote."""
+    """Show a series' state, its published quote and any relief."""
     found = venue.market.series_named(series)
     return SeriesState(
         found.symbol,
@@ -46,6 +54,7 @@ def show_series(venue: Venue, series: str) -> SeriesState:
         found.condition.value,
         *_published(found.bids),
         *_published(found.offers),
+        None if found.relief is None else _relief(found.relief),
     )
 
 
@@ -67,3 +76,11 @@ def show_state_hash(venue: Venue) -> StateHash:
 def _published(side: BookSide) -> tuple[str | None, int]:
     size = side.published_size
     return format_price(side.published_price) if size else None, size
+
+
+def _relief(relief: Relief) -> ReliefState:
+    return ReliefState(
+        format_price(relief.trading_collar) if relief.trading_collar else None,
+        format_price(relief.legal_width) if relief.legal_width else None,
+        relief.legal_width_multiplier or None,
+    )
