@@ -30,6 +30,19 @@ def send(
         int | None,
         typer.Option(min=0, metavar="N", help="Each side of a quote: 10 by default, 0 withdraws."),
     ] = None,
+    stop_price: Annotated[
+        str | None, typer.Option(metavar="1.20", help="A CUBE's single stop price.")
+    ] = None,
+    auto_match: Annotated[
+        bool, typer.Option("--auto-match", help="A CUBE's Contra Order matches every response.")
+    ] = False,
+    auto_match_limit: Annotated[
+        str | None, typer.Option(metavar="1.18", help="It matches responses up to this price.")
+    ] = None,
+    auction_id: Annotated[
+        int | None,
+        typer.Option(min=1, metavar="N", help="The auction that a GTX response is meant for."),
+    ] = None,
     client_id: Annotated[
         str | None,
         typer.Option("--id", metavar="ID", help="The ClOrdID or QuoteID. Default: a new one."),
@@ -53,7 +66,7 @@ def send(
     tls_ca: connection.TlsCaOption = None,
     tls_name: connection.TlsNameOption = None,
 ) -> None:
-    """Send an order, cancel, replace or quote, and print the reports.
+    """Send an order, cancel, replace, quote or CUBE, and print the reports.
 
     Exits with status 1 if the exchange rejects it.
 
@@ -63,6 +76,8 @@ def send(
     strikebook send replace A1 sell 3 XYZ270115C00050000 --price 1.55 --id A2
     strikebook send cancel A2
     strikebook send quote XYZ270115C00050000 --bid 1.00 --offer 1.50 --size 20
+    strikebook send cube buy 50 AMR270115C00040000 --price 1.30 --auto-match --wait 2
+    strikebook send sell 10 AMR270115C00040000 --price 1.10 --tif gtx
     """
     import asyncio
 
@@ -75,7 +90,22 @@ def send(
     def show(message: Received) -> None:
         typer.echo(reports.printable(str(message)) if raw else reports.describe(message))
 
-    ticket = Ticket(words, client_id, price, market, tif, capacity, bid, offer, size, tags or [])
+    ticket = Ticket(
+        words,
+        client_id,
+        price,
+        market,
+        tif,
+        capacity,
+        bid,
+        offer,
+        size,
+        tags or [],
+        auction_id,
+        stop_price,
+        auto_match,
+        auto_match_limit,
+    )
     kind, fields = build(ticket)
     account = choose_account(
         config.load(config_file) if config_file else None,

@@ -72,7 +72,7 @@ def _summary(message: Received) -> tuple[str, str]:
 def _execution(report: Received) -> tuple[str, str]:
     side = _SIDES.get(report[54], report[54])
     if not is_fill(report):
-        terms = f"{side} {report[38]} {report[55]} at {report[44] or 'market'}"
+        terms = f"{side} {report[38]} {report[55]} {_price(report)}"
         filled = f", {report[14]} filled" if report[14] not in ("", "0") else ""
         event = _EVENTS.get(report[150], f"report {report[150]}")
         # A cancel's report has the request's id in 11, and the order's in 41.
@@ -83,3 +83,10 @@ def _execution(report: Received) -> tuple[str, str]:
     if report[39] == "2":
         return "filled", f"{trade}, id {report[11]}"
     return "partly filled", f"{trade}, {report[151]} left, id {report[11]}"
+
+
+def _price(report: Received) -> str:
+    if report[40] == "9":
+        return f"auto-match to {report[44]}" if report[44] else "auto-match"
+    working = f", working at {report[20004]}" if report[20004] else ""
+    return f"at {report[44] or 'market'}{working}"

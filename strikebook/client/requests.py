@@ -47,6 +47,32 @@ def order(
     ]
 
 
+class Contra(NamedTuple):
+    """A Contra Order's terms. The price is its stop price, or its auto-match limit if any."""
+
+    auto_match: bool
+    price: int | None = None
+
+
+def cube(
+    client_id: str,
+    series: str,
+    side: int,
+    quantity: int,
+    price: int,
+    contra: Contra,
+    capacity: int | None = None,
+) -> list[Field]:
+    """Return a NewOrderCross: a CUBE Order, and a Contra Order for the firm's own account."""
+    fields: list[Field] = [(548, client_id), (9202, "P"), (55, series), (38, quantity), (552, 2)]
+    fields += [(54, 1 if side == BUY else 2), (11, client_id), (203, "E")]
+    fields += [] if capacity is None else [(204, capacity)]
+    fields += [(40, 2), (44, format_price(price))]
+    fields += [(54, 2 if side == BUY else 1), (11, f"{client_id}-contra"), (203, "C")]
+    fields += [(204, CAPACITIES["firm"]), (40, 9 if contra.auto_match else 2)]
+    return fields if contra.price is None else [*fields, (44, format_price(contra.price))]
+
+
 def cancel(request_id: str, client_id: str) -> list[Field]:
     return [(11, request_id), (41, client_id)]
 

@@ -19,10 +19,13 @@ _FORMS: Final = {
     "cancel": "cancel ID",
     "replace": "replace ID buy|sell QUANTITY SERIES",
     "quote": "quote SERIES",
+    "cube": "cube buy|sell QUANTITY SERIES",
 }
 _SESSION_TAGS: Final = (8, 9, 10, 34, 35, 49, 52, 56)
-_ORDER_OPTIONS: Final = ("price", "market", "tif")
+_ORDER_OPTIONS: Final = ("price", "market", "tif", "auction_id")
 _QUOTE_OPTIONS: Final = ("bid", "offer", "size")
+_CONTRA_OPTIONS: Final = ("stop_price", "auto_match", "auto_match_limit")
+_OWN_OPTIONS: Final = {"cancel": (), "quote": _QUOTE_OPTIONS, "cube": ("price", *_CONTRA_OPTIONS)}
 
 
 @dataclass
@@ -37,6 +40,10 @@ class Ticket:
     offer: str | None = None
     size: int | None = None
     tags: list[str] = field(default_factory=list)
+    auction_id: int | None = None
+    stop_price: str | None = None
+    auto_match: bool = False
+    auto_match_limit: str | None = None
 
 
 def build(ticket: Ticket) -> tuple[str, list[Field]]:
@@ -47,16 +54,17 @@ def build(ticket: Ticket) -> tuple[str, list[Field]]:
         raise UserError(f"{action!r} is not one of: {', '.join(_FORMS)}")
     if len(words) != _FORMS[action].count(" "):
         raise UserError(f"expected: strikebook send {_FORMS[action]}")
-    own_options = {"cancel": (), "quote": _QUOTE_OPTIONS}.get(action, _ORDER_OPTIONS)
-    for name in _ORDER_OPTIONS + _QUOTE_OPTIONS:
+    own_options = _OWN_OPTIONS.get(action, _ORDER_OPTIONS)
+    for name in _ORDER_OPTIONS + _QUOTE_OPTIONS + _CONTRA_OPTIONS:
         value = getattr(ticket, name)
         if value is not None and value is not False and name not in own_options:
-            raise UserError(f"--{name} does not apply to {action}")
+            raise UserError(f"--{name.replace('_', '-')} does not apply to {action}")
     kind, fields = _request(ticket, action, words, ticket.client_id or secrets.token_hex(4))
-    if ticket.capacity is not None:
-        fields.append((204, _choice("--capacity", ticket.capacity, requests.CAPACITIES)))
+    if kind != "s" and (capacity := _capacity(ticket)) is not None:
+        fields.append((204, capacity))
     extra = [_raw_tag(text) for text in ticket.tags]
-    fields = [each for each in fields if each[0] not in dict(extra)] + extra
+    end = fields.index((552, 2)) if kind == "s" else len(fields)  # The sides keep their own.
+    fields[:end] = [each for each in fields[:end] if each[0] not in dict(extra)] + extra
     for tag, value in fields:
         if not (str(value).isascii() and str(value).isprintable() and str(value)):
             raise UserError(f"the value of tag {tag} must be printable ASCII, not {value!r}")
@@ -71,6 +79,8 @@ def _request(ticket: Ticket, action: str, words: list[str], name: str) -> tuple[
             return "G", [*_order(ticket, name, *words[1:]), (41, words[0])]
         case "quote":
             return "S", _quote(ticket, name, words[0])
+        case "cube":
+            return "s", _cube(ticket, name, *words)
         case _:
             return "D", _order(ticket, name, action, *words)
 
@@ -78,13 +88,45 @@ def _request(ticket: Ticket, action: str, words: list[str], name: str) -> tuple[
 def _order(ticket: Ticket, name: str, side: str, quantity: str, series: str) -> list[Field]:
     if ticket.market == (ticket.price is not None):
         raise UserError("give either --price for a Limit Order or --market for a Market Order")
-    if not (quantity.isdecimal() and len(quantity) < 19):
-        raise UserError(f"the quantity must be a whole number of contracts, not {quantity!r}")
+    size = _quantity(quantity)
     time_in_force = (ticket.tif or "day").lower()
     _choice("--tif", time_in_force, requests.TIMES_IN_FORCE)
     price = None if ticket.price is None else read_price("--price", ticket.price)
     sign = _choice("the side", side, _SIDES)
-    return requests.order(name, series, sign, int(quantity), price, time_in_force)
+    fields = requests.order(name, series, sign, size, price, time_in_force)
+    if ticket.auction_id is None:
+        return fields
+    if time_in_force != "gtx":
+        raise UserError("--auction-id needs --tif gtx")
+    return [*fields, (20041, ticket.auction_id)]
+
+
+def _cube(ticket: Ticket, name: str, side: str, quantity: str, series: str) -> list[Field]:
+    if ticket.price is None:
+        raise UserError("give --price, the CUBE Order's limit")
+    sign, price = _choice("the side", side, _SIDES), read_price("--price", ticket.price)
+    size = _quantity(quantity)
+    return requests.cube(name, series, sign, size, price, _contra(ticket), _capacity(ticket))
+
+
+def _contra(ticket: Ticket) -> requests.Contra:
+    limit = ticket.auto_match_limit
+    if (ticket.stop_price is not None) == (ticket.auto_match or limit is not None):
+        raise UserError("give one of --stop-price, --auto-match and --auto-match-limit")
+    if ticket.stop_price is not None:
+        return requests.Contra(False, read_price("--stop-price", ticket.stop_price))
+    return requests.Contra(True, None if limit is None else read_price("--auto-match-limit", limit))
+
+
+def _quantity(text: str) -> int:
+    if not (text.isdecimal() and len(text) < 19):
+        raise UserError(f"the quantity must be a whole number of contracts, not {text!r}")
+    return int(text)
+
+
+def _capacity(ticket: Ticket) -> int | None:
+    name = ticket.capacity
+    return None if name is None else _choice("--capacity", name, requests.CAPACITIES)
 
 
 def _quote(ticket: Ticket, name: str, series: str) -> list[Field]:
@@ -136,15 +178,15 @@ async def submit(
 ) -> bool:
     """Send one request and show each report as it comes. Return False if it was refused."""
     heard: list[Received] = []
-    client_id = dict(fields).get(11)
+    client_ids = {value for tag, value in fields if tag == 11}
 
     def hear(message: Received) -> None:
         heard.append(message)
         show(message)
 
     def is_settled() -> bool:
-        finished = (reports.is_final(each) and each[11] == client_id for each in heard)
-        return any(map(reports.is_refusal, heard)) or any(finished)
+        finished = {each[11] for each in heard if reports.is_final(each)}
+        return any(map(reports.is_refusal, heard)) or (bool(client_ids) and client_ids <= finished)
 
     async with connect(account, hear) as session:
         session.send(kind, fields)

@@ -13,7 +13,7 @@ from feeds.subscribe.entries import Entry, EntryReader
 from feeds.transport.receiver import UdpReceiver
 from feeds.wire.layout import WireError
 from strikebook.errors import UserError
-from strikebook.simulator.listings import SIMULATED
+from strikebook.simulator.listings import FOLLOWED, WIDE
 from strikebook.simulator.market import SimulatedMarket
 from strikebook.simulator.settings import Endpoints, banner, settings_text
 from strikebook.simulator.tape import Tape
@@ -42,7 +42,12 @@ async def run_demo(folder: Path, endpoints: Endpoints, seed: int, duration_s: fl
             path.touch(0o600)
             path.write_text(settings_text(endpoints, market))
             print(banner(endpoints, settings, path), flush=True)
-            work = (exchange.wait(), market.run(), _show_feeds(receiver), interrupted.wait())
+            work = (
+                exchange.wait(),
+                market.run(),
+                _show_feeds(receiver, market),
+                interrupted.wait(),
+            )
             await _until_one_ends(work, duration_s)
     print("-- Stopped.", flush=True)
 
@@ -57,9 +62,11 @@ def _subscribe(receiver: UdpReceiver, address: Address) -> Address:
         ) from None
 
 
-async def _show_feeds(receiver: UdpReceiver) -> None:
+async def _show_feeds(receiver: UdpReceiver, market: SimulatedMarket) -> None:
     reader = EntryReader()
-    tape = Tape((listing.featured.symbol() for listing in SIMULATED), time.monotonic())
+    tape = Tape(
+        (listing.featured.symbol() for listing in FOLLOWED), WIDE.symbol(), time.monotonic()
+    )
     while True:
         entries: list[Entry] = []
         datagrams = receiver.receive(0)
@@ -69,6 +76,8 @@ async def _show_feeds(receiver: UdpReceiver) -> None:
             except WireError:
                 continue  # Anyone may send to a group.
         entries.sort(key=lambda entry: entry["time"])
+        for entry in entries:
+            market.hear_feed(entry)
         for line in tape.lines(entries, time.monotonic()):
             print(line, flush=True)
         await asyncio.sleep(_POLL_S if len(datagrams) < _DATAGRAMS_A_POLL else 0)

@@ -5,7 +5,7 @@ from datetime import date, datetime
 from typing import Final
 
 from engine.instruments.osi import Contract
-from engine.parameters import Increments
+from engine.parameters import Increments, RuleSetName
 from engine.prices import DOLLAR
 
 OPEN: Final = datetime.fromisoformat("2027-01-04T09:30:00-05:00")
@@ -24,6 +24,8 @@ class Listing:
     strikes: range
     expirations: tuple[int, ...] = _EXPIRATIONS
     puts: bool = True
+    rules: RuleSetName = "arca-pillar"
+    thin: tuple[Contract, ...] = ()  # Listed too, but outside the price model.
 
     def contracts(self) -> list[Contract]:
         return [
@@ -34,7 +36,7 @@ class Listing:
         ]
 
     def symbols(self) -> list[str]:
-        return [contract.symbol() for contract in self.contracts()]
+        return [contract.symbol() for contract in (*self.contracts(), *self.thin)]
 
     @property
     def featured(self) -> Contract:
@@ -48,7 +50,12 @@ def years_until(expiration: int) -> float:
 
 STEADY: Final = Listing("XYZ", 50, 0.35, "penny", range(40, 61))  # Never halted.
 HALTING: Final = Listing("ABC", 120, 0.28, "non-penny", range(100, 141, 2))
-SIMULATED: Final = (STEADY, HALTING, Listing("IDX", 300, 0.15, "all-penny", range(280, 321, 2)))
+FOLLOWED: Final = (STEADY, HALTING, Listing("IDX", 300, 0.15, "all-penny", range(280, 321, 2)))
+
+WIDE: Final = Contract("LEG", 2027_06_18, True, 90 * DOLLAR)  # Where Market Orders are collared.
+LEGACY: Final = Listing("LEG", 75, 0.30, "penny", range(73, 78), rules="arca-legacy", thin=(WIDE,))
+AMERICAN: Final = Listing("AMR", 40, 0.40, "penny", range(38, 43), rules="american")
+SIMULATED: Final = (*FOLLOWED, LEGACY, AMERICAN)
 
 # Opened and then left alone, for `strikebook load` and for users' own books.
 LAB: Final = Listing("LAB", 50, 0.0, "penny", range(50, 70), _EXPIRATIONS[:1], puts=False)

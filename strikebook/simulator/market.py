@@ -1,4 +1,4 @@
-"""The demo's day: the pre-open, the opening, and trading with a halt now and then."""
+"""The demo's day: the opening, then trading with a halt, a CUBE or a collar now and then."""
 
 import asyncio
 import contextlib
@@ -9,11 +9,21 @@ from typing import Final
 from config import Address
 from engine.commands import AwayQuote, HaltUnderlying, ResumeUnderlying
 from engine.prices import BUY, CENT, DOLLAR, SECOND, SELL
+from feeds.subscribe.entries import Entry
 from strikebook import calendar
 from strikebook.client.account import Account
 from strikebook.client.flow import MIDDLE
 from strikebook.client.initiator import connect
-from strikebook.simulator.listings import CLOSE, HALTING, LAB, OPEN, SIMULATED
+from strikebook.simulator.listings import (
+    AMERICAN,
+    CLOSE,
+    HALTING,
+    LAB,
+    LEGACY,
+    OPEN,
+    SIMULATED,
+    WIDE,
+)
 from strikebook.simulator.participants import (
     AwayMarkets,
     Customer,
@@ -30,6 +40,13 @@ _TURNS_TO_FIRST_HALT: Final = 14
 _TURNS_BETWEEN_HALTS: Final = 240
 _AUCTION_ROUNDS: Final = 3
 _LAB_EDGE: Final = 10 * CENT
+# In rounds, each of which gives every class a turn.
+_FIRST_CUBE: Final = 1
+_ROUNDS_BETWEEN_CUBES: Final = 12
+_FIRST_WALK: Final = 5
+_ROUNDS_BETWEEN_WALKS: Final = 24
+_WIDE_MARKET: Final = (DOLLAR, 2 * DOLLAR)
+_LEGAL_MARKET: Final = (145 * CENT, 155 * CENT)
 
 
 class SimulatedMarket:
@@ -44,7 +61,7 @@ class SimulatedMarket:
         ]
         self.customers = [Customer("SIMCUST1", "4.2", seed), Customer("SIMCUST2", "4.4", seed)]
         self._stocks = [Stock(listing, seed) for listing in SIMULATED]
-        self._turns = itertools.cycle(self._stocks)
+        self._turns = ((count, stock) for count in itertools.count() for stock in self._stocks)
         self._away = AwayMarkets()
         self._say = say
 
@@ -75,12 +92,20 @@ class SimulatedMarket:
                 await self._halt_and_reopen(halting)
         self._say("The trading day is over.")
 
+    def hear_feed(self, entry: Entry) -> None:
+        """The market makers learn of a CUBE Auction from the feed, as anyone would."""
+        is_start = entry["message"] == "series_rfq" and entry["status"] == "O"
+        if is_start and entry.get("series") in AMERICAN.symbols():
+            for maker in self.makers:
+                maker.respond(entry)
+
     async def _open(self) -> None:
         self._say("Pre-open: quotes and orders gather, and imbalances show how each would open.")
         bid, offer = MIDDLE - _LAB_EDGE, MIDDLE + _LAB_EDGE
         await self._exchange.apply(*(AwayQuote(each, bid, 50, offer, 50) for each in LAB.symbols()))
         for stock in self._stocks:
             await self._requote(stock)
+        await self._quote_wide(*_LEGAL_MARKET)  # It needs a Legal Width Quote to open.
         for _ in range(_AUCTION_ROUNDS):
             await self._gather(self._stocks)
             await asyncio.sleep(max(0, min(1, self._seconds_to_open())))
@@ -96,7 +121,7 @@ class SimulatedMarket:
 
     async def _turn(self) -> None:
         await asyncio.sleep(_TURN_S)
-        stock = next(self._turns)
+        rounds, stock = next(self._turns)
         if stock.halted:
             return
         stock.move()
@@ -106,6 +131,19 @@ class SimulatedMarket:
             for _ in range(3):
                 customer.trade(stock)
             await customer.session.barrier()
+        if stock.listing is AMERICAN and rounds % _ROUNDS_BETWEEN_CUBES == _FIRST_CUBE:
+            self._say(f"{AMERICAN.root}: a CUBE Auction, in which market makers answer the RFR.")
+            self.customers[0].start_cube(stock)
+        elif stock.listing is LEGACY and rounds % _ROUNDS_BETWEEN_WALKS == _FIRST_WALK:
+            self._say(f"{LEGACY.root}: a Market Order walks a wide market, one collar a second.")
+            await self._quote_wide(0, 0)
+            self.customers[1].buy_at_market(WIDE)
+
+    async def _quote_wide(self, away_bid: int, away_offer: int) -> None:
+        await self._exchange.apply(AwayQuote(WIDE.symbol(), away_bid, 50, away_offer, 50))
+        for maker in self.makers:
+            maker.quote_at(WIDE, *_WIDE_MARKET)
+            await maker.session.barrier()
 
     async def _requote(self, stock: Stock, *, afresh: bool = False) -> None:
         await self._exchange.apply(*self._away.quotes(stock))

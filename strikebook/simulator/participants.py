@@ -6,9 +6,11 @@ from typing import Final
 
 import structlog
 
+from engine import reasons
 from engine.commands import AwayQuote, Command, UnderlyingQuote, UnderlyingTrade
 from engine.instruments.osi import Contract
-from engine.prices import BUY, CENT, SELL
+from engine.prices import BUY, CENT, SELL, parse_price
+from feeds.subscribe.entries import Entry
 from strikebook.client import reports, requests
 from strikebook.client.initiator import Initiator
 from strikebook.client.wire import Received
@@ -18,6 +20,7 @@ _AWAY_EDGE: Final = 4 * CENT
 _AWAY_SIZE: Final = 100
 _ENTRIES_A_MESSAGE: Final = 20
 _MOST_RESTING: Final = 30
+_AUCTION_OVER: Final = f"R{reasons.NO_AUCTION.code}"
 log = structlog.get_logger()
 
 
@@ -31,8 +34,9 @@ class Trader:
         self._ids = (f"{name}-{number}" for number in itertools.count(1))
 
     def hear(self, message: Received) -> None:
-        # A cancel may lose the race with a fill. Any other refusal is worth a line.
-        if reports.is_refusal(message) and message[35] != "9":
+        # A cancel may lose the race with a fill, and a response with its auction's end.
+        lost_race = message[35] == "9" or message[58].startswith(_AUCTION_OVER)
+        if reports.is_refusal(message) and not lost_race:
             log.warning("simulated_request_refused", trader=self.name, why=reports.cause(message))
 
 
@@ -62,6 +66,18 @@ class MarketMaker(Trader):
             self.session.send(
                 "i", requests.mass_quote(next(self._ids), stock.listing.root, entries)
             )
+
+    def quote_at(self, contract: Contract, bid: int, offer: int) -> None:
+        sides = requests.TwoSided(contract.symbol(), bid, 20, offer, 20)
+        self.session.send("S", requests.quote(next(self._ids), sides))
+
+    def respond(self, rfr: Entry) -> None:
+        """Answer an RFR with a GTX Order, a cent or two better than the initiating price."""
+        side = SELL if rfr["side"] == "B" else BUY
+        price = parse_price(rfr["working_price"]) + side * self._random.randint(1, 2) * CENT
+        size = self._random.randint(5, 15)
+        fields = requests.order(next(self._ids), rfr["series"], side, size, max(price, CENT), "gtx")
+        self.session.send("D", [*fields, (20041, rfr["auction_id"])])
 
 
 class Customer(Trader):
@@ -99,6 +115,18 @@ class Customer(Trader):
             self._resting.append(self._order(contract, side, quantity, near, "day"))
         if len(self._resting) > _MOST_RESTING:
             self.session.send("F", requests.cancel(next(self._ids), self._resting.pop(0)))
+
+    def start_cube(self, stock: Stock) -> None:
+        """Seek a better price than the quotes', with the broker's guarantee of a fill."""
+        contract = stock.listing.featured
+        side = self._random.choice((BUY, SELL))
+        bid, offer = stock.market(contract, 2 * CENT)
+        terms = side, self._random.randrange(50, 101, 10), offer if side == BUY else bid
+        contra = requests.Contra(auto_match=True)
+        self.session.send("s", requests.cube(next(self._ids), contract.symbol(), *terms, contra))
+
+    def buy_at_market(self, contract: Contract) -> None:
+        self._order(contract, BUY, 5, None, "day")
 
     def _pick(self, stock: Stock) -> Contract:
         """Choose a series, most often near the money."""

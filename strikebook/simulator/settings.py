@@ -12,7 +12,16 @@ from typing import Any
 
 from config import Address, Settings
 from strikebook.client.account import FREE_SESSIONS
-from strikebook.simulator.listings import HALTING, LAB, OPEN, SIMULATED, STEADY, Listing
+from strikebook.simulator.listings import (
+    AMERICAN,
+    HALTING,
+    LAB,
+    LEGACY,
+    OPEN,
+    SIMULATED,
+    STEADY,
+    Listing,
+)
 from strikebook.simulator.market import LEAD_IN_S, SimulatedMarket
 
 
@@ -54,7 +63,7 @@ def _table(heading: str, **values: Any) -> str:
 
 
 def _class(listing: Listing, **more: Any) -> str:
-    terms = {"root": listing.root, "increments": listing.increments}
+    terms = {"root": listing.root, "rules": listing.rules, "increments": listing.increments}
     return _table("[[classes]]", **terms, **more, series=listing.symbols())
 
 
@@ -83,8 +92,9 @@ For a fill of your own, paste this into another terminal:
 
   {_command()} send buy 5 {STEADY.featured.symbol()} --market --wait 15{address}
 
-Below is a sample of the feeds, mostly one series in each class.
-{HALTING.root} halts soon after the open. Ctrl-C stops the demo.
+Below is a sample of the feeds, mostly three series.
+{HALTING.root} halts soon after the open. {AMERICAN.root} has CUBE Auctions.
+{LEGACY.root} has collared Market Orders. Ctrl-C stops the demo.
 """
 
 

@@ -1,4 +1,4 @@
-"""A readable sample of the feeds: one series in each class, and a count of everything else."""
+"""A readable sample of the feeds: a few series, every CUBE Auction, and a count of the rest."""
 
 import math
 from collections import Counter
@@ -12,6 +12,7 @@ _KINDS: Final = {"short_quote": "quote", "long_quote": "quote", "last_sale": "tr
 _ROTATION: Final = "R"
 _HALTED: Final = "T"
 _REOPENING_SALE: Final = "J"
+_CUBE_SALE: Final = "a"
 _SECONDS_BETWEEN: Final = {"quote": 3.0, "imbalance": 0.5, "trade": 1.0, "auction": 1.0}
 _SECONDS_BETWEEN_TOTALS: Final = 20
 
@@ -19,7 +20,9 @@ _SECONDS_BETWEEN_TOTALS: Final = 20
 class Tape:
     """Chooses lines by the feeds' own content, as any subscriber could."""
 
-    def __init__(self, featured: Iterable[str], now_s: float) -> None:
+    def __init__(self, featured: Iterable[str], wide: str, now_s: float) -> None:
+        self._wide = wide  # The series in which each move of the bid is a step of a collar walk.
+        self._wide_bid = ""
         self._conditions = dict.fromkeys(featured, "")  # Rotation, halted, or "" for neither.
         self._shown_at: dict[tuple[str, str], float] = {}
         self._counts: Counter[str] = Counter()
@@ -37,6 +40,10 @@ class Tape:
         message: str = entry["message"]
         kind, series = _KINDS.get(message, message), entry.get("series", "")
         self._counts[kind] += 1
+        if kind == "series_rfq" or (kind == "trade" and entry["type"] == _CUBE_SALE):
+            return format_entry(entry)
+        if series == self._wide:
+            return format_entry(entry) if kind == "trade" or self._moves_bid(kind, entry) else ""
         is_featured = series in self._conditions
         if kind == "trade" and self._conditions.get(series):
             name = "reopening" if entry["type"] == _REOPENING_SALE else "opening"
@@ -52,6 +59,12 @@ class Tape:
         else:
             is_shown = False
         return format_entry(entry) if is_shown else ""
+
+    def _moves_bid(self, kind: str, entry: Entry) -> bool:
+        if kind != "quote" or entry["type"] in (_ROTATION, _HALTED):
+            return False
+        previous, self._wide_bid = self._wide_bid, entry["bid"]
+        return previous not in ("", self._wide_bid)
 
     def _quote_changes_state(self, entry: Entry) -> bool:
         condition = entry["type"] if entry["type"] in (_ROTATION, _HALTED) else ""

@@ -72,6 +72,18 @@ def test_the_demo_halts_and_reopens_a_class_while_the_user_trades(demo):
 
 
 @pytest.mark.long
+@netns.in_namespace
+def test_the_demo_shows_a_cube_auction_and_a_collar_walk(demo):
+    expect(demo, r" rfr +AMR.* CUBE 1 started")
+    for _ in range(2):  # With no response there would be one print.
+        expect(demo, r" trade +AMR.* on A, paired auction")
+    expect(demo, r" quote +LEG.* 1.25 x 5 / 2.00")
+    expect(demo, r" quote +LEG.* 1.50 x 5 / 2.00")
+    expect(demo, r" trade +LEG.* 5 at 2.00")
+    stop(demo)
+
+
+@pytest.mark.long
 def test_the_demo_runs_on_free_ports_for_a_set_time_and_keeps_its_folder(tmp_path):
     options = ["--fix-port", "0", "--admin-port", "0", "--opra", "127.0.0.1:0", "--duration", "1"]
     output = output_of(netns.isolated([*STRIKEBOOK, "demo", *options, "--data-dir", tmp_path]))
