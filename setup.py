@@ -56,6 +56,7 @@ HOT = [
 # mypyc cannot compile msgspec Structs, and what runs once is not worth the compile time.
 COLD = [
     "engine/commands.py",
+    "engine/complex/definition.py",
     "engine/control/*.py",
     "engine/instruments/osi.py",
     "engine/parameters.py",

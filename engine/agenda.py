@@ -5,6 +5,7 @@ from __future__ import annotations
 from engine import day, reasons
 from engine.auction.information import on_imbalance_timer
 from engine.auction.process import conclude
+from engine.complex import coa
 from engine.instruments.series import Series
 from engine.market import Market
 from engine.matching.arrival import on_route_timer
@@ -39,6 +40,8 @@ def _fire_in_series(market: Market, timer: Timer, series: Series) -> None:
         on_route_timer(market, order, timer)
     elif kind is TimerKind.COLLAR:
         series.option_class.rules.collar.on_timer(market, series, order)
+    elif kind is TimerKind.COA_END:
+        coa.on_timer(market, series)
     elif kind is TimerKind.RESPONSE_TIME:
         exposure = series.exposure()
         if exposure is not None and exposure.ends_at == timer.due:

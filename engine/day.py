@@ -9,11 +9,13 @@ from engine.auction.process import begin_auction_process
 from engine.auction.state import AuctionState
 from engine.book.order import MOVE_USED, THROUGH_HALT, Order, TimeInForce, by_entry, by_time
 from engine.commands import ScheduleDay
+from engine.complex import books
 from engine.instruments.series import Phase, QuoteCondition, Series
 from engine.market import Market
 from engine.matching.lifecycle import cancel, lift
 from engine.matching.resting import wait_for_auction
 from engine.publishing import publish
+from engine.settle import settle
 from engine.timers import Timer, TimerKind
 
 
@@ -28,7 +30,8 @@ def schedule(market: Market, day: ScheduleDay) -> None:
 
 def start_day(market: Market) -> None:
     date = market.days[0].date
-    _expire_series(market, date - 1)
+    _cancel_expired(market, date - 1)
+    _delist_expired(market, date - 1)
     market.reports.day_started(date)
     market.market_data.day_started(date)
 
@@ -75,13 +78,17 @@ def close(market: Market) -> None:
         underlying.limit_state = ""
     for series in market.series.values():
         _close_series(market, series)
+    for book in market.strategies.values():
+        books.close(market, book)
     for order in _open_orders(market):
         if order.time_in_force is TimeInForce.GTC:
             _carry(market, order)
         else:
             cancel(market, order, reasons.DONE_FOR_DAY)
+    _cancel_expired(market, date)
+    settle(market)  # Nothing may be published after the end of the day.
     market.market_data.day_ended(date)
-    _expire_series(market, date)
+    _delist_expired(market, date)
 
 
 def _close_series(market: Market, series: Series) -> None:
@@ -109,11 +116,19 @@ def _carry(market: Market, order: Order) -> None:
         wait_for_auction(market, order)
 
 
-def _expire_series(market: Market, through: int) -> None:
-    market.expired_through = through
+def _cancel_expired(market: Market, through: int) -> None:
     for order in _open_orders(market):
         if order.series.expiration <= through:
             cancel(market, order, reasons.SERIES_EXPIRED)
+
+
+def _delist_expired(market: Market, through: int) -> None:
+    market.expired_through = through
+    market.strategies = {
+        symbol: book
+        for symbol, book in market.strategies.items()
+        if book.bids.levels or book.offers.levels
+    }
     for option_class in market.classes.values():
         for series in option_class.series:
             if series.expiration <= through:

@@ -38,6 +38,9 @@ class TradeKind(Enum):
     REOPENING = "reopening"
     CROSS = "cross"
     CUBE = "cube"
+    COMPLEX = "complex"  # Between complex orders.
+    LEGGED = "legged"  # A complex order with the leg markets.
+    STOCK_OPTION = "stock_option"
 
 
 @mypyc_attr(allow_interpreted_subclasses=True)
@@ -66,6 +69,17 @@ class Reports:
         reason: Reason,
     ) -> None:
         """The order's totals include this fill. Both sides of a trade share `trade_id`."""
+
+    def legs_filled(
+        self,
+        order: Order,
+        prices: list[int],
+        units: int,
+        trade_id: int,
+        liquidity: Liquidity,
+        reason: Reason,
+    ) -> None:
+        """Follows a complex order's `filled`, with each canonical leg's price; the stock's last."""
 
     def cancelled(self, order: Order, request_id: bytes, reason: Reason) -> None:
         """Its balance is gone: cancelled, or EXPIRED by its marks. Unasked, the id is empty.
@@ -138,4 +152,18 @@ class MarketData:
     def request_for_responses(
         self, series: Series, auction_id: int, side: int, quantity: int, price: int, started: bool
     ) -> None:
-        """An order's auction has started or ended."""
+        """An auction has started or ended: a CUBE, or in a strategy a COA, with no price."""
+
+    def strategy_listed(self, book: Series) -> None:
+        """A strategy has had its first order. One with none left is dropped at the close."""
+
+    def strategy_status(self, book: Series) -> None:
+        """Its `is_open` has changed. That is noticed only while it has orders, or gets one."""
+
+    def strategy_quote(self, book: Series) -> None:
+        """Its best complex orders have changed. An empty side has a published size of 0."""
+
+    def strategy_trade(
+        self, book: Series, trade_id: int, price: int, units: int, kind: TradeKind
+    ) -> None:
+        """One complex execution. Each option leg has been printed as a trade of its own."""

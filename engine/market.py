@@ -28,6 +28,7 @@ class Market:
         self.underlyings: dict[str, Underlying] = {}
         self.classes: dict[str, OptionClass] = {}
         self.series: dict[bytes, Series] = {}  # By unpadded OSI symbol.
+        self.strategies: dict[str, Series] = {}  # Their books, by symbol.
         self.firms: dict[str, Firm] = {}
         self.ports: dict[str, Port] = {}
 
@@ -44,6 +45,7 @@ class Market:
         self.last_stamp = 0
         self.last_auction_id = 0
 
+        self.strategy_evaluations = 0  # For metrics. It is not saved.
         self.breaches: list[Breach] = []  # Reached during this input, and not yet acted on.
         self.indivisible = False  # A step is under way that must complete before they are.
 
@@ -66,6 +68,13 @@ class Market:
         else:
             self.last_touched.next_touched = series
         self.last_touched = series
+
+    def wake_strategies(self, books: dict[int, Series]) -> None:
+        """Have strategies retested after a change in a leg, the one with the oldest order first."""
+        for book in sorted(books.values(), key=_oldest):
+            if book.strategy is not None:
+                book.strategy.legs_moved = True
+            self.touch(book)
 
     def untouch_first(self, series: Series) -> None:
         self.first_touched = series.next_touched
@@ -124,3 +133,8 @@ class Market:
         if name not in self.ports:
             raise UnknownNameError(f"there is no session {name!r}")
         return self.ports[name]
+
+
+def _oldest(book: Series) -> tuple[int, int]:
+    tops = [side.levels[-1].first for side in (book.bids, book.offers) if side.levels]
+    return min((order.stamp for order in tops if order is not None), default=0), book.index

@@ -53,6 +53,7 @@ LIMIT_PRICE_THRESHOLDS = _amounts(("1", "0.30")) + tuple(
     for up_to, percent in (("10", 50), ("20", 40), ("50", 30), ("100", 20), (_TOP, 10))
 )
 LIMIT_FILTER_DISTANCES = (Band(parse_price("1"), percent=100), Band(parse_price(_TOP), percent=50))
+COMPLEX_FILTER_AMOUNTS = _amounts(("0.01", "0.10"), ("0.05", "0.15"), (_TOP, "0.30"))
 
 
 class ClassParameters(Struct, frozen=True, kw_only=True):
@@ -102,6 +103,14 @@ class ClassParameters(Struct, frozen=True, kw_only=True):
     cube_small_size: int = 50
     cube_guarantee_percent: int = 40
     cube_sole_response_percent: int = 50
+
+    # Complex orders, Arca 6.91. Filter amounts are looked up by a leg's MPV.
+    complex_filter_amounts: tuple[Band, ...] = COMPLEX_FILTER_AMOUNTS
+    coa_interval_ns: int = 500 * MILLISECOND
+    coa_distance: int = parse_price("0.10")
+    coa_minimum_size: int = 1
+    coa_max_legs: int = 12
+    coa_customers_only: bool = False
 
     # The away venue's fill model.
     route_delay_ns: int = 0

@@ -6,6 +6,7 @@ from typing import Final
 CENT: Final = 100
 DOLLAR: Final = 10_000
 MAX_PRICE: Final = 99_999_900
+MAX_NET_PRICE: Final = 2_147_483_600  # Of a strategy, either way: what the Complex feed can carry.
 MAX_QUANTITY: Final = 999_999
 
 MILLISECOND: Final = 1_000_000

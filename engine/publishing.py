@@ -9,9 +9,13 @@ from engine.market import Market
 
 def publish_book(market: Market, series: Series, condition: QuoteCondition) -> None:
     """Publish the BBO: the best display prices, and the size displayed at each."""
+    _send(market, series, condition, show_book(series))
+
+
+def show_book(series: Series) -> bool:
+    """Bring the published fields up to date, and say whether they changed."""
     bid_changed = _show_best(series.bids)
-    offer_changed = _show_best(series.offers)
-    _send(market, series, condition, bid_changed or offer_changed)
+    return _show_best(series.offers) or bid_changed
 
 
 def publish(
@@ -31,6 +35,8 @@ def _send(market: Market, series: Series, condition: QuoteCondition, changed: bo
     if changed or series.condition is not condition:
         series.condition = condition
         market.market_data.quote(series)
+        if series.strategies is not None:
+            market.wake_strategies(series.strategies)
 
 
 def _show_best(book: BookSide) -> bool:

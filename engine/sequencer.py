@@ -8,6 +8,8 @@ from typing import Final, final
 from engine import agenda, reasons
 from engine.book.order import Order
 from engine.commands import Command
+from engine.complex.definition import define
+from engine.complex.strategy import Leg
 from engine.control import dispatch
 from engine.crosses import immediate
 from engine.crosses.immediate import CrossKind
@@ -52,6 +54,14 @@ class Sequencer:
     def find_series(self, symbol: bytes) -> Series | None:
         """Look up an OSI symbol, padded or not."""
         return self.market.find_series(symbol)
+
+    def strategy(self, legs: Sequence[Leg]) -> tuple[Series, int]:
+        """Return a complex order's book and a sign, or raise StrategyError. This is no input.
+
+        The order is for that book, with COMPLEX set. If the sign is -1 it also has MIRRORED, and
+        its side and net price are the opposite of those that go with the legs given.
+        """
+        return define(self.market, legs)
 
     def submit(self, order: Order) -> None:
         self._number(order.series)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from engine.auction.information import schedule_imbalance
 from engine.auction.process import evaluate
+from engine.complex import books
 from engine.instruments.series import Phase
 from engine.market import Market
 from engine.matching.upkeep import finish_event
@@ -19,5 +20,7 @@ def settle(market: Market) -> None:
             evaluate(market, series)
         elif phase is Phase.PRE_OPEN or phase is Phase.HALTED:
             schedule_imbalance(market, series)
+        elif phase is Phase.COMPLEX:
+            books.finish_event(market, series)
         market.untouch_first(series)
         series = market.first_touched

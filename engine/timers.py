@@ -24,6 +24,7 @@ class TimerKind(Enum):
     COLLAR = "collar"
     ROUTE = "route"
     RESPONSE_TIME = "response_time"
+    COA_END = "coa_end"
 
 
 @final

@@ -9,7 +9,7 @@ from engine.allocation.queue import directed_quote, displayed_quote, trade_in_ra
 from engine.book.level import Level
 from engine.book.order import DIRECTED, SELF_TRADE, Capacity, Order
 from engine.market import Market
-from engine.matching.trades import is_self_trade, meet
+from engine.matching.trades import is_self_trade, is_too_late, meet
 from engine.parameters import ClassParameters
 from engine.reasons import Reason
 from engine.rulesets.policies import Allocation
@@ -53,7 +53,7 @@ def _qualifies(aggressor: Order, level: Level, quote: Order) -> bool:
     place = quote.ahead if level.customer else None
     while place is not None and place.capacity is not Capacity.CUSTOMER:
         place = place.ahead
-    return place is None and not is_self_trade(aggressor, quote)
+    return place is None and not (is_self_trade(aggressor, quote) or is_too_late(aggressor, quote))
 
 
 def _give(

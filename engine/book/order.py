@@ -57,6 +57,11 @@ LIGHT_ONLY: Final = 1 << 18  # MMLO.
 DIRECTED: Final = 1 << 19  # With Terms.directed_to.
 CUBE: Final = 1 << 20  # On no order: a rule set that offers it has CUBE Auctions and GTX Orders.
 AUTO_MATCH: Final = 1 << 21  # On a Contra Order, with MARKET if it has no auto-match limit.
+COMPLEX: Final = 1 << 22  # Its series is a strategy's book, and its side and price canonical.
+MIRRORED: Final = 1 << 23  # Its sender wrote the strategy's mirror image.
+COMPLEX_ONLY: Final = 1 << 24  # It never trades with the leg markets.
+START_AUCTION: Final = 1 << 25  # It asks for a COA.
+WITH_STOCK: Final = 1 << 26  # On no order: a rule set that offers it has stock legs.
 
 SELF_TRADE: Final = STP_NEWEST | STP_OLDEST
 UNDISPLAYED: Final = NON_DISPLAYED | ALL_OR_NONE
@@ -74,10 +79,11 @@ CANCELLED: Final = 1 << 7
 EXPIRED: Final = 1 << 8
 CANCELLING: Final = 1 << 9  # Off the book, and cancelled once its routed part is accounted for.
 WALKING: Final = 1 << 10  # Under Trade Collar Protection.
-DISPLAYED_ONLY: Final = 1 << 11  # An MMLO on arrival.
+DISPLAYED_ONLY: Final = 1 << 11  # An MMLO on arrival, or a leg.
 FOLLOWING: Final = 1 << 12  # An RPNP or MMRP that has been displayed.
 TOOK_OTHER_SIDE: Final = 1 << 13  # A quote whose cancel took its other side too.
 EXPOSED: Final = 1 << 14  # The subject of a running auction, so that it cannot be changed.
+LEG: Final = 1 << 15  # It stands in for one leg of a complex order, and is not reported.
 
 # Priority categories, 6.76P-O(e).
 MARKET_ORDERS: Final = 1
@@ -98,9 +104,11 @@ class Terms:
         self.directed_to = ""
         self.auction_id = 0  # The auction that a GTX Order is meant for, if it names one.
         self.responses_up_to = 0  # Set while it trades with what a CUBE Auction has left.
+        self.rested_before = 0  # On a leg: the latest working time that it may meet.
+        self.leg_notionals: list[int] = []  # For each leg, the sum of price times units.
         self.hidden: Order | None = None  # A Reserve Order's hidden part, while it rests.
         self.collar_ends = 0
-        self.cancel_reason: Reason | None = None  # Set with CANCELLING.
+        self.cancel_reason: Reason | None = None  # Set with CANCELLING, or to wait out EXPOSED.
         self.cancel_request = b""
 
 
@@ -184,7 +192,7 @@ class Order:
 
     def limit_display(self) -> int:
         """Return its display price when nothing holds it back."""
-        unseen = self.flags & (MARKET | UNDISPLAYED) or self.is_for_auction()
+        unseen = self.flags & (MARKET | UNDISPLAYED | COMPLEX) or self.is_for_auction()
         return 0 if unseen else self.limit
 
     def is_for_auction(self) -> bool:

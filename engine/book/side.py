@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import final
 
 from engine.book.level import Level
-from engine.book.order import Capacity, Order, TimeInForce
+from engine.book.order import ALL_OR_NONE, COMPLEX, Capacity, Order, TimeInForce
 
 
 @final
@@ -80,9 +80,12 @@ class BookSide:
         level.size += change
         if order.time_in_force is TimeInForce.OPENING:
             level.auction_only += change
-        if not order.display:
+        if order.display:
+            shown_at = level if order.display == level.price else self._level_at(order.display)
+        elif order.flags & (COMPLEX | ALL_OR_NONE) == COMPLEX:
+            shown_at = level  # A net price may be zero, so it is never given as a display price.
+        else:
             return
-        shown_at = level if order.display == level.price else self._level_at(order.display)
         shown_at.shown += change
         if order.capacity is Capacity.CUSTOMER:
             shown_at.customer += change

@@ -63,7 +63,8 @@ def _change_class(market: Market, option_class: OptionClass, listing: ListClass)
 
 def _has_open_interest(market: Market, option_class: OptionClass) -> bool:
     return any(
-        order.series.option_class is option_class
+        order.series.option_class.underlying is option_class.underlying
+        and (order.series.option_class is option_class or order.series.strategy is not None)
         for port in market.ports.values()
         for order in port.open_orders() + port.open_quotes()
     )

@@ -76,6 +76,7 @@ def underlying_quote(market: Market, quote: UnderlyingQuote) -> None:
     _check_underlying("offer", quote.offer, lowest=0)
     underlying.bid, underlying.offer = quote.bid, quote.offer
     underlying.quote_counts = _counts(market, underlying)
+    market.wake_strategies(underlying.strategies)
     check_auction_trigger(market, underlying)
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from engine import reasons
 from engine.auction.state import Held
-from engine.book.order import CANCELLING, EXPOSED, INSTRUCTED, QUOTE, Order, Terms
+from engine.book.order import CANCELLING, COMPLEX, EXPOSED, INSTRUCTED, QUOTE, Order, Terms
 from engine.entry import orders
 from engine.entry.screening import check_format
 from engine.market import Market
@@ -60,7 +60,7 @@ def _unavailable(order: Order, too_late: Reason) -> Reason | None:
     if not order.leaves:
         return too_late
     if order.marks & EXPOSED:
-        return reasons.IN_AUCTION
+        return reasons.IN_COA if order.flags & COMPLEX else reasons.IN_AUCTION
     if order.marks & INSTRUCTED:
         return reasons.INSTRUCTION_PENDING
     return reasons.CANCEL_PENDING if order.marks & CANCELLING else None
@@ -101,6 +101,8 @@ def _exchange(market: Market, order: Order, replacement: Order, reason: Reason |
     del order.port.orders[order.client_id]
     replacement.filled = order.filled
     replacement.notional = order.notional
+    if order.terms is not None and order.terms.leg_notionals:
+        replacement.more_terms().leg_notionals = order.terms.leg_notionals
     lifecycle.open_order(market, replacement)
     market.reports.replaced(replacement, order.client_id, reasons.REPLACED)
     return True

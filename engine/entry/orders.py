@@ -5,6 +5,8 @@ from __future__ import annotations
 from engine import reasons
 from engine.auction.state import Held, auction_of
 from engine.book.order import HELD, Order
+from engine.complex import books
+from engine.complex import checks as complex_checks
 from engine.entry.screening import screen
 from engine.instruments.series import Phase
 from engine.market import Market
@@ -44,6 +46,8 @@ def check_on_arrival(order: Order, reference: int) -> Reason | None:
     phase = order.series.phase
     if phase is Phase.CONTINUOUS:
         return check_risk(order) or check_price(order, reference)
+    if phase is Phase.COMPLEX:
+        return check_risk(order) or complex_checks.check_price(order)
     return check_blocks(order) if phase is Phase.AUCTION_PROCESSING else check_risk(order)
 
 
@@ -52,6 +56,9 @@ def admit(market: Market, order: Order, reference: int) -> None:
     phase = order.series.phase
     if phase is Phase.CONTINUOUS:
         arrive(market, order, reference)
+    elif phase is Phase.COMPLEX:
+        books.list_strategy(market, order.series)
+        books.arrive(market, order)
     elif phase is Phase.AUCTION_PROCESSING:
         hold(market, order)
     else:

@@ -11,6 +11,8 @@ from engine.book.order import (
     AUTO_MATCH,
     CANCEL_AFTER_REPRICE,
     CANCEL_IF_REPRICED,
+    COMPLEX,
+    COMPLEX_ONLY,
     CUBE,
     DIRECTED,
     IMBALANCE_OFFSET,
@@ -26,11 +28,13 @@ from engine.book.order import (
     ROUTABLE,
     ROUTE_IF_LOCKED,
     SELF_TRADE,
+    START_AUCTION,
     STOP,
     Capacity,
     Order,
     TimeInForce,
 )
+from engine.complex import checks as complex_checks
 from engine.instruments.grid import CENTS
 from engine.instruments.series import Phase
 from engine.prices import MAX_PRICE, MAX_QUANTITY
@@ -39,6 +43,7 @@ from engine.reasons import Reason
 _DAY: Final = (TimeInForce.DAY,)
 _RESTING: Final = (TimeInForce.DAY, TimeInForce.GTC)
 _CANCEL_CHOICES: Final = CANCEL_IF_REPRICED | CANCEL_AFTER_REPRICE
+_NOT_FOR_SIMPLE_ORDERS: Final = CUBE | AUTO_MATCH | COMPLEX | COMPLEX_ONLY | START_AUCTION
 _FREE: Final = SELF_TRADE | DIRECTED  # These go with anything.
 
 # Each instruction, those that may accompany it, and its times in force. Arca 6.62P-O.
@@ -67,6 +72,8 @@ def screen(order: Order) -> Reason | None:
 
 
 def check_format(order: Order) -> Reason | None:
+    if order.series.phase is Phase.COMPLEX:
+        return complex_checks.check_format(order)
     if order.time_in_force is TimeInForce.GTX:
         return _check_response(order)
     reason = check_basics(order)
@@ -110,7 +117,7 @@ def check_auction_named(order: Order) -> Reason | None:
 
 def _check_combination(order: Order) -> Reason | None:
     flags = order.flags
-    if flags & (~order.series.option_class.rules.instructions | CUBE | AUTO_MATCH):
+    if flags & (~order.series.option_class.rules.instructions | _NOT_FOR_SIMPLE_ORDERS):
         return reasons.UNSUPPORTED_INSTRUCTION
     for flag, companions, times in _COMBINATIONS:
         if not flags & flag:
@@ -155,6 +162,8 @@ def _check_phase(order: Order) -> Reason | None:
     if phase is Phase.CONTINUOUS:
         if order.time_in_force is TimeInForce.OPENING:
             return reasons.AUCTION_ONLY_WHILE_OPEN
+    elif phase is Phase.COMPLEX:
+        return complex_checks.check_phase(order)
     elif phase is Phase.CLOSED:
         return reasons.MARKET_CLOSED
     elif phase is not Phase.AUCTION_PROCESSING and (

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, final
 
+from engine.complex.stock import StockBroker, WithinQuoteBroker
 from engine.instruments.grid import GRIDS, PriceGrid, PriceTable
 
 if TYPE_CHECKING:
@@ -25,6 +26,7 @@ class OptionClass:
         self.root: str = listing.root
         self.underlying = underlying
         self.series: list[Series] = []
+        self.stock_broker: StockBroker = WithinQuoteBroker()
         self.configure(listing, rules, away_venue)
 
     def configure(self, listing: ListClass, rules: RuleSet, away_venue: AwayVenue) -> None:
@@ -35,6 +37,7 @@ class OptionClass:
         self.away_venue: AwayVenue = away_venue
         self.grid: PriceGrid = GRIDS[parameters.increments]
         self.legal_widths = PriceTable(parameters.legal_widths)
+        self.complex_filter = PriceTable(parameters.complex_filter_amounts)
         self.lead_market_maker: str = listing.lead_market_maker
         self.market_makers: set[str] = set(listing.market_makers)
         if self.lead_market_maker:

@@ -11,6 +11,7 @@ from engine.prices import BUY, SELL
 
 if TYPE_CHECKING:
     from engine.auction.state import AuctionState
+    from engine.complex.strategy import Strategy
     from engine.instruments.option_class import OptionClass
     from engine.instruments.relief import Relief
     from engine.participants import Quote
@@ -25,6 +26,7 @@ class Phase(Enum):
     AUCTION_PROCESS = "auction_process"
     AUCTION_PROCESSING = "auction_processing"
     CONTINUOUS = "continuous"
+    COMPLEX = "complex"  # Always, for a strategy's book: it trades while its legs are open.
 
 
 class QuoteCondition(Enum):
@@ -63,6 +65,8 @@ class Series:
         self.auction: AuctionState | None = None  # Set from the pre-open state until it opens.
         self.watch: Watch | None = None  # Set while it has orders that need following.
         self.relief: Relief | None = None
+        self.strategy: Strategy | None = None  # Set if this is a strategy's book.
+        self.strategies: dict[int, Series] | None = None  # Those with orders and this as a leg.
         self.inputs = 0  # The number of its latest input.
         self.touched = False
         self.next_touched: Series | None = None

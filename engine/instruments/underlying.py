@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, final
 
 if TYPE_CHECKING:
     from engine.instruments.option_class import OptionClass
+    from engine.instruments.series import Series
 
 
 @final
@@ -16,6 +17,7 @@ class Underlying:
         self.index = index
         self.symbol = symbol
         self.classes: list[OptionClass] = []
+        self.strategies: dict[int, Series] = {}  # Those with orders and a leg in the stock.
         self.bid = 0
         self.offer = 0
         self.last_sale = 0

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from engine.book.order import (
+    COMPLEX,
     DISPLAY_ORDERS,
     IMBALANCE_OFFSET,
     MARKET,
@@ -37,7 +38,7 @@ def rank(order: Order, moved: bool = False) -> None:
     """Add an order at its prices and time, in its priority category. Arca 6.76P-O(e)."""
     if order.flags & MARKET and not order.marks & WALKING:
         order.priority = MARKET_ORDERS
-    elif order.display == order.working or order.is_for_auction():
+    elif order.display == order.working or order.is_for_auction() or order.flags & COMPLEX:
         order.priority = DISPLAY_ORDERS
     else:
         order.priority = NON_DISPLAY_ORDERS
@@ -116,7 +117,8 @@ def wait_for_auction(market: Market, order: Order) -> None:
         return
     if not order.stamp:
         order.stamp = market.next_stamp()
-    if order.flags & (UNDISPLAYED | IMBALANCE_OFFSET) or series.phase is Phase.CLOSED:
+    sidelined = order.flags & (UNDISPLAYED | IMBALANCE_OFFSET) or series.phase is Phase.CLOSED
+    if sidelined and not order.flags & COMPLEX:
         series.watched().aside[order.id] = order
     else:
         rank(order)

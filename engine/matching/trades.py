@@ -6,6 +6,7 @@ from engine import reasons
 from engine.book.order import (
     ALL_OR_NONE,
     DISPLAYED_ONLY,
+    LEG,
     NON_DISPLAY_ORDERS,
     SELF_TRADE,
     STP_NEWEST,
@@ -26,17 +27,23 @@ def meet(market: Market, aggressor: Order, place: Order, quantity: int, reason: 
     """Trade at the resting order's working price, unless that would be a self-trade."""
     resting = place.owner()
     if is_self_trade(aggressor, resting):
-        _prevent_self_trade(market, aggressor, resting)
+        prevent_self_trade(market, aggressor, resting)
         return
     series = aggressor.series
-    price = place.working
+    is_leg = aggressor.marks & LEG != 0
+    price = place.display if is_leg else place.working
     if series.watch is not None:
         note_sale(series, price)
     trade_id = market.next_trade_id()
     kind = TradeKind.SWEEP if aggressor.marks & SWEEPING else TradeKind.REGULAR
     take(place, quantity)
-    market.market_data.trade(series, trade_id, price, quantity, kind)
+    market.market_data.trade(
+        series, trade_id, price, quantity, TradeKind.LEGGED if is_leg else kind
+    )
     fill(market, resting, price, quantity, trade_id, Liquidity.ADDED, reason)
+    if is_leg:
+        aggressor.leaves -= quantity
+        return
     fill(market, aggressor, price, quantity, trade_id, Liquidity.REMOVED, reason)
     enforce(market)
 
@@ -52,7 +59,7 @@ def is_self_trade(aggressor: Order, resting: Order) -> bool:
     return not first or not second or first == second
 
 
-def _prevent_self_trade(market: Market, aggressor: Order, resting: Order) -> None:
+def prevent_self_trade(market: Market, aggressor: Order, resting: Order) -> None:
     """The aggressor's modifier decides. Arca 6.62P-O(i)(2)."""
     if aggressor.flags & STP_OLDEST:
         cancel(market, resting, reasons.SELF_TRADE)
@@ -65,10 +72,17 @@ def may_meet(aggressor: Order, place: Order, quantity: int) -> bool:
 
     American 925.1NY(a)(3)(A).
     """
+    if aggressor.marks & LEG and is_too_late(aggressor, place):
+        return False
     if aggressor.marks & DISPLAYED_ONLY and place.priority == NON_DISPLAY_ORDERS:
         # An MMLO takes a repriced order only if it reaches the display price (R32).
         return place.display != 0 and reaches(aggressor.side, aggressor.limit, place.display)
     return not place.flags & ALL_OR_NONE or _all_or_none_may_trade(place, quantity)
+
+
+def is_too_late(aggressor: Order, place: Order) -> bool:
+    """A COA's first tier is for interest that was resting before it. Arca 6.91(c)(6)(A)."""
+    return aggressor.terms is not None and 0 < aggressor.terms.rested_before < place.stamp
 
 
 def _all_or_none_may_trade(resting: Order, quantity: int) -> bool:

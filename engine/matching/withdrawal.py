@@ -15,7 +15,9 @@ from engine.reasons import Reason
 
 def withdraw_all(market: Market, chosen: Sequence[Order], reason: Reason) -> None:
     for order in sorted(chosen, key=by_entry):
-        if order.leaves and not order.marks & EXPOSED:
+        if order.marks & EXPOSED:
+            order.more_terms().cancel_reason = reason  # For any balance that its auction leaves.
+        elif order.leaves:
             order.series.inputs += 1
             withdraw(market, order, reason)
 

@@ -50,7 +50,9 @@ def _applies(limit: ActivityLimit, order: Order) -> bool:
 def _amount(limit: ActivityLimit, order: Order, quantity: int) -> int:
     if limit.control == "percentage":
         return -(-100 * _PERCENT * quantity // order.quantity)
-    return quantity if limit.control == "volume" else 1
+    strategy = order.series.strategy
+    contracts = quantity if strategy is None else quantity * strategy.contracts
+    return contracts if limit.control == "volume" else 1
 
 
 def _count_breach(market: Market, firm: Firm, risk: FirmRisk) -> None:

@@ -29,7 +29,9 @@ def check_blocks(order: Order) -> Reason | None:
 def _check_limits(order: Order) -> Reason | None:
     """Arca 6.40P-O(a)(2)(A)."""
     risk = order.port.firm.own_risk()
-    if 0 < risk.max_quantity < order.quantity:
+    strategy = order.series.strategy
+    largest_ratio = 1 if strategy is None else max(leg.ratio for leg in strategy.legs)
+    if 0 < risk.max_quantity < order.quantity * largest_ratio:
         return reasons.MAX_QUANTITY
     return (
         reasons.MAX_NOTIONAL if risk.max_notional and _notional(order) > risk.max_notional else None
@@ -41,4 +43,4 @@ def _notional(order: Order) -> int:
     series = order.series
     price = series.contra(order.side).national() if order.flags & MARKET else order.limit
     multiplier: int = series.option_class.parameters.contract_multiplier
-    return price * order.quantity * multiplier
+    return abs(price) * order.quantity * multiplier

@@ -11,11 +11,13 @@ from engine.book.order import (
     ALO,
     CANCEL_AFTER_REPRICE,
     CANCEL_IF_REPRICED,
+    COMPLEX,
     CUBE,
     DIRECTED,
     LIGHT_ONLY,
     NON_DISPLAYED,
     REPRICING,
+    WITH_STOCK,
 )
 from engine.parameters import ClassParameters
 from engine.protections.limit_order_filter import LimitOrderFilter
@@ -45,7 +47,7 @@ def _pillar(parameters: ClassParameters) -> RuleSet:
         TradingCollar(parameters),
         PillarRepricing(),
         Quoting(),
-        ~(_AMERICAN_ONLY | DIRECTED),
+        ~(_AMERICAN_ONLY | DIRECTED | WITH_STOCK),
     )
 
 
@@ -70,7 +72,7 @@ def _american(parameters: ClassParameters) -> RuleSet:
         _collar(parameters, parameters.trade_collar_protection is True),
         repricing,
         AmericanQuoting(repricing),
-        ~_PILLAR_ONLY,
+        ~(_PILLAR_ONLY | COMPLEX | WITH_STOCK),
     )
 
 

@@ -7,6 +7,7 @@ from engine.auction.state import AuctionState, Held
 from engine.book.order import Order, Terms
 from engine.book.side import BookSide
 from engine.book.watch import Exposure, Watch
+from engine.complex.strategy import Strategy
 from engine.instruments.series import Series
 from engine.market import Market
 from engine.participants import Port
@@ -54,7 +55,7 @@ def _risk(firm: str, risk: FirmRisk) -> records.RiskRecord:
 
 
 def series_records(market: Market) -> Iterator[records.SeriesRecord]:
-    """Yield the listed series, then the expired ones that an order or a timer still names."""
+    """Yield the listed series, then strategies and what has gone but is still referred to."""
     open_orders: dict[int, list[Order]] = defaultdict(list)
     named = {timer.series.index: timer.series for timer in market.timers.pending() if timer.series}
     for port in market.ports.values():
@@ -62,11 +63,15 @@ def series_records(market: Market) -> Iterator[records.SeriesRecord]:
             open_orders[order.series.index].append(order)
             named[order.series.index] = order.series
         named.update((order.series.index, order.series) for order in port.finished_orders())
+    named.update((book.index, book) for book in market.strategies.values())
+    for strategy in [book.strategy for book in named.values() if book.strategy]:
+        named.update((leg.series.index, leg.series) for leg in strategy.legs)
     for series in market.series.values():
         named.pop(series.index, None)
         yield _series(series, open_orders.get(series.index, []), listed=True)
     for index in sorted(named):
-        yield _series(named[index], open_orders.get(index, []), listed=False)
+        listed = market.strategies.get(named[index].symbol) is named[index]
+        yield _series(named[index], open_orders.get(index, []), listed=listed)
 
 
 def _series(series: Series, orders: list[Order], *, listed: bool) -> records.SeriesRecord:
@@ -92,6 +97,17 @@ def _series(series: Series, orders: list[Order], *, listed: bool) -> records.Ser
         None if series.watch is None else _watch(series.watch),
         None if series.auction is None else _auction(series.auction),
         relief and (relief.trading_collar, relief.legal_width, relief.legal_width_multiplier),
+        series.strategy and _strategy(series.strategy),
+    )
+
+
+def _strategy(strategy: Strategy) -> records.StrategyRecord:
+    coa = strategy.coa
+    return record_of(
+        records.StrategyRecord,
+        strategy,
+        legs=[(leg.series.index, leg.side, leg.ratio) for leg in strategy.legs],
+        coa=coa and record_of(records.CoaRecord, coa, order=coa.order.id),
     )
 
 

@@ -31,6 +31,7 @@ class TermsRecord(_Record):
     cancel_reason: str
     hidden: HiddenRecord | None
     auction_id: int
+    leg_notionals: list[int]
 
 
 class OrderRecord(_Record):
@@ -121,8 +122,23 @@ class AuctionRecord(_Record):
     held: list[HeldRecord]
 
 
+class CoaRecord(_Record):
+    auction_id: int
+    order: int
+    began: int
+    ends_at: int
+    own_side: list[tuple[int, bool]]
+
+
+class StrategyRecord(_Record):
+    legs: list[tuple[int, int, int]]  # The series, side and ratio.
+    shares: int
+    is_open: bool
+    coa: CoaRecord | None
+
+
 class SeriesRecord(_Record, tag="series"):
-    """A series with its open orders and quotes. One that is not `listed` has expired."""
+    """A series or strategy with its open orders and quotes. One not `listed` has gone."""
 
     index: int
     symbol: str
@@ -137,6 +153,7 @@ class SeriesRecord(_Record, tag="series"):
     watch: WatchRecord | None
     auction: AuctionRecord | None
     relief: tuple[int, int, int] | None
+    strategy: StrategyRecord | None
 
 
 class UnderlyingRecord(_Record):

@@ -7,6 +7,9 @@ from engine.auction.state import AuctionState, Bounds, Held
 from engine.book.order import QUOTE, Capacity, Order, TimeInForce
 from engine.book.watch import Walk
 from engine.commands import AddPort
+from engine.complex.books import follow_legs
+from engine.complex.definition import new_book
+from engine.complex.strategy import Coa, OptionLeg, Strategy, strategy_of
 from engine.control.listings import add_class, add_series
 from engine.control.participants import add_port
 from engine.cube.auction import Cube
@@ -78,11 +81,7 @@ class _Restorer:
             _restore_risk(market.firms.setdefault(risk.firm, Firm(risk.firm)).own_risk(), risk)
 
     def add_series(self, record: records.SeriesRecord) -> None:
-        series = add_series(self.market, record.index, parse_osi(record.symbol))
-        if not record.listed:
-            series.option_class.series.pop()
-            del self.market.series[record.symbol.encode()]
-        self.series[record.index] = series
+        series = self.series[record.index] = self._listing(record)
         series.phase = Phase(record.phase)
         series.condition = QuoteCondition(record.condition)
         series.inputs = record.inputs
@@ -97,6 +96,32 @@ class _Restorer:
             self._add_watch(series, record.watch)
         if record.auction is not None:
             series.auction = self._auction(record.auction)
+        if record.strategy is not None:
+            self._finish_strategy(series, record.strategy)
+
+    def _listing(self, record: records.SeriesRecord) -> Series:
+        if record.strategy is None:
+            series = add_series(self.market, record.index, parse_osi(record.symbol))
+            if not record.listed:
+                series.option_class.series.pop()
+                del self.market.series[record.symbol.encode()]
+            return series
+        legs = [OptionLeg(self.series[index], *terms) for index, *terms in record.strategy.legs]
+        book = new_book(Strategy(legs, record.strategy.shares))
+        book.index = record.index
+        if record.listed:
+            self.market.strategies[book.symbol] = book
+        return book
+
+    def _finish_strategy(self, book: Series, record: records.StrategyRecord) -> None:
+        strategy = strategy_of(book)
+        strategy.is_open = record.is_open
+        if (saved := record.coa) is not None:
+            strategy.coa = Coa(
+                saved.auction_id, self.places[saved.order], saved.began, saved.ends_at
+            )
+            strategy.coa.own_side = saved.own_side
+        follow_legs(book)
 
     def _add_book(self, series: Series, record: records.SeriesRecord) -> None:
         resting: dict[int, int] = {}

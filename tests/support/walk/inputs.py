@@ -6,6 +6,8 @@ from random import Random
 from engine import commands
 from engine.book import order as o
 from engine.book.order import Capacity, Order, TimeInForce
+from engine.complex.definition import define
+from engine.complex.strategy import Leg
 from engine.crosses.immediate import CrossKind
 from engine.parameters import Band, ClassParameters
 from engine.prices import BUY, CENT, DOLLAR, MILLISECOND, SECOND, SELL
@@ -68,16 +70,22 @@ class NewOrder:
     capacity: Capacity
     terms: dict = field(default_factory=dict)
     replaces: bytes = b""
+    legs: tuple = ()  # Of a complex order: each leg's symbol or None, side and ratio.
 
     def build(self, market):
+        series, sign, flags = market.series_named(self.series), 1, self.flags
+        if self.legs:
+            legs = [Leg(name and market.series_named(name), *rest) for name, *rest in self.legs]
+            series, sign = define(market, legs)
+            flags |= o.COMPLEX | (o.MIRRORED if sign < 0 else 0)
         order = Order(
             market.ports[self.port],
             self.client_id,
-            market.series_named(self.series),
-            self.side,
+            series,
+            self.side * sign,
             self.quantity,
-            self.limit,
-            self.flags,
+            self.limit * sign,
+            flags,
             self.time_in_force,
             self.capacity,
         )
@@ -156,6 +164,7 @@ class Inputs:
     def __init__(self, seed):
         self.rules = RULE_SETS[seed % len(RULE_SETS)]
         self.random = Random(seed)
+        self.has_complex = self.rules != "american" and seed % 2 == 0
         self.count = 0
         self.days = 1
         self.sent = []
@@ -203,6 +212,8 @@ class Inputs:
             self.cube: 6 * self.offers(o.CUBE),
             self.response: 50 * any(series.exposure() for series in market.series.values()),
             self.relief: 0.3,
+            self.complex: 35 * self.has_complex,
+            self.stock_quote: self.has_complex,
             self.outside: 1.5,
             self.close: 0.15 if self.days < 8 else 0,
         }
@@ -213,7 +224,7 @@ class Inputs:
         return b"c%d" % self.count
 
     def series(self):
-        return SERIES[self.random.random() < 0.2]
+        return SERIES[self.random.random() < (0.45 if self.has_complex else 0.2)]
 
     def price(self, side=0):
         """Return a valid price, more often than not on the passive side of the centre."""
@@ -277,7 +288,7 @@ class Inputs:
         new.client_id, new.replaces = self.name(), old.client_id
         new.quantity = max(1, old.quantity + self.random.choice([-5, -2, -1, 0, 4]))
         if self.random.random() < 0.4:
-            new.limit = self.price(old.side)
+            new.limit = old.limit + old.side * CENT if old.legs else self.price(old.side)
         self.sent.append(new)
         return new
 
@@ -345,6 +356,38 @@ class Inputs:
         order.flags, order.time_in_force = order.flags & o.SELF_TRADE, TimeInForce.GTX
         order.limit = running.initiating_price + order.side * self.random.randint(-1, 3) * CENT
         return order
+
+    def complex(self):
+        pick = self.random.choice
+        first, second = SERIES
+        strategies = [
+            ((first, BUY, 1), (second, SELL, 1)),
+            ((second, BUY, 1), (first, SELL, 1)),
+            ((first, BUY, 1), (second, SELL, 2)),
+            ((first, SELL, 2), (second, SELL, 3)),
+        ]
+        if self.offers(o.WITH_STOCK):
+            strategies.append(((first, SELL, 1), (None, BUY, 100)))
+        order = self.order()
+        order.legs = pick(strategies)
+        fair = sum(
+            side * (ratio * self.centre if name else 50 * DOLLAR)
+            for name, side, ratio in order.legs
+        )
+        order.limit = fair + (round(self.random.gauss(0, 5)) + order.side) * CENT
+        order.flags &= o.SELF_TRADE | o.DIRECTED
+        order.flags |= pick(
+            [0, 0, 0, o.START_AUCTION, o.START_AUCTION, o.ALL_OR_NONE, o.COMPLEX_ONLY]
+        )
+        order.time_in_force = pick([*DAY_OR_GTC, *DAY_OR_GTC, TimeInForce.IOC, TimeInForce.FOK])
+        book = order.build(self.market).series
+        if book.strategy.coa is not None and self.random.random() < 0.7:
+            order.flags, order.time_in_force = order.flags & o.SELF_TRADE, TimeInForce.GTX
+        return order
+
+    def stock_quote(self):
+        bid = 50 * DOLLAR - self.random.choice([0, 3, 10]) * CENT
+        return Apply(commands.UnderlyingQuote("XYZ", bid, bid + 10 * CENT))
 
     def relief(self):
         amount = self.random.choice([0, 2, 10]) * CENT

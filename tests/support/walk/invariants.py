@@ -20,6 +20,33 @@ def check_market(market, reports, market_data):
             check_open_series(series, market_data)
         elif series.phase is not Phase.AUCTION_PROCESS and series.auction is None:
             assert not series.bids.levels + series.offers.levels, "a closed series has a book"
+    for book in market.strategies.values():
+        check_strategy(book, market_data)
+
+
+def check_strategy(book, market_data):
+    strategy = book.strategy
+    published = []
+    for side in (book.bids, book.offers):
+        shown = [order for order in side.orders() if not order.flags & o.ALL_OR_NONE]
+        assert all(order.time_in_force is not o.TimeInForce.GTX for order in shown)
+        best = [order for order in shown if order.limit == shown[0].limit]
+        published.append((best[0].limit, sum(order.resting for order in best)) if best else (0, 0))
+        tradable = [order for order in shown if not order.flags & o.COMPLEX_ONLY]
+        if tradable and not strategy.shares:
+            check_cannot_leg(tradable[0], strategy)
+    assert market_data.quotes.get(book.symbol, [(0, 0)] * 2) == published
+    assert strategy.coa is not None or book.watch is None, "a COA left an order behind"
+
+
+def check_cannot_leg(order, strategy):
+    net = 0
+    for leg in strategy.legs:
+        price, size = displayed(leg.series.contra(order.side * leg.side))
+        if size < leg.ratio or leg.series.phase is not Phase.CONTINUOUS:
+            return
+        net += leg.side * leg.ratio * price
+    assert not reaches(order.side, order.limit, net), "a resting complex order could leg in"
 
 
 def check_order(order):
@@ -34,6 +61,8 @@ def check_order(order):
         assert order in watch.stops(order.side).waiting.values()
     if waiting or order.awaits_election():
         assert booked == 0
+        if order.flags & o.COMPLEX:
+            return
         exposed = order.marks & o.EXPOSED or order.time_in_force is o.TimeInForce.GTX
         assert bool(exposed) <= bool(order.series.exposure()), "an auction left an order behind"
         assert order.series.phase is not Phase.CONTINUOUS or order.awaits_election() or exposed

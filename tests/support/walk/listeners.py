@@ -5,7 +5,9 @@ from collections import Counter
 from engine import reasons
 from engine.book import order as o
 from engine.events import Liquidity, MarketData, Reports
-from engine.prices import reaches
+from engine.prices import CENT, reaches
+
+EXPOSED_CANCELS = (reasons.CUBE_CONTRA_BALANCE, reasons.SELF_TRADE)
 
 
 class CheckedReports(Reports):
@@ -37,8 +39,14 @@ class CheckedReports(Reports):
         assert order.quantity == order.filled + order.leaves, "quantity is not conserved"
         assert reaches(order.side, order.limit, price), "filled beyond its limit"
         self.fills[order.id] += quantity
-        if liquidity is not Liquidity.ROUTED:
-            self.trade_balance[trade_id] += order.side * quantity
+        if order.flags & o.COMPLEX:
+            self.net = price
+            return
+        self.trade_balance[order.series.index] += (
+            order.side * quantity * (liquidity is not Liquidity.ROUTED)
+        )
+        if liquidity is Liquidity.ADDED and self.log[-2][-1] == "legged":
+            return  # Legging takes displayed size, and ignores away prices.
         if liquidity is Liquidity.REMOVED:
             assert reaches(order.side, order.cap, price), "filled beyond its collar"
             assert not order.flags & o.ALO, "an ALO took liquidity"
@@ -47,11 +55,27 @@ class CheckedReports(Reports):
         if liquidity is Liquidity.ADDED:
             check_priority(order, price, reason, self.light_only)
 
+    def legs_filled(self, order, prices, units, trade_id, liquidity, reason):
+        self.log.append(("legs", order.id, prices, units))
+        strategy = order.series.strategy
+        options = list(zip(strategy.legs, prices, strict=False))
+        stock = strategy.shares * prices[-1] // 100
+        assert sum(leg.side * leg.ratio * price for leg, price in options) + stock == self.net
+        for leg, price in options:
+            self.trade_balance[leg.series.index] += order.side * leg.side * leg.ratio * units
+            assert price > 0
+            assert price % CENT == 0
+            if reason is reasons.COMPLEX_TRADE:
+                bid, offer = (
+                    side.displayed_price() for side in (leg.series.bids, leg.series.offers)
+                )
+                assert bid <= price <= (offer or price), "a leg is outside its BBO"
+
     def cancelled(self, order, request_id, reason):
         self.answers[request_id] += 1
         self.note("cancelled", order, reason, request_id)
         assert order.leaves == 0
-        assert not order.marks & o.EXPOSED or reason is reasons.CUBE_CONTRA_BALANCE
+        assert not order.marks & o.EXPOSED or reason in EXPOSED_CANCELS
         if order.time_in_force is o.TimeInForce.FOK or order.flags & o.ALL_OR_NONE:
             assert not self.fills[order.id], "all or none traded in part"
 
@@ -132,6 +156,12 @@ class LoggedMarketData(MarketData):
 
     def trade(self, series, trade_id, price, quantity, kind):
         self.log.append(("trade", series.symbol, trade_id, price, quantity, kind.value))
+
+    def strategy_quote(self, book):
+        self.quote(book)
+
+    def strategy_trade(self, book, trade_id, price, units, kind):
+        self.log.append(("strategy trade", book.symbol, trade_id, price, units))
 
     def imbalance(self, series, information):
         self.log.append(("imbalance", series.symbol, information.figures()))

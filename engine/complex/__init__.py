@@ -1,0 +1,1 @@
+"""Complex orders: strategies, the Complex Matching Engine and the COA. Arca 6.91."""

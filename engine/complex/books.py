@@ -1,0 +1,131 @@
+"""A strategy's book: arrivals, and what follows a change in it or in its legs. Arca 6.91(a)."""
+
+from __future__ import annotations
+
+from engine.book.order import Order, by_time
+from engine.book.side import BookSide
+from engine.complex import coa
+from engine.complex.leg_markets import LegMarkets, legs_are_open
+from engine.complex.matching import match, plan, post
+from engine.complex.strategy import Strategy, strategy_of
+from engine.instruments.series import Series
+from engine.market import Market
+from engine.matching.lifecycle import lift
+from engine.prices import reaches
+from engine.publishing import show_book
+
+
+def list_strategy(market: Market, book: Series) -> None:
+    """A strategy is created on first use."""
+    if not book.index:
+        market.last_index += 1
+        book.index = market.last_index
+        market.strategies[book.symbol] = book
+        market.market_data.strategy_listed(book)
+
+
+def arrive(market: Market, order: Order) -> None:
+    """An eligible order is auctioned before it trades. Arca 6.91(a)(2), (c)."""
+    book = order.series
+    strategy = strategy_of(book)
+    _note_opening(market, book, strategy)
+    if strategy.coa is not None and coa.meet(market, strategy.coa, order):
+        return
+    if strategy.is_open and order.leaves:
+        if coa.is_eligible(order):
+            coa.start(market, order)
+            return
+        match(market, order)
+    post(market, order)
+
+
+def finish_event(market: Market, book: Series) -> None:
+    """Retest the book if its legs have moved, then publish it."""
+    strategy = strategy_of(book)
+    if not book.index:
+        return  # Its first order was rejected.
+    if strategy.legs_moved:
+        strategy.legs_moved = False
+        market.strategy_evaluations += 1
+        _note_opening(market, book, strategy)
+        if strategy.coa is not None:
+            coa.follow_legs(market, strategy.coa)
+        while strategy.is_open and retest(market, book, strategy):
+            pass
+    if book.watch is not None and book.watch.is_empty():
+        book.watch = None
+    follow_legs(book)
+    if show_book(book):
+        market.market_data.strategy_quote(book)
+
+
+def _note_opening(market: Market, book: Series, strategy: Strategy) -> None:
+    """When the last leg opens, the waiting orders arrive in time order, without a COA."""
+    if strategy.is_open == legs_are_open(strategy):
+        return
+    strategy.is_open = not strategy.is_open
+    market.market_data.strategy_status(book)
+    if not strategy.is_open:
+        if strategy.coa is not None:
+            coa.abandon(market, strategy.coa)
+        return
+    waiting = sorted(book.bids.orders() + book.offers.orders(), key=by_time)
+    for order in waiting:
+        lift(order)
+    for order in waiting:
+        match(market, order)
+        post(market, order)
+
+
+def close(market: Market, book: Series) -> None:
+    _note_opening(market, book, strategy_of(book))
+
+
+def retest(market: Market, book: Series, strategy: Strategy) -> bool:
+    """Trade the best resting order that now can; of two, the later. Arca 6.91(a)(2)(iii)."""
+    ready = [_first_ready(side, book, strategy) for side in (book.bids, book.offers)]
+    found = [order for order in ready if order is not None]
+    if not found:
+        return False
+    order = max(found, key=by_time)
+    lift(order)
+    match(market, order)
+    post(market, order)
+    return True
+
+
+def _first_ready(side: BookSide, book: Series, strategy: Strategy) -> Order | None:
+    level = side.best()
+    if level is None:
+        return None
+    markets = LegMarkets(strategy, side.side)
+    contra = book.contra(side.side).best()
+    prices = [markets.net(markets.taken), None if contra is None else contra.price]
+    targets = [price for price in prices if price is not None]
+    while level is not None:
+        price = level.price
+        if not any(reaches(side.side, price, target) for target in targets):
+            return None
+        for order in level.orders():
+            if plan(order):
+                return order
+        level = side.behind(price)
+    return None
+
+
+def follow_legs(book: Series) -> None:
+    """Have the legs tell this strategy of their changes, for just as long as it has orders."""
+    strategy = strategy_of(book)
+    wanted = bool(book.bids.levels or book.offers.levels) or strategy.coa is not None
+    for leg in strategy.legs:
+        followers = leg.series.strategies or {}
+        if wanted:
+            followers[book.index] = book
+        else:
+            followers.pop(book.index, None)
+        leg.series.strategies = followers or None
+    underlying = book.option_class.underlying
+    if wanted and strategy.shares:
+        underlying.strategies[book.index] = book
+    else:
+        underlying.strategies.pop(book.index, None)

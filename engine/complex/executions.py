@@ -1,0 +1,94 @@
+"""One complex execution: every leg trades, or none does."""
+
+from __future__ import annotations
+
+from engine.book.order import DIRECTED, DISPLAYED_ONLY, LEG, SWEEPING, Order, TimeInForce
+from engine.complex.strategy import OptionLeg, strategy_of
+from engine.events import Liquidity, TradeKind
+from engine.market import Market
+from engine.matching.execution import execute
+from engine.matching.lifecycle import fill, take
+from engine.matching.trades import note_sale
+from engine.reasons import Reason
+
+
+def leg_in(
+    market: Market, order: Order, prices: list[int], units: int, reason: Reason, before: int = 0
+) -> None:
+    """Trade with the leg markets, each leg allocated as an order of its own (R26).
+
+    Arca 6.91(a)(2)(ii): the LMM and Directed guarantees of 6.76A(a)(1)(A) apply. With `before`,
+    only interest that was resting at that working time takes part.
+    """
+    net = 0
+    was_indivisible = market.indivisible
+    market.indivisible = True
+    for index, leg in enumerate(strategy_of(order.series).legs):
+        part = _leg_order(order, leg, prices[index], units, before)
+        execute(market, part)
+        if part.leaves:
+            raise RuntimeError(f"{leg.series.symbol} could not fill the size that it displayed")
+        market.touch(leg.series)
+        net += leg.side * leg.ratio * prices[index]
+    market.indivisible = was_indivisible
+    trade_id = market.next_trade_id()
+    market.market_data.strategy_trade(order.series, trade_id, net, units, TradeKind.LEGGED)
+    _fill(market, order, net, prices, units, trade_id, Liquidity.REMOVED, reason)
+
+
+def _leg_order(order: Order, leg: OptionLeg, price: int, units: int, before: int) -> Order:
+    """Its quantity is the original one, by which the small-order rule judges it (R26)."""
+    part = Order(
+        order.port,
+        order.client_id,
+        leg.series,
+        order.side * leg.side,
+        order.quantity * leg.ratio,
+        price,
+        order.flags & DIRECTED,
+        TimeInForce.IOC,
+        order.capacity,
+    )
+    part.leaves = units * leg.ratio
+    part.marks = LEG | DISPLAYED_ONLY | SWEEPING  # Complex orders ignore away prices.
+    if before or order.flags & DIRECTED:
+        part.more_terms().directed_to = order.more_terms().directed_to
+        part.more_terms().rested_before = before
+    return part
+
+
+def cross_orders(
+    market: Market, aggressor: Order, resting: Order, prices: list[int], units: int, reason: Reason
+) -> None:
+    """Trade two complex orders at the resting one's net price. Arca 6.91(a)(2)(i)."""
+    book = aggressor.series
+    strategy = strategy_of(book)
+    kind = TradeKind.STOCK_OPTION if strategy.shares else TradeKind.COMPLEX
+    net = resting.limit
+    trade_id = market.next_trade_id()
+    take(resting, units)
+    for index, leg in enumerate(strategy.legs):
+        note_sale(leg.series, prices[index])
+        market.touch(leg.series)
+        printed = market.next_trade_id()
+        market.market_data.trade(leg.series, printed, prices[index], units * leg.ratio, kind)
+    market.market_data.strategy_trade(book, trade_id, net, units, kind)
+    _fill(market, resting, net, prices, units, trade_id, Liquidity.ADDED, reason)
+    _fill(market, aggressor, net, prices, units, trade_id, Liquidity.REMOVED, reason)
+
+
+def _fill(
+    market: Market,
+    order: Order,
+    net: int,
+    prices: list[int],
+    units: int,
+    trade_id: int,
+    liquidity: Liquidity,
+    reason: Reason,
+) -> None:
+    terms = order.more_terms()
+    totals = terms.leg_notionals or [0] * len(prices)
+    terms.leg_notionals = [totals[index] + prices[index] * units for index in range(len(prices))]
+    fill(market, order, net, units, trade_id, liquidity, reason)
+    market.reports.legs_filled(order, prices, units, trade_id, liquidity, reason)
