@@ -76,6 +76,13 @@ class ParameterSettings(Table, kw_only=True):
     cube_guarantee_percent: Percent | None = None
     cube_sole_response_percent: Percent | None = None
 
+    complex_filter_amounts: list[BandSettings] | None = None
+    coa_interval_ms: Milliseconds | None = None
+    coa_distance: Price | None = None
+    coa_minimum_size: Count | None = None
+    coa_max_legs: Annotated[int, Meta(ge=2, le=12)] | None = None
+    coa_customers_only: bool | None = None
+
     route_delay_ms: Milliseconds | None = None
     route_fill_percent: Percent | None = None
 
