@@ -11,7 +11,7 @@ from mypy_extensions import i64
 from engine.events import TradeKind
 from engine.instruments.series import QuoteCondition, Series
 from engine.prices import CENT, DOLLAR, SECOND
-from feeds.publish.packets import MAX_U16, MAX_U32, Channel, Datagrams, is_american
+from feeds.publish.packets import MAX_U16, MAX_U32, Channel, Datagrams, is_american, trade_type
 from feeds.wire import opra as wire
 from feeds.wire.opra_messages import CALL_MONTHS, PUT_MONTHS, Control
 
@@ -99,7 +99,7 @@ class OpraLine(Channel):
         body = self.begin(_LONG_BYTES)
         body.append(name.participant)
         body.append(ord("a"))
-        body.append(_trade_type(kind))
+        body.append(trade_type(kind))
         body.append(ord(" "))
         body.write(name.long)
         write_u32_be(body, quantity)
@@ -168,14 +168,3 @@ def _bbo_indicator(series: Series) -> int:
     if series.offers.published_price:
         return ord("F")
     return ord("H") if series.bids.published_price else ord("L")
-
-
-def _trade_type(kind: TradeKind) -> int:
-    """An opening trade reported on time has no type of its own."""
-    if kind is TradeKind.SWEEP:
-        return ord("S")
-    if kind is TradeKind.CROSS:
-        return ord("c")
-    if kind is TradeKind.CUBE:
-        return ord("a")
-    return ord("J") if kind is TradeKind.REOPENING else ord("I")

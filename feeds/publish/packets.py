@@ -4,6 +4,7 @@ from typing import Final
 
 from librt.strings import BytesWriter
 
+from engine.events import TradeKind
 from engine.instruments.series import Series
 from engine.prices import MILLISECOND, SECOND
 
@@ -13,6 +14,16 @@ Datagrams = list[tuple[int, bytes]]
 MAX_U16: Final = 0xFFFF
 MAX_U32: Final = 0xFFFF_FFFF
 _WIRE_ERA_NS: Final = (MAX_U32 + 1) * SECOND
+_TRADE_TYPES: Final = {
+    TradeKind.OPENING: ord("I"),  # Reported on time, it has no type of its own.
+    TradeKind.REOPENING: ord("J"),
+    TradeKind.SWEEP: ord("S"),
+    TradeKind.CROSS: ord("c"),
+    TradeKind.CUBE: ord("a"),
+    TradeKind.COMPLEX: ord("f"),
+    TradeKind.LEGGED: ord("j"),
+    TradeKind.STOCK_OPTION: ord("n"),
+}
 
 
 class Channel:
@@ -82,3 +93,10 @@ def wire_time(now_ns: int) -> int:
 def is_american(series: Series) -> bool:
     """Say whether a series goes out under NYSE American's identifiers, or else Arca's."""
     return series.option_class.parameters.rules.startswith("american")
+
+
+def trade_type(kind: TradeKind) -> int:
+    """Return OPRA's letter for a trade, which Pillar uses too."""
+    if kind is TradeKind.REGULAR:
+        return ord("I")
+    return _TRADE_TYPES[kind]

@@ -127,7 +127,7 @@ class Publisher(MarketData):
         self, series: Series, auction_id: int, side: int, quantity: int, price: int, started: bool
     ) -> None:
         channel = self.imbalance_channel
-        if channel is not None:
+        if channel is not None and series.strategy is None:
             channel.request_for_responses(series, auction_id, side, quantity, price, started)
 
 

@@ -31,6 +31,7 @@ _TRADE_TYPES: Final = {
     "h": "complex cross",
     "j": "complex against legs",
     "l": "complex paired auction against legs",
+    "n": "stock-option",
     **dict.fromkeys("ACEG", "cancel"),
 }
 _CONTROLS: Final = {
