@@ -40,23 +40,31 @@ def arrive(market: Market, order: Order) -> None:
 
 
 def finish_event(market: Market, book: Series) -> None:
-    """Retest the book if its legs have moved, then publish it."""
+    """Retest the book if its legs have moved or it is crossed, then publish it."""
     strategy = strategy_of(book)
     if not book.index:
         return  # Its first order was rejected.
+    due = strategy.legs_moved or _is_crossed(book)
     if strategy.legs_moved:
         strategy.legs_moved = False
         market.strategy_evaluations += 1
         _note_opening(market, book, strategy)
         if strategy.coa is not None:
             coa.follow_legs(market, strategy.coa)
-        while strategy.is_open and retest(market, book, strategy):
-            pass
+    while due and strategy.is_open and retest(market, book, strategy):
+        pass
     if book.watch is not None and book.watch.is_empty():
         book.watch = None
     follow_legs(book)
     if show_book(book):
         market.market_data.strategy_quote(book)
+
+
+def _is_crossed(book: Series) -> bool:
+    """Orders that could not fill an AON order one at a time may do so together."""
+    bid = book.bids.best()
+    offer = book.offers.best()
+    return bid is not None and offer is not None and bid.price >= offer.price
 
 
 def _note_opening(market: Market, book: Series, strategy: Strategy) -> None:
