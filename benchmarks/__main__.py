@@ -7,12 +7,17 @@ import sys
 from typing import Final
 
 import strikebook
-from benchmarks import core, end_to_end, machine, quickfix, recovery
+from benchmarks import core, end_to_end, machine, quickfix, recovery, strategies
 from benchmarks.harness import InvalidRunError, Plan, UnavailableError, console, measure, report
 from strikebook.errors import UserError
 
 OVER_FIX: Final = {"throughput": end_to_end.THROUGHPUT, "round-trip": end_to_end.ROUND_TRIP}
-BENCHMARKS: Final = {**OVER_FIX, "core": core.CORE, "recovery": recovery.RECOVERY}
+BENCHMARKS: Final = {
+    **OVER_FIX,
+    "core": core.CORE,
+    "recovery": recovery.RECOVERY,
+    "strategies": strategies.STRATEGIES,
+}
 
 
 def _arguments() -> argparse.Namespace:

@@ -53,12 +53,12 @@ class _Fills(Reports):
         self.contracts += quantity
 
 
-def _open_market(reports: Reports) -> Sequencer:
+def open_market(reports: Reports) -> Sequencer:
     now = calendar.to_ns(OPEN + timedelta(minutes=30))
     sequencer = Sequencer(reports, MarketData())
     sequencer.advance(now)
     for command in (
-        commands.ListClass(LISTING.root, LISTING.root),
+        commands.ListClass(LISTING.root, LISTING.root, market_makers=("BENCH",)),
         commands.ListSeries(tuple(SERIES)),
         commands.AddPort("BENCH", "BENCH"),
         *calendar.days_to_schedule(0, now),
@@ -72,7 +72,7 @@ def _open_market(reports: Reports) -> Sequencer:
 
 def _strikebook(steps: list[Step]) -> Loop:
     fills = _Fills()
-    sequencer = _open_market(fills)
+    sequencer = open_market(fills)
     port = sequencer.market.ports["BENCH"]
     books: list[Any] = [sequencer.find_series(symbol.encode()) for symbol in SERIES]
     rows = [

@@ -69,7 +69,7 @@ def strikebook(folder: Path, *, durability: str) -> Iterator[Running]:
     settings = config.load(path)
     command = [sys.executable, "-m", "strikebook", "serve", "--config", str(path)]
     with UdpReceiver() as subscriber, child(command, folder) as (process, log):
-        for feed in (settings.feeds.opra, settings.feeds.imbalance):
+        for feed in settings.feeds.switched_on():
             subscriber.listen(feed.destination.host, feed.destination.port)
         deadline = time.monotonic() + _PATIENCE_S
         while '"ready"' not in log.read_text():

@@ -33,6 +33,10 @@ class Address:
     def is_loopback(self) -> bool:
         return ip_address(self.host).is_loopback
 
+    @property
+    def is_multicast(self) -> bool:
+        return ip_address(self.host).is_multicast
+
     def __str__(self) -> str:
         return f"[{self.host}]:{self.port}" if ":" in self.host else f"{self.host}:{self.port}"
 

@@ -12,7 +12,7 @@ from config.convert import build
 from config.errors import SettingsError
 from config.keys import BadKeyError, Key, line_of
 from config.listing import list_series
-from config.schema import Settings
+from config.schema import FeedsSettings, Settings
 from config.text import GUESSED_ENCODING, read_text_and_encoding
 
 
@@ -32,6 +32,7 @@ def loads(text: str, path: Path = Path("settings"), *, ascii_only: bool = False)
         settings = build(Settings, document)
         _read_secrets(settings, document)
         _complete(settings, path.parent)
+        _settle_feeds(settings.feeds, document.get("feeds", {}))
         cross_check(settings)
     except BadKeyError as error:
         line = line_of(error.key, text)
@@ -114,6 +115,17 @@ def _complete(settings: Settings, folder: Path) -> None:
         if option_class.series_file:
             option_class.series_file = _beside(folder, option_class.series_file)
         option_class.series = list_series(option_class, ("classes", index))
+
+
+def _settle_feeds(feeds: FeedsSettings, mentioned: dict[str, Any]) -> None:
+    """A file that keeps OPRA and the imbalances off multicast gets none from the other feeds."""
+    first = {"opra": feeds.opra, "imbalance": feeds.imbalance}
+    destinations = [feed.destination for feed in first.values() if feed.enabled]
+    if destinations and all(each.is_multicast for each in destinations):
+        return
+    for name in feeds.__struct_fields__:
+        if name not in first and name not in mentioned:
+            getattr(feeds, name).enabled = False
 
 
 def _beside(folder: Path, path: Path) -> Path:

@@ -68,9 +68,18 @@ class ImbalanceFeedSettings(FeedSettings):
     destination: Address = Address("239.192.0.2", 31002)
 
 
+class ComplexFeedSettings(FeedSettings):
+    destination: Address = Address("239.192.0.3", 31003)
+
+
 class FeedsSettings(Table):
     opra: FeedSettings = field(default_factory=FeedSettings)
     imbalance: ImbalanceFeedSettings = field(default_factory=ImbalanceFeedSettings)
+    complex: ComplexFeedSettings = field(default_factory=ComplexFeedSettings)
+
+    def switched_on(self) -> list[FeedSettings]:
+        feeds: list[FeedSettings] = [getattr(self, name) for name in self.__struct_fields__]
+        return [feed for feed in feeds if feed.enabled]
 
 
 class LogSettings(Table):

@@ -22,6 +22,7 @@ class SavedChannel(Struct):
     in_day: bool
     underlyings: list[str] = []
     standings: dict[int, SavedStanding] = {}
+    time_reference: int = -1
 
 
 class SavedFeeds(Struct):
@@ -37,6 +38,7 @@ def save_feeds(publisher: Publisher) -> SavedFeeds:
         if on and isinstance(channel, PillarChannel):
             one.underlyings = [each.symbol for each in channel.underlyings.values()]
             one.standings = {k: record_of(SavedStanding, v) for k, v in channel.standings.items()}
+            one.time_reference = channel.time_reference
         saved.channels.append(one)
     return saved
 
@@ -48,7 +50,8 @@ def restore_feeds(publisher: Publisher, market: Market, saved: SavedFeeds) -> No
     for channel, one in zip(publisher.every_channel, saved.channels, strict=False):
         channel.sequence, channel.in_day = one.sequence, one.in_day
         if one.on and isinstance(channel, PillarChannel):
-            channel.series = {series.index: series for series in market.series.values()}
+            channel.adopt(market)
+            channel.time_reference = one.time_reference
             named = (market.underlyings[symbol] for symbol in one.underlyings)
             channel.underlyings = {underlying.index: underlying for underlying in named}
             channel.standings = {index: Standing() for index in one.standings}

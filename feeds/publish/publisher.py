@@ -8,6 +8,7 @@ from engine.instruments.series import Phase, Series
 from engine.instruments.underlying import Underlying
 from engine.market import Market
 from engine.reasons import Reason
+from feeds.publish.complex import ComplexChannel
 from feeds.publish.imbalance import ImbalanceChannel
 from feeds.publish.opra import OpraLine
 from feeds.publish.packets import Channel, Datagrams, wire_time
@@ -15,7 +16,8 @@ from feeds.publish.pillar import PillarChannel
 
 OPRA: Final = 0
 IMBALANCE: Final = 1
-CHANNEL_NAMES: Final = ("opra", "imbalance")
+COMPLEX: Final = 2
+CHANNEL_NAMES: Final = ("opra", "imbalance", "complex")
 
 
 @final
@@ -23,14 +25,17 @@ class Publisher(MarketData):
     """Sans-IO. What `take` returns depends only on the calls made, so a replay repeats it."""
 
     def __init__(self, opra: bool = True, imbalance: bool = True) -> None:
+        """Journals begin with these two on. Any other channel waits for `switch`."""
         self._out: Datagrams = []
         self._opra = OpraLine(OPRA, self._out)
         self._imbalance = ImbalanceChannel(IMBALANCE, self._out)
-        self.every_channel: list[Channel] = [self._opra, self._imbalance]  # By number.
+        self._complex = ComplexChannel(COMPLEX, self._out)
+        self.every_channel: list[Channel] = [self._opra, self._imbalance, self._complex]
         self.in_day = False
         # These hold only the channels that are on.
         self.opra_line: OpraLine | None = None
         self.imbalance_channel: ImbalanceChannel | None = None
+        self.complex_channel: ComplexChannel | None = None
         self._pillar: list[PillarChannel] = []
         self._channels: list[Channel] = []
         self._select([opra, imbalance])
@@ -50,13 +55,16 @@ class Publisher(MarketData):
             _catch_up_opra(self.opra_line, market)
         for pillar in self._pillar:
             if pillar not in before:
-                pillar.series = {series.index: series for series in market.series.values()}
+                pillar.adopt(market)
                 if self.in_day:
-                    _catch_up_pillar(pillar, market)
+                    pillar.catch_up(market)
 
     def _select(self, switches: list[bool]) -> None:
+        """A channel beyond the end of `switches` is off."""
+        switches = switches + [False] * (len(self.every_channel) - len(switches))
         self.opra_line = self._opra if switches[OPRA] else None
         self.imbalance_channel = self._imbalance if switches[IMBALANCE] else None
+        self.complex_channel = self._complex if switches[COMPLEX] else None
         self._channels = [each for each in self.every_channel if switches[each.number]]
         self._pillar = [each for each in self._channels if isinstance(each, PillarChannel)]
 
@@ -126,9 +134,30 @@ class Publisher(MarketData):
     def request_for_responses(
         self, series: Series, auction_id: int, side: int, quantity: int, price: int, started: bool
     ) -> None:
-        channel = self.imbalance_channel
-        if channel is not None and series.strategy is None:
+        channel: PillarChannel | None = self.imbalance_channel
+        if series.strategy is not None:
+            self.strategy_listed(series)
+            channel = self.complex_channel
+        if channel is not None:
             channel.request_for_responses(series, auction_id, side, quantity, price, started)
+
+    def strategy_listed(self, book: Series) -> None:
+        if self.complex_channel is not None:
+            self.complex_channel.describe(book)
+
+    def strategy_status(self, book: Series) -> None:
+        if self.complex_channel is not None:
+            self.complex_channel.strategy_status(book)
+
+    def strategy_quote(self, book: Series) -> None:
+        if self.complex_channel is not None:
+            self.complex_channel.quote(book)
+
+    def strategy_trade(
+        self, book: Series, trade_id: int, price: int, units: int, kind: TradeKind
+    ) -> None:
+        if self.complex_channel is not None:
+            self.complex_channel.trade(book, trade_id, price, units, kind)
 
 
 def _catch_up_opra(line: OpraLine, market: Market) -> None:
@@ -138,13 +167,3 @@ def _catch_up_opra(line: OpraLine, market: Market) -> None:
     for series in market.series.values():
         if series.phase is not Phase.CLOSED:
             line.quote(series)
-
-
-def _catch_up_pillar(channel: PillarChannel, market: Market) -> None:
-    channel.start_day()
-    for underlying in market.underlyings.values():
-        if underlying.halted:
-            channel.underlying_status(underlying)
-    for series in market.series.values():
-        if series.phase is not Phase.CLOSED:
-            channel.status(series)

@@ -58,6 +58,8 @@ class EntryReader:
             self._series[message.series_index] = _mapped_series(message), message.price_scale
         elif isinstance(message, pillar_messages.SymbolMapping):
             self._underlyings[message.symbol_index] = message.symbol, message.price_scale
+        elif isinstance(message, pillar_messages.ComplexMapping):
+            self._name_strategy(message)
         entry: Entry = {"message": _message_name(type(message))}
         index = getattr(message, "series_index", getattr(message, "symbol_index", -1))
         scale = _USUAL_PRICE_SCALE
@@ -69,8 +71,27 @@ class EntryReader:
             return entry | {"type": message.type, "body": message.body.hex()}
         entry |= {"type": message.TYPE} | _fields(message, scale)
         if isinstance(message, pillar_messages.ComplexMapping):
-            entry["legs"] = [_fields(leg) for leg in message.legs]
+            entry["legs"] = [self._leg_entry(leg) for leg in message.legs]
         return entry
+
+    def _leg_entry(self, leg: pillar_messages.Leg) -> Entry:
+        if leg.symbol_index in self._series:
+            return {"series": self._series[leg.symbol_index][0]} | _fields(leg)
+        if leg.symbol_index in self._underlyings:
+            return {"symbol": self._underlyings[leg.symbol_index][0]} | _fields(leg)
+        return _fields(leg)
+
+    def _name_strategy(self, mapping: pillar_messages.ComplexMapping) -> None:
+        """Name it by what its buyer does in each leg. Its price scale is its option legs'."""
+        parts, scale = [], _USUAL_PRICE_SCALE
+        for leg in mapping.legs:
+            index = leg.symbol_index
+            if leg.security_type == "E":
+                name, _ = self._underlyings.get(index, (f"#{index}", 0))
+            else:
+                name, scale = self._series.get(index, (f"#{index}", scale))
+            parts.append(f"{'+' if leg.side == 'B' else '-'}{leg.ratio} {name}")
+        self._series[mapping.series_index] = " ".join(parts), scale
 
 
 def is_heartbeat(entry: Entry) -> bool:

@@ -114,6 +114,10 @@ def _last_sale(entry: Entry) -> list[str]:
     return [sale, _named(_TRADE_TYPES, entry["type"])]
 
 
+def _pillar_trade(entry: Entry) -> list[str]:
+    return [f"{entry['volume']} at {entry['price']}", _named(_TRADE_TYPES, entry["condition_1"])]
+
+
 def _imbalance(entry: Entry) -> list[str]:
     side = _SIDES.get(entry["imbalance_side"])
     status = entry["auction_status"]
@@ -131,9 +135,11 @@ def _imbalance(entry: Entry) -> list[str]:
 
 def _request_for_responses(entry: Entry) -> list[str]:
     auction = f"{_named(_RFR_TYPES, entry['rfq_type'])} {entry['auction_id']}"
+    is_priced = entry["rfq_type"] != "C" or entry["working_price"] != "0.00"
+    price = f" at {entry['working_price']}" if is_priced else ""
     return [
         f"{auction} {_RFR_STATUSES.get(entry['status'], '')}".rstrip(),
-        f"{_named(_SIDES, entry['side'])} {entry['quantity']} at {entry['working_price']}",
+        f"{_named(_SIDES, entry['side'])} {entry['quantity']}{price}",
     ]
 
 
@@ -165,12 +171,14 @@ _FORMS: Final[dict[str, tuple[str, Callable[[Entry], list[str]]]]] = {
     "long_quote": ("quote", _opra_quote),
     "quote": ("quote", _pillar_quote),
     "last_sale": ("trade", _last_sale),
+    "trade": ("trade", _pillar_trade),
     "control": ("control", lambda entry: [_named(_CONTROLS, entry["type"])]),
     "imbalance": ("imbalance", _imbalance),
     "series_rfq": ("rfr", _request_for_responses),
     "options_status": ("status", _status),
     "security_status": ("status", _status),
     "series_mapping": ("mapping", _mapping),
+    "complex_mapping": ("mapping", _mapping),
     "symbol_mapping": ("mapping", _mapping),
     "symbol_clear": ("clear", lambda _: []),
 }

@@ -22,7 +22,7 @@ def listen(
         list[str] | None,
         typer.Argument(
             metavar="[ADDRESS:PORT]...",
-            help="Multicast groups or local unicast addresses. Default: the two default groups.",
+            help="Multicast groups or local unicast addresses. Default: the default groups.",
         ),
     ] = None,
     config_file: Annotated[
@@ -70,7 +70,7 @@ def _sources(addresses: list[str] | None, config_file: Path | None) -> dict[conf
             return dict.fromkeys(map(config.Address.parse, addresses), feeds.opra.interface)
         except ValueError as error:
             raise UserError(str(error)) from None
-    enabled = [feed for feed in (feeds.opra, feeds.imbalance) if feed.enabled]
+    enabled = feeds.switched_on()
     if not enabled:
         raise UserError(f"{config_file}: every feed is switched off")
     return {feed.destination: feed.interface for feed in enabled}

@@ -50,6 +50,9 @@ class _VenueCollector(Collector):
         for state in _STATES:
             series.add_metric([state], states[state])
         yield series
+        yield _gauge("strategies", "Strategies of complex orders.", len(market.strategies))
+        retests = market.strategy_evaluations
+        yield _counter("strategy_evaluations", "Strategies retested as a leg moved.", retests)
 
     def _gateway(self) -> Iterator[Metric]:
         gateway = self._pump.core.gateway

@@ -2,12 +2,13 @@
 
 from typing import Final
 
-from strikebook.admin.routes import clock, firms, market, officials, outside, sessions
+from strikebook.admin.routes import clock, firms, market, officials, outside, sessions, strategies
 
 ROUTES: Final = (
     *clock.routes,
     *outside.routes,
     *market.routes,
+    *strategies.routes,
     *sessions.routes,
     *firms.routes,
     *officials.routes,

@@ -52,8 +52,8 @@ def show_series(venue: Venue, series: str) -> SeriesState:
         found.option_class.underlying.symbol,
         found.state(),
         found.condition.value,
-        *_published(found.bids),
-        *_published(found.offers),
+        *published(found.bids),
+        *published(found.offers),
         None if found.relief is None else _relief(found.relief),
     )
 
@@ -73,7 +73,7 @@ def show_state_hash(venue: Venue) -> StateHash:
     return StateHash(state_hash(venue.market))
 
 
-def _published(side: BookSide) -> tuple[str | None, int]:
+def published(side: BookSide) -> tuple[str | None, int]:
     size = side.published_size
     return format_price(side.published_price) if size else None, size
 
