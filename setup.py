@@ -36,6 +36,7 @@ HOT = [
     "gateway/orders/naming.py",
     "gateway/orders/quotes.py",
     "gateway/orders/recent.py",
+    "gateway/orders/report_fields.py",
     "gateway/orders/reports.py",
     "gateway/orders/survey.py",
     "gateway/orders/terms.py",

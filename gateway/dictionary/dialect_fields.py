@@ -34,7 +34,12 @@ FIELDS_BY_TYPE: Final = {
         20100:RuleRef 20101:QuoteHandling 20102:DirectedTo 20103:QuoteEntryText
         20104:QuoteEntryRuleRef 20105:RiskControl 20106:RiskClass 20107:RiskAction
         148:Headline 149:URLLink 548:CrossID 9202:SpecialOrdType 20006:WorkingAwayFromDisplay
-        20015:AllocationPct
+        20015:AllocationPct 250:LegRepoCollateralSecurityType 257:LegCreditRating
+        596:LegCountryOfIssue 597:LegStateOrProvinceOfIssue 598:LegLocaleOfIssue
+        599:LegInstrRegistry 600:LegSymbol 601:LegSymbolSfx 602:LegSecurityID
+        603:LegSecurityIDSource 605:LegSecurityAltID 606:LegSecurityAltIDSource 608:LegCFICode
+        609:LegSecurityType 617:LegIssuer 620:LegSecurityDesc 654:LegRefID 688:LegStipulationType
+        689:LegStipulationValue 740:LegPool 764:LegSecuritySubType
     """,
     "CHAR": """
         13:CommType 20:ExecTransType 21:HandlInst 39:OrdStatus 40:OrdType 47:Rule80A 54:Side
@@ -43,7 +48,8 @@ FIELDS_BY_TYPE: Final = {
         388:DiscretionInst 434:CxlRejResponseTo 447:PartyIDSource 468:RoundingDirection
         480:CancellationRights 481:MoneyLaunderingStatus 497:FundRenewWaiv 525:NestedPartyIDSource
         528:OrderCapacity 530:MassCancelRequestType 531:MassCancelResponse 544:CashMargin
-        589:DayBookingInst 590:BookingUnit 591:PreallocMethod 61:Urgency
+        589:DayBookingInst 590:BookingUnit 591:PreallocMethod 61:Urgency 442:MultiLegReportingType
+        564:LegPositionEffect 587:LegSettlType 613:LegOptAttribute 624:LegSide
     """,
     "INT": """
         98:EncryptMethod 102:CxlRejReason 103:OrdRejReason 108:HeartBtInt 201:PutOrCall
@@ -56,7 +62,9 @@ FIELDS_BY_TYPE: Final = {
         585:MassStatusReqType 660:AcctIDSource 661:AllocAcctIDSource 775:BookingType
         788:TerminationType 803:PartySubIDType 805:NestedPartySubIDType 847:TargetStrategy
         854:QtyType 865:EventType 875:CPProgram 911:TotNumReports 919:DeliveryType
-        549:CrossType 550:CrossPrioritization 1409:SessionStatus
+        549:CrossType 550:CrossPrioritization 1409:SessionStatus 251:LegRepurchaseTerm
+        563:MultiLegRptTypeReq 565:LegCoveredOrUncovered 607:LegProduct 690:LegSwapType
+        1358:LegPutOrCall
     """,
     "SEQNUM": """
         7:BeginSeqNo 16:EndSeqNo 34:MsgSeqNum 36:NewSeqNo 45:RefSeqNum 369:LastMsgSeqNumProcessed
@@ -66,16 +74,19 @@ FIELDS_BY_TYPE: Final = {
         78:NoAllocs 295:NoQuoteEntries 296:NoQuoteSets 384:NoMsgTypes 386:NoTradingSessions
         453:NoPartyIDs 454:NoSecurityAltID 457:NoUnderlyingSecurityAltID 539:NoNestedPartyIDs
         627:NoHops 711:NoUnderlyings 802:NoPartySubIDs 804:NoNestedPartySubIDs 864:NoEvents
-        887:NoUnderlyingStips 33:LinesOfText 552:NoSides
+        887:NoUnderlyingStips 33:LinesOfText 552:NoSides 555:NoLegs 604:NoLegSecurityAltID
+        683:NoLegStipulations
     """,
     "LENGTH": """
         9:BodyLength 90:SecureDataLen 93:SignatureLength 95:RawDataLength 212:XmlDataLen
         348:EncodedIssuerLen 350:EncodedSecurityDescLen 354:EncodedTextLen
-        362:EncodedUnderlyingIssuerLen 364:EncodedUnderlyingSecurityDescLen
+        362:EncodedUnderlyingIssuerLen 364:EncodedUnderlyingSecurityDescLen 618:EncodedLegIssuerLen
+        621:EncodedLegSecurityDescLen
     """,
     "DATA": """
         89:Signature 91:SecureData 96:RawData 213:XmlData 349:EncodedIssuer 351:EncodedSecurityDesc
         355:EncodedText 363:EncodedUnderlyingIssuer 365:EncodedUnderlyingSecurityDesc
+        619:EncodedLegIssuer 622:EncodedLegSecurityDesc
     """,
     "BOOLEAN": """
         43:PossDupFlag 97:PossResend 114:LocateReqd 121:ForexReq 123:GapFillFlag 141:ResetSeqNumFlag
@@ -84,13 +95,13 @@ FIELDS_BY_TYPE: Final = {
     "QTY": """
         14:CumQty 32:LastQty 38:OrderQty 80:AllocQty 110:MinQty 111:MaxFloor 134:BidSize
         135:OfferSize 151:LeavesQty 152:CashOrderQty 210:MaxShow 293:DefBidSize 294:DefOfferSize
-        647:MinBidSize 648:MinOfferSize 879:UnderlyingQty
+        647:MinBidSize 648:MinOfferSize 879:UnderlyingQty 687:LegQty
     """,
     "PRICE": """
         6:AvgPx 31:LastPx 44:Price 99:StopPx 132:BidPx 133:OfferPx 140:PrevClosePx 188:BidSpotRate
         190:OfferSpotRate 202:StrikePrice 316:UnderlyingStrikePrice 631:MidPx 645:MktBidPx
         646:MktOfferPx 810:UnderlyingPx 867:EventPx 882:UnderlyingDirtyPrice 883:UnderlyingEndPrice
-        20004:WorkingPrice
+        20004:WorkingPrice 566:LegPrice 612:LegStrikePrice
     """,
     "PRICEOFFSET": """
         189:BidForwardPoints 191:OfferForwardPoints 211:PegOffsetValue 389:DiscretionOffsetValue
@@ -101,7 +112,8 @@ FIELDS_BY_TYPE: Final = {
         245:UnderlyingRepurchaseRate 246:UnderlyingFactor 435:UnderlyingCouponRate
         436:UnderlyingContractMultiplier 469:RoundingModulus 516:OrderPercent 632:BidYield
         633:MidYield 634:OfferYield 656:SettlCurrBidFxRate 657:SettlCurrOfferFxRate
-        849:ParticipationRate 898:MarginRatio
+        849:ParticipationRate 898:MarginRatio 252:LegRepurchaseRate 253:LegFactor
+        614:LegContractMultiplier 615:LegCouponRate 623:LegRatioQty
     """,
     "AMT": """
         12:Commission 884:UnderlyingStartValue 885:UnderlyingCurrentValue 886:UnderlyingEndValue
@@ -116,16 +128,22 @@ FIELDS_BY_TYPE: Final = {
         240:RedemptionDate 241:UnderlyingCouponPaymentDate 242:UnderlyingIssueDate
         247:UnderlyingRedemptionDate 432:ExpireDate 541:MaturityDate 542:UnderlyingMaturityDate
         866:EventDate 873:DatedDate 874:InterestAccrualDate 915:AgreementDate 916:StartDate
-        917:EndDate
+        917:EndDate 248:LegCouponPaymentDate 249:LegIssueDate 254:LegRedemptionDate 588:LegSettlDate
+        611:LegMaturityDate 739:LegDatedDate 956:LegInterestAccrualDate
     """,
-    "MONTHYEAR": "200:MaturityMonthYear 313:UnderlyingMaturityMonthYear 667:ContractSettlMonth",
+    "MONTHYEAR": """
+        200:MaturityMonthYear 313:UnderlyingMaturityMonthYear 667:ContractSettlMonth
+        610:LegMaturityMonthYear 955:LegContractSettlMonth
+    """,
     "DAYOFMONTH": "205:MaturityDay 314:UnderlyingMaturityDay",
     "CURRENCY": """
         15:Currency 120:SettlCurrency 318:UnderlyingCurrency 479:CommCurrency 736:AllocSettlCurrency
-        918:AgreementCurrency 941:UnderlyingStrikeCurrency 947:StrikeCurrency
+        918:AgreementCurrency 941:UnderlyingStrikeCurrency 947:StrikeCurrency 556:LegCurrency
+        942:LegStrikeCurrency
     """,
     "EXCHANGE": """
         30:LastMkt 100:ExDestination 207:SecurityExchange 308:UnderlyingSecurityExchange
+        616:LegSecurityExchange
     """,
     "MULTIPLEVALUESTRING": "18:ExecInst 529:OrderRestrictions",
 }
@@ -146,6 +164,7 @@ VALUES: Final = {
     """,
     378: "1:GT_RENEWAL 3:REPRICING_OF_ORDER 4:STOP_ELECTED",
     434: "1:ORDER_CANCEL_REQUEST 2:ORDER_CANCEL_REPLACE_REQUEST",
+    442: "2:INDIVIDUAL_LEG_OF_A_MULTI_LEG_SECURITY 3:MULTI_LEG_SECURITY",
 }
 
 _EXEC_TYPES: Final = """

@@ -43,6 +43,12 @@ _ORDER_TERMS: Final = """
 # A side of a cross takes from its message whatever it does not give itself.
 _CROSS_TERMS: Final = f"{_PARTIES} 38 152 516 468 469 376 377 20015 {_TEXT} {_ORDER_TERMS}"
 _CROSS_SIDES: Final = f"552*[54* 11* 526 583 {_CROSS_TERMS}]"
+_LEGS: Final = """
+    555[600 601 602 603 604[605 606] 607 608 609 764 610 611 248 249 250 251 252 253 257 599 596 597
+    598 254 612 942 613 614 615 616 617 618 619 620 621 622 623 624 556 740 739 955 956 1358 687 690
+    683[688 689] 564 565 539[524 525 538 804[545 805]] 654 566 587 588]
+"""
+_MULTILEG: Final = f"{_REQUEST} {_ORDER_TERMS} 563 {_LEGS}"
 _QUOTE_HEAD: Final = f"131 117* 537 301 {_PARTIES} 204 7928 20101"
 _QUOTE_SIDES: Final = """
     132 133 134 135 647 648 62 60 336 625 40 15 64 188 189 190 191 631 632 633 634 642 643
@@ -66,6 +72,8 @@ APPLICATION_MESSAGES: Final = {
     "D": ("NewOrderSingle", f"{_REQUEST} {_ORDER_TERMS}"),
     "F": ("OrderCancelRequest", f"41 37 586 {_REQUEST} 21 40 44 59 77 204 15 100 {_OWNERS}"),
     "G": ("OrderCancelReplaceRequest", f"41* 37 586 {_REQUEST} {_ORDER_TERMS}"),
+    "AB": ("NewOrderMultileg", _MULTILEG),
+    "AC": ("MultilegOrderCancelReplace", f"41* 37 586 {_MULTILEG}"),
     "s": ("NewOrderCross", f"548 549 550 9202 {_INSTRUMENT} 60 {_CROSS_TERMS} {_CROSS_SIDES}"),
     "H": ("OrderStatusRequest", f"11 37 790 526 583 {_PARTIES} {_INSTRUMENT} 54 60"),
     "S": ("Quote", f"{_QUOTE_HEAD} {_INSTRUMENT} {_QUOTE_SIDES} {_QUOTE_NOTES}"),
@@ -76,7 +84,7 @@ APPLICATION_MESSAGES: Final = {
         """
         37* 11* 41 17* 19 20 150* 39* 103 378 1 55* 167 200 205 541 201 461 202 54* 38 40 44 99 59
         77 32 31 30 151* 14* 6* 60 58 9483 9730 20004 20100 533 584 790 911 912 20025
-        548 7928 20006
+        548 7928 20006 442 654 555[600 623 624 564 654]
         """,
     ),
     "9": ("OrderCancelReject", "37* 11* 41* 39* 60 434* 102 58 20100"),

@@ -9,12 +9,15 @@ from engine.reasons import REASONS, Reason
 
 # Counted by the code of their one-letter MsgType; all other types are counted together, at 0.
 _REQUESTS: Final = "DFGHSiZqs"
+# AB and AC have places beyond every letter's.
+NEW_COMPLEX: Final = 128
+REPLACE_COMPLEX: Final = 129
 
 
 @final
 class Counters:
     def __init__(self) -> None:
-        self.requests = vec[i64]([0] * 128)
+        self.requests = vec[i64]([0] * (REPLACE_COMPLEX + 1))
         self.execution_reports: i64 = 0
         self.cancel_rejects: i64 = 0
         self.quote_acknowledgements: i64 = 0
@@ -31,6 +34,8 @@ class Counters:
     def received(self) -> dict[str, int]:
         """Return the application messages taken, by MsgType."""
         counts = {msg_type: int(self.requests[ord(msg_type)]) for msg_type in _REQUESTS}
+        counts["AB"] = self.requests[NEW_COMPLEX]
+        counts["AC"] = self.requests[REPLACE_COMPLEX]
         counts["other"] = self.requests[0]
         return counts
 

@@ -5,7 +5,7 @@ from typing import Final, final
 from mypy_extensions import i64
 
 from engine import reasons
-from engine.book.order import Capacity, Order
+from engine.book.order import COMPLEX, Capacity, Order
 from engine.participants import Port
 from engine.prices import BUY
 from engine.reasons import Reason
@@ -15,6 +15,8 @@ from gateway.codec.values import ZERO
 from gateway.orders import saved
 from gateway.orders.bulk_cancel import BulkCancel, is_bulk_cancel
 from gateway.orders.clients import Client
+from gateway.orders.complex_terms import check_describes_strategy, read_complex_order
+from gateway.orders.counters import NEW_COMPLEX, REPLACE_COMPLEX
 from gateway.orders.crosses import CrossEntry
 from gateway.orders.drop_copy import DropCopy
 from gateway.orders.faults import RequestError, field_error
@@ -94,7 +96,7 @@ class OrderEntry(Application):
         client = self.client(session)
         kind = message.char(35)
         if kind < 0 or kind > 127:
-            kind = 0
+            kind = _two_letter_kind(message)
         if client.drop_copy is not None:
             self._reject_business(client, message, reasons.DROP_COPY_SESSION)
             kind = 0
@@ -105,17 +107,21 @@ class OrderEntry(Application):
     def _dispatch(self, client: Client, message: Message, kind: i64) -> i64:
         """Carry out a message, and return the kind to count it as."""
         if kind == _NEW_ORDER:
-            self._new_order(client, message)
+            self._new_order(client, message, False)
         elif kind == _CANCEL:
             self._cancel(client, message)
         elif kind == _REPLACE:
-            self._replace(client, message)
+            self._replace(client, message, False)
         elif kind == _MASS_QUOTE:
             self._quotes.mass_quote(client, message)
         elif kind == _QUOTE:
             self._quotes.quote(client, message)
         elif kind == _QUOTE_CANCEL:
             self._quotes.cancel(client, message)
+        elif kind == NEW_COMPLEX:
+            self._new_order(client, message, True)
+        elif kind == REPLACE_COMPLEX:
+            self._replace(client, message, True)
         elif kind == _CROSS and message.integer(552) > 0:
             self._crosses.enter(client, message)
         elif kind == _CROSS:
@@ -138,7 +144,7 @@ class OrderEntry(Application):
             return True
         if not (message.flag(97) or message.flag(43)):
             return False
-        if kind in (_NEW_ORDER, _REPLACE):
+        if kind in (_NEW_ORDER, _REPLACE, NEW_COMPLEX, REPLACE_COMPLEX):
             order = known_order(client, message.value(11))
             if order is not None:
                 self._reports.status(client, order, b"")
@@ -152,9 +158,9 @@ class OrderEntry(Application):
 
     def _refuse_any(self, client: Client, message: Message, kind: i64, error: RequestError) -> None:
         """Refuse a request with the kind of answer that it expects."""
-        if kind == _NEW_ORDER:
+        if kind in (_NEW_ORDER, NEW_COMPLEX):
             self._reports.reject_message(client, message, error)
-        elif kind in (_CANCEL, _REPLACE):
+        elif kind in (_CANCEL, _REPLACE, REPLACE_COMPLEX):
             order = client.port.orders.get(message.value(41))
             self._refuse(CANCEL if kind == _CANCEL else REPLACE, client, message, order, error)
         elif kind in (_QUOTE, _MASS_QUOTE, _QUOTE_CANCEL):
@@ -168,15 +174,18 @@ class OrderEntry(Application):
         else:
             self._reject_business(client, message, error.reason)
 
-    def _read(self, client: Client, message: Message, capacity: Capacity) -> Order:
-        order = read_order(message, client.port, capacity, self._naming)
+    def _read(self, client: Client, message: Message, capacity: Capacity, has_legs: bool) -> Order:
+        if has_legs:
+            order = read_complex_order(message, client.port, capacity, self._sequencer)
+        else:
+            order = read_order(message, client.port, capacity, self._naming)
         if client.self_trade:
             add_default_self_trade(order, message, client.self_trade)
         return order
 
-    def _new_order(self, client: Client, message: Message) -> None:
+    def _new_order(self, client: Client, message: Message, has_legs: bool) -> None:
         try:
-            order = self._read(client, message, client.capacity)
+            order = self._read(client, message, client.capacity, has_legs)
         except RequestError as error:
             self._reports.reject_message(client, message, error)
             return
@@ -202,6 +211,9 @@ class OrderEntry(Application):
 
     def _check_describes(self, message: Message, order: Order) -> None:
         """A cancel needs no side or series, but one that gives the wrong ones is a mistake."""
+        if order.flags & COMPLEX:
+            check_describes_strategy(message, order)
+            return
         side = message.char(54)
         if side and side != ZERO + (1 if order.side == BUY else 2):
             raise field_error(reasons.CANCEL_MISMATCH, 54)
@@ -215,14 +227,14 @@ class OrderEntry(Application):
         if tag:
             raise field_error(reasons.CANCEL_MISMATCH, tag)
 
-    def _replace(self, client: Client, message: Message) -> None:
+    def _replace(self, client: Client, message: Message, has_legs: bool) -> None:
         client_id = message.value(41)
         order = client.port.orders.get(client_id)
         if order is None:
             self._refuse(REPLACE, client, message, None, RequestError(reasons.UNKNOWN_ORDER))
             return
         try:
-            replacement = self._read(client, message, order.capacity)
+            replacement = self._read(client, message, order.capacity, has_legs)
         except RequestError as error:
             self._refuse(REPLACE, client, message, order, error)
             return
@@ -248,3 +260,11 @@ class OrderEntry(Application):
         self._reports.counters.count_reject(reason)
         self._reports.counters.business_rejects += 1
         client.send(b"j", business_reject(message.integer(34), message.msg_type, reason))
+
+
+def _two_letter_kind(message: Message) -> i64:
+    if message.msg_type == b"AB":
+        return NEW_COMPLEX
+    if message.msg_type == b"AC":
+        return REPLACE_COMPLEX
+    return 0

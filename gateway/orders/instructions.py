@@ -10,6 +10,8 @@ from engine.book.order import (
     ALO,
     CANCEL_AFTER_REPRICE,
     CANCEL_IF_REPRICED,
+    COMPLEX,
+    COMPLEX_ONLY,
     DIRECTED,
     IMBALANCE_OFFSET,
     ISO,
@@ -22,6 +24,7 @@ from engine.book.order import (
     ROUTABLE,
     ROUTE_IF_LOCKED,
     SELF_TRADE,
+    START_AUCTION,
     STOP,
     STP_NEWEST,
     STP_OLDEST,
@@ -46,6 +49,11 @@ _ORDER_FLAGS: Final = [
     (20002, {b"0": 0, b"1": ROUTE_IF_LOCKED}),
     (20003, {b"0": 0, b"3": CANCEL_IF_REPRICED, b"4": CANCEL_AFTER_REPRICE}),
     (20013, {b"0": 0, b"1": 0}),
+]
+_COMPLEX_FLAGS: Final = [
+    (9303, {b"C": COMPLEX_ONLY, b"N": NON_ROUTABLE}),
+    (9416, {b"C": START_AUCTION}),
+    *[entry for entry in _ORDER_FLAGS if entry[0] not in (9303, 9416)],
 ]
 _QUOTE_FLAGS: Final = [
     (7928, _SELF_TRADE_TYPES),
@@ -75,7 +83,7 @@ def add_default_self_trade(order: Order, fields: Fields, default: int) -> None:
 
 def add_instructions(order: Order, fields: Fields) -> None:
     """Put on an order all that its message asks beyond type, price and time in force."""
-    order.flags |= _flags(fields, _ORDER_FLAGS)
+    order.flags |= _flags(fields, _COMPLEX_FLAGS if order.flags & COMPLEX else _ORDER_FLAGS)
     for value in fields.value(18).split():
         if value not in _EXEC_INSTRUCTIONS:
             raise field_error(reasons.UNSUPPORTED_FIELD, 18)

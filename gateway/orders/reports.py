@@ -6,19 +6,15 @@ Each goes to the session that owns the order, which numbers and stores it even w
 from typing import Final, final
 
 from librt.strings import BytesWriter
-from mypy_extensions import i64, u8
+from mypy_extensions import i64
 
 from engine import reasons
 from engine.book.order import (
-    AUTO_MATCH,
     CANCELLED,
     CANCELLING,
+    COMPLEX,
     EXPIRED,
-    MARKET,
     QUOTE,
-    SELF_TRADE,
-    STOP,
-    STP_NEWEST,
     Order,
     TimeInForce,
 )
@@ -29,13 +25,20 @@ from engine.prices import BUY, MAX_PRICE
 from engine.reasons import REASONS, Reason
 from engine.risk.state import Breach
 from gateway.codec.message import Fields, Message
-from gateway.codec.values import POINT, SOH, ZERO
-from gateway.codec.writers import Timestamps, put, put_char, put_decimal, put_int, write_digits
+from gateway.codec.values import ZERO
+from gateway.codec.writers import Timestamps, put, put_char, put_decimal, put_int
 from gateway.orders.clients import Client
+from gateway.orders.complex_reports import leg_fills, sent_value, strategy_fields
 from gateway.orders.counters import Counters
 from gateway.orders.faults import RequestError, cancel_reject_code, order_reject_code, reason_fields
 from gateway.orders.naming import write_echo
 from gateway.orders.news import breach_news
+from gateway.orders.report_fields import (
+    liquidity_fields,
+    put_average_price,
+    put_handling,
+    put_terms,
+)
 
 # ExecType and OrdStatus, as character codes.
 _NEW: Final = 48
@@ -128,16 +131,36 @@ class FixReports(Reports):
         if client is None:
             return
         self.counters.fills += 1
-        status = _status(order)
-        exec_type: i64 = _TRADE
-        if client.speaks_42():
-            exec_type = _PARTLY_FILLED if order.filled < order.quantity else _FILLED
-        out = self._begin(client, order, order.client_id, exec_type, status)
+        if order.flags & COMPLEX:
+            price = sent_value(order, price)
+        out = self._begin(client, order, order.client_id, _fill_type(client, order), _status(order))
         put_int(out, b"32=", quantity)
         put_decimal(out, b"31=", price)
         put_int(out, b"9483=", trade_id)
-        out.write(_liquidity_fields(liquidity))
+        out.write(liquidity_fields(liquidity))
         _finish(client, out, reason)
+
+    def legs_filled(
+        self,
+        order: Order,
+        prices: list[int],
+        units: int,
+        trade_id: int,
+        liquidity: Liquidity,
+        reason: Reason,
+    ) -> None:
+        client = self._client(order.port)
+        if client is None:
+            return
+        exec_type = _fill_type(client, order)
+        for fields in leg_fills(order, prices, units):
+            out = self._open(client, order.id, order.client_id, exec_type, _status(order))
+            out.write(fields)
+            put_handling(out, order)
+            put(out, b"60=", self._timestamps.format(self._now))
+            put_int(out, b"9483=", trade_id)
+            out.write(liquidity_fields(liquidity))
+            _finish(client, out, reason)
 
     def cancelled(self, order: Order, request_id: bytes, reason: Reason) -> None:
         if reason is reasons.QUOTE_REPLACED:
@@ -230,7 +253,7 @@ class FixReports(Reports):
         client.session.finish()
 
     def reject_message(self, client: Client, fields: Fields, error: RequestError) -> None:
-        """Reject a NewOrderSingle, or one side of a cross, that could not be made into an order."""
+        """Reject a new order, or one side of a cross, that could not be made into an order."""
         self.counters.count_reject(error.reason)
         out = self._begin_without_order(client, fields, 0, _REJECTED, _REJECTED)
         if fields.has(548):
@@ -270,6 +293,10 @@ class FixReports(Reports):
         out = self._open(client, order_id, message.value(11) or b"NONE", exec_type, status)
         write_echo(out, message, message.value(55) or b"[N/A]")
         side = message.char(54)
+        if isinstance(message, Message) and message.msg_type == b"AB":
+            out.write(b"442=3\x01")
+            if side == 0:
+                side = ZERO + 1
         put_char(out, b"54=", side if ZERO < side <= ZERO + 9 else _UNDISCLOSED_SIDE)
         if message.has(38):
             put(out, b"38=", message.value(38))
@@ -303,15 +330,20 @@ class FixReports(Reports):
     ) -> BytesWriter:
         """Start an ExecutionReport with everything that all of an order's reports have."""
         out = self._open(client, order.id, client_id, exec_type, status)
+        if order.flags & COMPLEX:
+            out.write(strategy_fields(order))
+            put_handling(out, order)
+            put(out, b"60=", self._timestamps.format(self._now))
+            return out
         if order.echo:
             out.write(order.echo)
         else:
             put(out, b"55=", self.symbol(order.series))
-        _put_terms(out, order)
+        put_terms(out, order)
         put_int(out, b"151=", order.leaves)
         if order.filled:
             put_int(out, b"14=", order.filled)
-            _put_average_price(out, order.notional, order.filled)
+            put_average_price(out, order.notional, order.filled)
         else:
             out.write(b"14=0\x016=0\x01")
         put(out, b"60=", self._timestamps.format(self._now))
@@ -341,6 +373,14 @@ def _finish(client: Client, out: BytesWriter, reason: Reason) -> None:
     client.finish_report()
 
 
+def _fill_type(client: Client, order: Order) -> i64:
+    if not client.speaks_42():
+        return _TRADE
+    if order.filled < order.quantity:
+        return _PARTLY_FILLED
+    return _FILLED
+
+
 def _is_done_for_day(order: Order) -> bool:
     """A GTC order that is done for the day would be expected back, so its end is a cancel."""
     return order.marks & EXPIRED != 0 and order.time_in_force is not TimeInForce.GTC
@@ -359,65 +399,3 @@ def _put_order_id(out: BytesWriter, order_id: i64) -> None:
         put_int(out, b"37=", order_id)
     else:
         out.write(b"37=0\x01" if order_id == _BULK else b"37=NONE\x01")
-
-
-def _put_terms(out: BytesWriter, order: Order) -> None:
-    put_int(out, b"54=1\x0138=" if order.side == BUY else b"54=2\x0138=", order.quantity)
-    flags = order.flags
-    if flags & AUTO_MATCH:
-        out.write(b"40=9\x01")
-        if not flags & MARKET:
-            put_decimal(out, b"44=", order.limit)
-    elif flags & MARKET:
-        out.write(b"40=3\x01" if flags & STOP else b"40=1\x01")
-    else:
-        put_decimal(out, b"40=4\x0144=" if flags & STOP else b"40=2\x0144=", order.limit)
-    if flags & STOP and order.terms is not None:
-        put_decimal(out, b"99=", order.terms.stop_price)
-    out.write(_time_in_force_field(order.time_in_force))
-    if flags & SELF_TRADE:
-        out.write(_self_trade_field(flags))
-
-
-def _self_trade_field(flags: int) -> bytes:
-    if flags & SELF_TRADE == SELF_TRADE:
-        return b"7928=C\x01"
-    return b"7928=N\x01" if flags & STP_NEWEST else b"7928=O\x01"
-
-
-def _time_in_force_field(time_in_force: TimeInForce) -> bytes:
-    if time_in_force is TimeInForce.DAY:
-        return b"59=0\x01"
-    if time_in_force is TimeInForce.IOC:
-        return b"59=3\x01"
-    if time_in_force is TimeInForce.GTC:
-        return b"59=1\x01"
-    if time_in_force is TimeInForce.OPENING:
-        return b"59=2\x01"
-    return b"59=4\x01" if time_in_force is TimeInForce.FOK else b"59=5\x01"
-
-
-def _liquidity_fields(liquidity: Liquidity) -> bytes:
-    if liquidity is Liquidity.ADDED:
-        return b"9730=A\x01"
-    if liquidity is Liquidity.REMOVED:
-        return b"9730=R\x01"
-    if liquidity is Liquidity.CROSSED:
-        return b"9730=C\x01"
-    return b"9730=O\x01" if liquidity is Liquidity.AUCTION else b"9730=X\x0130=AWAY\x01"
-
-
-def _put_average_price(out: BytesWriter, notional: i64, filled: i64) -> None:
-    """Write AvgPx exactly, or rounded half up to eight places if it needs more."""
-    if notional % filled == 0:
-        put_decimal(out, b"6=", notional // filled)
-        return
-    average = (notional * 20_000 + filled) // (2 * filled)
-    unit: i64 = 100_000_000
-    out.write(b"6=")
-    write_digits(out, average // unit)
-    out.append(POINT)
-    while average % unit or unit > 1_000_000:
-        unit //= 10
-        out.append(u8(ZERO + average // unit % 10))
-    out.append(SOH)

@@ -24,7 +24,7 @@ def known_order(client: Client, client_id: bytes) -> Order | None:
 def resent_objection(client: Client, message: Message) -> Reason | None:
     """Say why a resent request that names no known order must not be carried out, if so."""
     msg_type = message.msg_type
-    if msg_type in (b"D", b"s"):
+    if msg_type in (b"D", b"s", b"AB"):
         seen = client.renamed.get(message.value(11)) is not None
         in_doubt = client.renamed.has_forgotten or client.port.may_have_forgotten()
     elif msg_type in (b"S", b"i", b"Z", b"q") or (msg_type == b"F" and is_bulk_cancel(message)):

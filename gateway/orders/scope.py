@@ -3,11 +3,12 @@
 from typing import Final
 
 from engine import reasons
-from engine.book.order import Order
+from engine.book.order import COMPLEX, Order
 from engine.instruments.series import Series
 from engine.market import Market
 from engine.participants import Port
 from gateway.codec.message import Fields, Message
+from gateway.orders.complex_reports import sent_side
 from gateway.orders.faults import field_error
 from gateway.orders.naming import Naming, disagreeing_part
 from gateway.orders.survey import SERIES_PART_TAGS, SERIES_PARTS
@@ -33,15 +34,25 @@ def choose_orders(
     kind = message.value(20027)
     if kind not in (b"", b"1", b"2", b"3"):
         raise field_error(reasons.BAD_FIELD, 20027)
-    if kind == b"2" or message.value(167) not in (b"", b"OPT"):
-        return []
+    security_type = message.value(167)
+    simple = kind != b"2" and security_type in (b"", b"OPT")
+    strategies = kind != b"1" and security_type in (b"", b"OPT", b"MLEG")
     chosen = [
         order
         for each in ports
         for order in each.open_orders()
-        if side in (None, order.side) and (series is None or order.series in series)
+        if (strategies if order.flags & COMPLEX else simple)
+        and side in (None, sent_side(order))
+        and (series is None or _trades_any(order, series))
     ]
     return sorted(chosen, key=lambda order: order.id)
+
+
+def _trades_any(order: Order, series: set[Series]) -> bool:
+    strategy = order.series.strategy
+    if strategy is None:
+        return order.series in series
+    return any(leg.series in series for leg in strategy.legs)
 
 
 def _ports(message: Message, port: Port) -> list[Port]:

@@ -92,10 +92,12 @@ def _is_harmless(message: Message, at: i64) -> bool:
     return harmless is None or message.value_at(at) in harmless
 
 
-def check_restrictions(fields: Fields) -> None:
+def check_restrictions(fields: Fields, security_type: bytes = b"OPT") -> None:
     """Refuse, by name, an instruction that would otherwise be ignored."""
     for tag, harmless in _RESTRICTIONS.items():
         if fields.has(tag) and fields.value(tag) not in harmless:
+            if tag == 167 and fields.equals(167, security_type):
+                continue
             raise field_error(reasons.UNSUPPORTED_FIELD, tag)
 
 

@@ -72,16 +72,16 @@ def read_terms(
         client_id,
         series,
         read_side(fields),
-        _quantity(fields),
+        read_quantity(fields),
         _limit(fields, flags),
         flags,
-        _time_in_force(fields),
-        _capacity(fields, capacity),
+        read_time_in_force(fields),
+        read_capacity(fields, capacity),
     )
     if kinds & INSTRUCTIONS or flags & STOP:
         add_instructions(order, fields)
     if kinds & ECHOED:
-        _check_open_close(fields)
+        check_open_close(fields)
     order.echo = naming.echo(fields, symbol, series, kinds)
     return order
 
@@ -100,7 +100,7 @@ def _type_flags(fields: Fields) -> int:
     return _TYPE_FLAGS[order_type - 1]
 
 
-def _quantity(fields: Fields) -> i64:
+def read_quantity(fields: Fields) -> i64:
     quantity = fields.quantity(38)
     if quantity < 1 or quantity > MAX_QUANTITY:
         raise field_error(reasons.BAD_QUANTITY, 38)
@@ -119,7 +119,7 @@ def _limit(fields: Fields, flags: int) -> i64:
     return price
 
 
-def _time_in_force(fields: Fields) -> TimeInForce:
+def read_time_in_force(fields: Fields) -> TimeInForce:
     if not fields.has(59):
         return TimeInForce.DAY
     index = fields.char(59) - ZERO
@@ -128,7 +128,7 @@ def _time_in_force(fields: Fields) -> TimeInForce:
     return _TIMES_IN_FORCE[index]
 
 
-def _capacity(fields: Fields, default: Capacity) -> Capacity:
+def read_capacity(fields: Fields, default: Capacity) -> Capacity:
     code = fields.integer(204)
     capacity = default if code == ABSENT else _CAPACITIES.get(code)
     if capacity is None:
@@ -136,7 +136,7 @@ def _capacity(fields: Fields, default: Capacity) -> Capacity:
     return capacity
 
 
-def _check_open_close(fields: Fields) -> None:
+def check_open_close(fields: Fields) -> None:
     code = fields.char(77)
     if code != 0 and code != _OPEN and code != _CLOSE:
         raise field_error(reasons.BAD_FIELD, 77)

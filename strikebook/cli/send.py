@@ -39,6 +39,16 @@ def send(
     auto_match_limit: Annotated[
         str | None, typer.Option(metavar="1.18", help="It matches responses up to this price.")
     ] = None,
+    legs: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--leg",
+            metavar="+1:SERIES",
+            help="A leg of a complex order, in place of SERIES: + buys and - sells the ratio. "
+            "For stock, give shares and the underlying. --price is then the net price.",
+        ),
+    ] = None,
+    coa: Annotated[bool, typer.Option("--coa", help="Ask for a Complex Order Auction.")] = False,
     auction_id: Annotated[
         int | None,
         typer.Option(min=1, metavar="N", help="The auction that a GTX response is meant for."),
@@ -78,6 +88,7 @@ def send(
     strikebook send quote XYZ270115C00050000 --bid 1.00 --offer 1.50 --size 20
     strikebook send cube buy 50 AMR270115C00040000 --price 1.30 --auto-match --wait 2
     strikebook send sell 10 AMR270115C00040000 --price 1.10 --tif gtx
+    strikebook send buy 5 --leg +1:XYZ270115C00050000 --leg -1:XYZ270115C00055000 --price 0.80
     """
     import asyncio
 
@@ -105,6 +116,8 @@ def send(
         stop_price,
         auto_match,
         auto_match_limit,
+        legs or None,
+        coa,
     )
     kind, fields = build(ticket)
     account = choose_account(

@@ -71,15 +71,18 @@ def _summary(message: Received) -> tuple[str, str]:
 
 def _execution(report: Received) -> tuple[str, str]:
     side = _SIDES.get(report[54], report[54])
+    symbol = f"{report[55]} strategy" if report[442] == "3" else report[55]
+    if report[442] == "2":
+        return "  leg", f"{side} {report[32]} {symbol} at {report[31]}, id {report[11]}"
     if not is_fill(report):
-        terms = f"{side} {report[38]} {report[55]} {_price(report)}"
+        terms = f"{side} {report[38]} {symbol} {_price(report)}"
         filled = f", {report[14]} filled" if report[14] not in ("", "0") else ""
         event = _EVENTS.get(report[150], f"report {report[150]}")
         # A cancel's report has the request's id in 11, and the order's in 41.
         name = report[11] if report[150] == "5" else report[41] or report[11]
         return event, f"{terms}{filled}, id {name}"
     away = " on an away market" if report[30] == "AWAY" else ""
-    trade = f"{side} {report[32]} {report[55]} at {report[31]}{away}"
+    trade = f"{side} {report[32]} {symbol} at {report[31]}{away}"
     if report[39] == "2":
         return "filled", f"{trade}, id {report[11]}"
     return "partly filled", f"{trade}, {report[151]} left, id {report[11]}"

@@ -47,6 +47,30 @@ def order(
     ]
 
 
+class Leg(NamedTuple):
+    """What a strategy's buyer does in a series, or with the ratio in shares in the underlying."""
+
+    symbol: str
+    side: int
+    ratio: int
+
+
+def complex_order(
+    client_id: str,
+    legs: Sequence[Leg],
+    side: int,
+    quantity: int,
+    net_price: int,
+    time_in_force: str = "day",
+) -> list[Field]:
+    """Return a NewOrderMultileg, or a replacement without its 41."""
+    terms = order(client_id, "", side, quantity, net_price, time_in_force)
+    fields = [*(field for field in terms if field[0] != 55), (555, len(legs))]
+    for leg in legs:
+        fields += [(600, leg.symbol), (623, leg.ratio), (624, 1 if leg.side == BUY else 2)]
+    return fields
+
+
 class Contra(NamedTuple):
     """A Contra Order's terms. The price is its stop price, or its auto-match limit if any."""
 

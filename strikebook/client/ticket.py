@@ -1,5 +1,6 @@
 """One request typed on the command line: from words to fields, and from fields to reports."""
 
+import re
 import secrets
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -22,7 +23,8 @@ _FORMS: Final = {
     "cube": "cube buy|sell QUANTITY SERIES",
 }
 _SESSION_TAGS: Final = (8, 9, 10, 34, 35, 49, 52, 56)
-_ORDER_OPTIONS: Final = ("price", "market", "tif", "auction_id")
+_ORDER_OPTIONS: Final = ("price", "market", "tif", "auction_id", "leg", "coa")
+_LEG: Final = re.compile(r"([+-]?)([0-9]{1,9}):(.+)")
 _QUOTE_OPTIONS: Final = ("bid", "offer", "size")
 _CONTRA_OPTIONS: Final = ("stop_price", "auto_match", "auto_match_limit")
 _OWN_OPTIONS: Final = {"cancel": (), "quote": _QUOTE_OPTIONS, "cube": ("price", *_CONTRA_OPTIONS)}
@@ -44,6 +46,8 @@ class Ticket:
     stop_price: str | None = None
     auto_match: bool = False
     auto_match_limit: str | None = None
+    leg: list[str] | None = None
+    coa: bool = False
 
 
 def build(ticket: Ticket) -> tuple[str, list[Field]]:
@@ -52,13 +56,14 @@ def build(ticket: Ticket) -> tuple[str, list[Field]]:
     action = action.lower()
     if action not in _FORMS:
         raise UserError(f"{action!r} is not one of: {', '.join(_FORMS)}")
-    if len(words) != _FORMS[action].count(" "):
-        raise UserError(f"expected: strikebook send {_FORMS[action]}")
     own_options = _OWN_OPTIONS.get(action, _ORDER_OPTIONS)
     for name in _ORDER_OPTIONS + _QUOTE_OPTIONS + _CONTRA_OPTIONS:
         value = getattr(ticket, name)
         if value is not None and value is not False and name not in own_options:
             raise UserError(f"--{name.replace('_', '-')} does not apply to {action}")
+    form = _FORMS[action].removesuffix(" SERIES") if ticket.leg else _FORMS[action]
+    if len(words) != form.count(" "):
+        raise UserError(f"expected: strikebook send {form}{' --leg ...' if ticket.leg else ''}")
     kind, fields = _request(ticket, action, words, ticket.client_id or secrets.token_hex(4))
     if kind != "s" and (capacity := _capacity(ticket)) is not None:
         fields.append((204, capacity))
@@ -76,16 +81,20 @@ def _request(ticket: Ticket, action: str, words: list[str], name: str) -> tuple[
         case "cancel":
             return "F", requests.cancel(name, words[0])
         case "replace":
-            return "G", [*_order(ticket, name, *words[1:]), (41, words[0])]
+            return "AC" if ticket.leg else "G", [*_order(ticket, name, *words[1:]), (41, words[0])]
         case "quote":
             return "S", _quote(ticket, name, words[0])
         case "cube":
             return "s", _cube(ticket, name, *words)
         case _:
-            return "D", _order(ticket, name, action, *words)
+            return "AB" if ticket.leg else "D", _order(ticket, name, action, *words)
 
 
-def _order(ticket: Ticket, name: str, side: str, quantity: str, series: str) -> list[Field]:
+def _order(ticket: Ticket, name: str, side: str, quantity: str, series: str = "") -> list[Field]:
+    if ticket.leg and (ticket.market or ticket.price is None):
+        raise UserError("a complex order is a Limit Order: give its net price with --price")
+    if ticket.coa and not ticket.leg:
+        raise UserError("--coa needs a complex order: give each leg with --leg")
     if ticket.market == (ticket.price is not None):
         raise UserError("give either --price for a Limit Order or --market for a Market Order")
     size = _quantity(quantity)
@@ -93,12 +102,24 @@ def _order(ticket: Ticket, name: str, side: str, quantity: str, series: str) -> 
     _choice("--tif", time_in_force, requests.TIMES_IN_FORCE)
     price = None if ticket.price is None else read_price("--price", ticket.price)
     sign = _choice("the side", side, _SIDES)
-    fields = requests.order(name, series, sign, size, price, time_in_force)
+    if ticket.leg and price is not None:
+        legs = [_leg(text) for text in ticket.leg]
+        fields = requests.complex_order(name, legs, sign, size, price, time_in_force)
+        fields += [(9416, "C")] if ticket.coa else []
+    else:
+        fields = requests.order(name, series, sign, size, price, time_in_force)
     if ticket.auction_id is None:
         return fields
     if time_in_force != "gtx":
         raise UserError("--auction-id needs --tif gtx")
     return [*fields, (20041, ticket.auction_id)]
+
+
+def _leg(text: str) -> requests.Leg:
+    match = _LEG.fullmatch(text)
+    if match is None:
+        raise UserError(f"--leg takes +RATIO:SERIES to buy or -RATIO:SERIES to sell, not {text!r}")
+    return requests.Leg(match[3], SELL if match[1] == "-" else BUY, int(match[2]))
 
 
 def _cube(ticket: Ticket, name: str, side: str, quantity: str, series: str) -> list[Field]:
@@ -192,4 +213,6 @@ async def submit(
         session.send(kind, fields)
         await session.barrier()
         await session.wait_until(is_settled, wait_s)
+        if kind in ("AB", "AC"):
+            await session.barrier()  # The legs' reports follow the strategy's.
     return not any(map(reports.is_refusal, heard))

@@ -27,7 +27,7 @@ def test_standard_tags_keep_their_standard_names():
     ours = dialect("4.4").fields
     renamed = [tag for tag in ours if tag in names and ours[tag].name not in names[tag]]
     assert renamed == []
-    assert [tag for tag in ours if tag not in names and tag < 5000] == [1409]
+    assert [tag for tag in ours if tag not in names and tag < 5000] == [1358, 1409]
 
 
 @pytest.mark.parametrize(("version", "fill_types"), [("4.2", {"1", "2"}), ("4.4", {"F"})])

@@ -227,3 +227,53 @@ def test_the_example_client_gets_a_fill(tmp_path):
         command = [sys.executable, EXAMPLE / "client.py", "client.cfg", SERIES, "1.20"]
         output = subprocess.check_output(command, cwd=tmp_path, text=True, timeout=30)
     assert output.splitlines() == ["new", "filled 1 at 1.20 R604 Filled at an away market"]
+
+
+@pytest.mark.parametrize(("comp_id", "version"), [("BUYER", "4.2"), ("SELLER", "4.4")])
+def test_quickfix_trades_a_vertical_and_a_coa_through_a_kill(tmp_path, comp_id, version):
+    high = "XYZ270115C00055000"
+    low_leg = "600=XYZ|608=OC|611=20270115|612=50|623=1"
+    vertical = f"555=2|{low_leg}|624=1|654=L|600={high}|623=1|624=2|654=H"
+    mirror = f"555=2|600={high}|623=1|624=1|654=H|{low_leg}|624=2|564=O|654=L"
+    sessions = {comp_id: version, "MM1": "4.2"}
+
+    def executions(reports):
+        return [each.pick(11, 442, 55, 54, 32, 31) for each in reports]
+
+    with Server(tmp_path, classes=CLASSES.replace(PUT, high)) as server:
+        server.away("0.40", "0.60", series=high)
+        open_market(server)
+        with logged_on(tmp_path, server, **sessions) as (client, maker):
+            maker.quote("Q1", SERIES, "1.00", "1.20")
+            maker.quote("Q2", high, "0.40", "0.60")
+            assert executions(client.ask("AB", f"11=A|38=2|40=2|44=0.80|{vertical}")[1:]) == [
+                ("A", "3", "XYZ", "1", "2", "0.80"),
+                ("A", "2", SERIES, "1", "2", "1.20"),
+                ("A", "2", high, "2", "2", "0.40"),
+            ]
+            answers = client.ask("AB", f"11=R|38=1|40=2|44=-0.95|59=1|{mirror}")
+            answers += client.ask("AC", f"11=S|41=R|38=1|40=2|44=-0.90|59=1|{mirror}")
+            answers += client.ask("AB", f"11=X|38=1|40=2|44=0|555=1|{low_leg}|624=1")
+            answers += client.ask("AB", f"11=B|38=5|40=2|44=0.80|9416=C|{vertical}")
+            answers += maker.ask("AB", f"11=G|38=5|40=2|44=-0.70|59=5|{mirror}")[-1:]
+            assert [each[150] for each in answers] == ["0", "5", "8", "0", "0"]
+            client.barrier(), maker.barrier()  # QuickFIX has now stored the reports' numbers.
+        before = server.state_hash()
+        server.kill()
+        server.start()
+        assert server.state_hash() == before
+        assert server.stop() == 0  # The next start is from a snapshot.
+        server.start()
+        with logged_on(tmp_path, server, **sessions) as (client, maker):
+            client.barrier(), maker.barrier()
+            server.advance(500)
+            bought, sold = client.barrier(), maker.barrier()
+            assert executions(bought)[0] == ("B", "3", "XYZ", "1", "5", "0.70")
+            assert executions(sold) == [
+                ("G", "3", "XYZ", "1", "5", "-0.70"),
+                ("G", "2", high, "1", "5", bought[2][31]),
+                ("G", "2", SERIES, "2", "5", bought[1][31]),
+            ]
+            assert [each[654] for each in sold[1:]] == ["H", "L"]
+            (cancelled,) = client.ask("F", "11=T|41=S")
+            assert cancelled.pick(150, 54, 44, 600) == ("4", "1", "-0.90", high)
