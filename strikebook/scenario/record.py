@@ -7,12 +7,14 @@ from typing import NamedTuple
 from engine import reasons
 from engine.auction.imbalance import Imbalance
 from engine.book.order import EXPOSED, MARKET, QUOTE, Order
+from engine.complex.strategy import strategy_of
 from engine.events import Liquidity, MarketData, Reports, TradeKind
 from engine.instruments.series import Series
 from engine.participants import Port
 from engine.prices import BUY, format_price
 from engine.reasons import Reason
 from engine.risk.state import Breach
+from strikebook.scenario.strategies import net_text, sign_of
 from strikebook.scenario.words import QUOTE_SIDES, Sized
 
 Narrator = Callable[[int, str], None]  # Takes the venue's time and a sentence.
@@ -40,6 +42,7 @@ class Tape:
     quotes: list[str] = field(default_factory=list)
     prints: list[Print] = field(default_factory=list)
     rfrs: list[str] = field(default_factory=list)
+    coas: list[tuple[int, int, bool]] = field(default_factory=list)  # Side, units, started.
     imbalances: list[Imbalance] = field(default_factory=list)
     imbalance: Imbalance | None = None  # The latest, checked or not.
 
@@ -100,8 +103,9 @@ def _name(identifier: bytes) -> str:
 
 
 def _terms(order: Order) -> str:
-    price = "market" if order.flags & MARKET else format_price(order.limit)
-    return f"{verb(order.side)} {order.quantity} at {price} {order.time_in_force.value}"
+    sign = sign_of(order)
+    price = "market" if order.flags & MARKET else net_text(sign * order.limit)
+    return f"{verb(sign * order.side)} {order.quantity} at {price} {order.time_in_force.value}"
 
 
 class Story:
@@ -123,6 +127,8 @@ class PrivateRecord(Reports):
         self.orders: dict[str, Order] = {}  # The latest accepted under each name.
         self.fills: list[Fill] = []
         self.away_fills: list[Fill] = []
+        self.net_fills: list[Fill] = []
+        self.leg_fills: list[tuple[str, str, int, int]] = []  # Party, symbol, quantity, price.
         self.cancels: list[str] = []
         self.rejects: list[str] = []
         self.breaches: list[str] = []
@@ -136,7 +142,7 @@ class PrivateRecord(Reports):
         self._story.tell(f"{party(order)} accepted: {_terms(order)}")
 
     def rejected(self, order: Order, reason: Reason) -> None:
-        self._refuse(party(order), "rejected", reason)
+        self.refuse(party(order), "rejected", reason)
 
     def filled(
         self,
@@ -148,9 +154,27 @@ class PrivateRecord(Reports):
         reason: Reason,
     ) -> None:
         fills = self.away_fills if liquidity is Liquidity.ROUTED else self.fills
-        fills.append(Fill(party(order), order.side, quantity, price, trade_id, reason.name))
-        event = f"{party(order)} {verb(order.side)} {quantity} at {format_price(price)}"
-        self._story.tell(event, reason)
+        if order.series.strategy is not None:
+            fills = self.net_fills
+        side, price = sign_of(order) * order.side, sign_of(order) * price
+        fills.append(Fill(party(order), side, quantity, price, trade_id, reason.name))
+        self._story.tell(f"{party(order)} {verb(side)} {quantity} at {net_text(price)}", reason)
+
+    def legs_filled(
+        self,
+        order: Order,
+        prices: list[int],
+        units: int,
+        trade_id: int,
+        liquidity: Liquidity,
+        reason: Reason,
+    ) -> None:
+        strategy = strategy_of(order.series)
+        legs = [(leg.series.symbol, leg.ratio) for leg in strategy.legs]
+        if strategy.shares:
+            legs.append(("", abs(strategy.shares)))
+        for (symbol, ratio), price in zip(legs, prices, strict=True):
+            self.leg_fills.append((party(order), symbol, units * ratio, price))
 
     def cancelled(self, order: Order, request_id: bytes, reason: Reason) -> None:
         balance = order.quantity - order.filled
@@ -168,19 +192,19 @@ class PrivateRecord(Reports):
     def cancel_refused(
         self, port: Port, request_id: bytes, client_id: bytes, order: Order | None, reason: Reason
     ) -> None:
-        self._refuse(_name(client_id), "cancel refused", reason)
+        self.refuse(_name(client_id), "cancel refused", reason)
 
     def replace_refused(
         self, port: Port, request_id: bytes, client_id: bytes, order: Order | None, reason: Reason
     ) -> None:
-        self._refuse(_name(client_id), "replace refused", reason)
+        self.refuse(_name(client_id), "replace refused", reason)
 
     def restated(self, order: Order, reason: Reason) -> None:
         prices = f"working {price_or_none(order.working)}, display {price_or_none(order.display)}"
         self._story.tell(f"{party(order)} {prices}", reason)
 
     def noted(self, order: Order, reason: Reason, price: int, quantity: int) -> None:
-        if order.marks & EXPOSED and reason is not reasons.CUBE_STARTED:
+        if order.marks & EXPOSED and reason not in (reasons.CUBE_STARTED, reasons.COA_STARTED):
             self.conclusions.append(f"{party(order)} {reason.name}")
         amount = f" {quantity}" if quantity else ""
         where = f" at {format_price(price)}" if price else ""
@@ -190,7 +214,7 @@ class PrivateRecord(Reports):
         self.breaches.append(f"{breach.firm.name} {breach.reason.name} {breach.action}")
         self._story.tell(f"{breach.firm.name} breach, {breach.action}", breach.reason)
 
-    def _refuse(self, name: str, what: str, reason: Reason) -> None:
+    def refuse(self, name: str, what: str, reason: Reason) -> None:
         self.rejects.append(f"{name} {reason.name}")
         self._story.tell(f"{name} {what}", reason)
 
@@ -236,6 +260,11 @@ class PublicRecord(MarketData):
     def request_for_responses(
         self, series: Series, auction_id: int, side: int, quantity: int, price: int, started: bool
     ) -> None:
+        if series.strategy is not None:
+            self.tape(series).coas.append((side, quantity, started))
+            state = "" if started else " ended"
+            self._story.tell(f"RFR {auction_id}: {verb(side)} {quantity} of {series.symbol}{state}")
+            return
         text = rfr_text(side, quantity, price, started)
         self.tape(series).rfrs.append(text)
         self._tell(series, f"RFR {auction_id}: {text}")

@@ -111,6 +111,7 @@ def _surprises(
     unchecked = {"rejects": record.rejects}
     if strict:
         unchecked["fills"] = fill_totals(record.fills)
+        unchecked["net fills"] = fill_totals(record.net_fills)
         unchecked["away fills"] = fill_totals(record.away_fills)
         unchecked["cancels"] = record.cancels
         unchecked["breaches"] = record.breaches

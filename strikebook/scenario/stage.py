@@ -7,6 +7,8 @@ from typing import Any, Final, TypeVar
 from config.errors import suggest
 from engine.book.order import Order
 from engine.commands import AddPort, ListClass, ListSeries
+from engine.complex.definition import StrategyError
+from engine.complex.strategy import Leg
 from engine.instruments.osi import parse_osi
 from engine.instruments.series import Series
 from engine.participants import Port
@@ -46,6 +48,7 @@ class Stage:
         self.start_ns = to_ns(_DEFAULT_START)
         self.trigger_ns = 0  # What the scenario calls T.
         self.tickets: dict[bytes, tuple[Ticket, Order]] = {}  # As sent, by client identifier.
+        self.strategies: dict[str, list[Leg]] = {}
         self.requests = 0
         self.default_series = ""
         self.line_series = ""  # From the `in NAME` that ends the current line.
@@ -117,6 +120,20 @@ class Stage:
 
     def listed_series(self) -> Series:
         return self.market.series_named(self.series().symbol)
+
+    def legs(self) -> list[Leg]:
+        """Return the strategy that the current line is about: by default, the first."""
+        name = self.line_series or next(iter(self.strategies), "")
+        if not name:
+            raise StepError('declare a strategy first, as in "strategy V +1 A, -1 B"')
+        return known(name, self.strategies, "strategy")
+
+    def book(self) -> tuple[Series, int]:
+        """Return that strategy's book, and -1 if it was written as the book's mirror image."""
+        try:
+            return self.sequencer.strategy(self.legs())
+        except StrategyError as error:
+            raise StepError(f"the strategy has no book: {error}") from None
 
     def port(self, name: str) -> Port:
         """Return a port. One that was not declared belongs to a firm of the same name."""

@@ -8,6 +8,7 @@ from engine.book import order as flag
 from engine.book.order import Capacity, Order, TimeInForce
 from engine.instruments.series import Series
 from engine.participants import Port
+from strikebook.scenario.strategies import Net
 from strikebook.scenario.words import StepError, Words
 
 
@@ -22,6 +23,7 @@ class Ticket:
     capacity: Capacity | None = None
     port: str = ""
     terms: dict[str, Any] = field(default_factory=dict)  # By attribute of the core's Terms.
+    net: Net | None = None  # It makes the order a complex one.
 
     def order(self, port: Port, client_id: bytes, series: Series, side: int) -> Order:
         time_in_force = self.time_in_force or TimeInForce.DAY
@@ -34,6 +36,14 @@ class Ticket:
             setattr(order.more_terms(), name, value)
         return order
 
+    def complex_order(
+        self, port: Port, client_id: bytes, book: Series, sign: int, side: int
+    ) -> Order:
+        """`side` is the sender's, and `sign` turns it and the net price into the book's."""
+        flags = self.flags | flag.COMPLEX | (flag.MIRRORED if sign < 0 else 0)
+        limit = sign * self.net.price(book, sign) if self.net else 0
+        return replace(self, flags=flags, limit=limit).order(port, client_id, book, sign * side)
+
     def amended(self, changes: "Ticket") -> "Ticket":
         """Return this ticket with whatever `changes` states, and the rest as it was."""
         repriced = changes.limit is not None
@@ -45,6 +55,7 @@ class Ticket:
             time_in_force=changes.time_in_force or self.time_in_force,
             capacity=changes.capacity or self.capacity,
             terms=self.terms | changes.terms,
+            net=changes.net or self.net,
         )
 
 
@@ -90,6 +101,9 @@ QUOTE_TERMS: Final = {"alo": flag.ALO, "mmrp": flag.REPRICING, "mmlo": flag.LIGH
 TERMS: Final[dict[str, Term]] = {
     "at": _at,
     "@": _at,
+    "net": lambda ticket, words: _once(ticket, "net", words.net_price()),
+    "coa": _means(flag.START_AUCTION),
+    "complex-only": _means(flag.COMPLEX_ONLY),
     "market": _means(flag.MARKET),
     "via": lambda ticket, words: _once(ticket, "port", words.name("a port's name")),
     **{each.value: _means(time_in_force=each) for each in TimeInForce},
@@ -131,4 +145,6 @@ def read_terms(ticket: Ticket, words: Words, until: str = "") -> Ticket:
             words.choice(TERMS, "an order term")(ticket, words)
     if ticket.flags & flag.MARKET and ticket.limit is not None:
         raise StepError("a Market Order has no limit price; remove one of the two")
+    if ticket.net and ticket.limit is not None:
+        raise StepError('a complex order has only a net price; remove the "at" price')
     return ticket

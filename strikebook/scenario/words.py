@@ -11,6 +11,7 @@ from typing import Final, NamedTuple, TypeVar
 from config.errors import suggest
 from engine import reasons
 from engine.prices import BUY, MILLISECOND, SECOND, SELL, format_price, parse_price
+from strikebook.scenario.strategies import Net
 
 T = TypeVar("T")
 
@@ -135,6 +136,23 @@ class Words:
         price = self._reflect(self.fixed_price())
         self._tokens[self._next - 1] = format_price(price)
         return price
+
+    def net_price(self) -> Net:
+        return self._net(self.take("a net price such as -0.20"))
+
+    def net_sized(self) -> tuple[Net, int] | None:
+        """Read `-0.20x10`, or `-` for an empty side."""
+        word = self.take("a net price and size such as -0.20x10, or - for none")
+        price, times, size = word.partition("x")
+        if word != "-" and not times:
+            raise _wrong(word, "a net price and size such as -0.20x10")
+        return (self._net(price), _quantity(size)) if times else None
+
+    def _net(self, word: str) -> Net:
+        if self._pivot:
+            self._tokens[self._next - 1] = f"mirror({self._tokens[self._next - 1]})"
+        size = _price(word[1:] if word.startswith(("+", "-")) else word)
+        return Net(-size if word.startswith("-") else size, self._pivot)
 
     def sized(self, default_size: int | None = None) -> Sized:
         """Read `1.20x10`, or `-` for an empty side."""

@@ -66,7 +66,11 @@ def outcomes(text, **options):
     return [play(run, **options) for run in loads(text, "t", mirror=True)]
 
 
-@pytest.mark.parametrize("kind", table.EXPECTATIONS)
+# Those on complex orders need another market, and are in test_complex_steps.py.
+COMPLEX = ("net", "leg", "complex", "derived")
+
+
+@pytest.mark.parametrize("kind", [k for k in table.EXPECTATIONS if not k.startswith(COMPLEX)])
 def test_an_expectation_passes_only_on_what_happened(kind):
     true, *false = CLAIMS[kind]
     ending = "" if kind == "rejects" else "expect rejects S3 off_grid"
@@ -215,7 +219,7 @@ def test_every_term_of_the_core_has_a_word():
     reached = core.QUOTE
     for flags in [valued.flags, *QUOTE_TERMS.values(), *(ticket.flags for ticket in tickets)]:
         reached |= flags
-    assert reached == 2 * core.DIRECTED - 1
+    assert reached == (2 * core.DIRECTED - 1) | core.COMPLEX_ONLY | core.START_AUCTION
     market = Market("open")
     terms = valued.order(market.port("P"), b"B1", market.series(), BUY).terms
     assert (terms.stop_price, terms.display_size, terms.minimum_size) == (13_000, 2, 3)
@@ -223,7 +227,7 @@ def test_every_term_of_the_core_has_a_word():
 
 
 def _stands_alone(term):
-    valued = ("stop", "showing", "minimum", "directed", "sub-id", "auction")
+    valued = ("stop", "showing", "minimum", "directed", "sub-id", "auction", "net")
     return term not in ("at", "@", "via", *valued)
 
 

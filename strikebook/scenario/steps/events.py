@@ -8,6 +8,7 @@ from engine.events import TradeKind
 from engine.prices import BUY, SELL, format_price
 from strikebook.scenario.record import Fill, Print, verb
 from strikebook.scenario.stage import Action, Stage
+from strikebook.scenario.strategies import net_text
 from strikebook.scenario.words import StepError, Words
 
 T = TypeVar("T")
@@ -44,7 +45,7 @@ def totals(entries: Iterable[tuple[str, int, int]]) -> list[str]:
     sums: Counter[tuple[int, str]] = Counter()
     for party, quantity, price in entries:
         sums[price, party] += quantity
-    return [f"{key[1]} {sums[key]} at {format_price(key[0])}" for key in sorted(sums)]
+    return [f"{key[1]} {sums[key]} at {net_text(key[0])}" for key in sorted(sums)]
 
 
 def fill_totals(fills: list[Fill]) -> list[str]:
@@ -116,6 +117,8 @@ def trades(words: Words) -> Action:
 
 def _trade(pair: list[Fill], wanted: _Trade | None) -> _Trade:
     """Join the sides of a trade. Its reason is that of either side, and is given only if asked."""
+    if len(pair) == 1:
+        pair = [*pair, pair[0]._replace(party="legging", side=-pair[0].side)]
     sell, buy = sorted(pair, key=lambda fill: fill.side)
     reason = wanted.reason if wanted else buy.reason
     if reason not in ("", sell.reason):

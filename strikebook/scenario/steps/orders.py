@@ -4,11 +4,13 @@ from typing import Final
 
 from engine.book.order import MARKET, STOP, Order
 from engine.commands import Disconnect
+from engine.complex.definition import StrategyError
 from engine.crosses.immediate import CrossKind
 from engine.prices import BUY, SELL
 from engine.sequencer import UNCHANGED
 from strikebook.scenario.record import client_id
 from strikebook.scenario.stage import Action, Stage, known
+from strikebook.scenario.strategies import sign_of
 from strikebook.scenario.ticket import QUOTE_TERMS, Ticket, read_ticket
 from strikebook.scenario.words import Sized, StepError, Words
 
@@ -18,12 +20,23 @@ _CROSSES: Final = {each.value: each for each in CrossKind if each is not CrossKi
 def order(side: int, words: Words) -> Action:
     name = _subject(words)
     ticket = read_ticket(words)
+    if ticket.net:
+        return lambda stage: _send_complex(stage, name, ticket, side)
     if ticket.limit is None:
         if not ticket.flags & (MARKET | STOP):
             raise StepError('the order has no price; add "at 1.20" or "at market"')
         ticket.flags |= MARKET
 
     return lambda stage: stage.sequencer.submit(_new_order(stage, name, ticket, side))
+
+
+def _send_complex(stage: Stage, name: str, ticket: Ticket, side: int) -> None:
+    try:
+        stage.sequencer.strategy(stage.legs())
+    except StrategyError as error:
+        stage.private.refuse(name, "rejected", error.reason)
+    else:
+        stage.sequencer.submit(_new_order(stage, name, ticket, side))
 
 
 def cross(words: Words) -> Action:
@@ -57,7 +70,10 @@ def send_cross(kind: CrossKind, sides: list[tuple[str, Ticket, int]]) -> Action:
 
 def _new_order(stage: Stage, name: str, ticket: Ticket, side: int) -> Order:
     identifier, port = client_id(name), stage.port(ticket.port or name)
-    sent = ticket.order(port, identifier, stage.listed_series(), side)
+    if ticket.net:
+        sent = ticket.complex_order(port, identifier, *stage.book(), side)
+    else:
+        sent = ticket.order(port, identifier, stage.listed_series(), side)
     earlier = stage.private.orders.get(name)
     if earlier is None or not earlier.leaves:
         stage.tickets[identifier] = (ticket, sent)
@@ -91,8 +107,15 @@ def replace(words: Words) -> Action:
         earlier, target = _sent(stage, name)
         ticket, identifier = earlier.amended(changes), _request(stage, name)
         port = stage.port(changes.port) if changes.port else target.port
-        series = stage.series() if stage.line_series else target.series
-        replacement = ticket.order(port, identifier, series, target.side)
+        if (changes.limit is not None) if earlier.net else changes.net:
+            raise StepError('price a complex order with "net", and any other with "at"')
+        if earlier.net:
+            sign = sign_of(target)
+            book = stage.book() if stage.line_series else (target.series, sign)
+            replacement = ticket.complex_order(port, identifier, *book, sign * target.side)
+        else:
+            series = stage.series() if stage.line_series else target.series
+            replacement = ticket.order(port, identifier, series, target.side)
         stage.tickets[identifier] = (ticket, replacement)
         stage.sequencer.replace(target.client_id, replacement)
 

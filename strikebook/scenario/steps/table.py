@@ -11,6 +11,7 @@ from engine.prices import BUY, SELL
 from strikebook.scenario.stage import Action, Stage
 from strikebook.scenario.steps import (
     clock,
+    complex_orders,
     cube,
     events,
     officials,
@@ -34,6 +35,7 @@ DECLARATIONS: Final[dict[str, Kind]] = {
 INPUTS: Final[dict[str, Kind]] = {
     "use": setup.use,
     "port": setup.port,
+    "strategy": complex_orders.strategy,
     "wait": clock.wait,
     "at": clock.at,
     "away": outside.away,
@@ -75,6 +77,12 @@ EXPECTATIONS: Final[dict[str, Kind]] = {
     "rfrs": cube.rfrs,
     "range": cube.permissible_range,
     "conclusions": cube.conclusions,
+    "net fills": complex_orders.net_fills,
+    "leg fills": complex_orders.leg_fills,
+    "complex bids": partial(complex_orders.book, BUY),
+    "complex offers": partial(complex_orders.book, SELL),
+    "complex rfrs": complex_orders.rfrs,
+    "derived": complex_orders.derived,
     "order": state.order,
     "bids": partial(state.book, BUY),
     "offers": partial(state.book, SELL),
@@ -101,7 +109,7 @@ class Step:
         if not self.is_declaration:
             stage.prepare()
         stage.line_series = self.series
-        if self.series:
+        if self.series and self.series not in stage.strategies:
             stage.series()
         self.action(stage)
 
