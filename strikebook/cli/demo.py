@@ -19,6 +19,7 @@ _OPTIONS: Final = {
     "admin.listen": "--admin-port",
     "feeds.opra": "--opra",
     "feeds.imbalance": "--imbalance",
+    "feeds.complex": "--complex",
 }
 
 
@@ -39,6 +40,14 @@ def demo(
     imbalance: Annotated[
         str, typer.Option(metavar="IP:PORT", help="The same, for the imbalance feed.")
     ] = str(_USUAL.feeds.imbalance.destination),
+    complex_feed: Annotated[
+        str | None,
+        typer.Option(
+            "--complex",
+            metavar="IP:PORT",
+            help="The same, for the Complex feed. Default: its group, if the others use groups.",
+        ),
+    ] = None,
     data_dir: Annotated[
         Path | None,
         typer.Option(metavar="FOLDER", help="Keep the settings and journal in this new folder."),
@@ -52,11 +61,14 @@ def demo(
         from strikebook.simulator.demo import run_demo
         from strikebook.simulator.settings import Endpoints
 
+        first = _feed("--opra", opra), _feed("--imbalance", imbalance)
+        uses_groups = all(address.is_multicast for address in first)
+        usual = str(_USUAL.feeds.complex.destination) if uses_groups else "127.0.0.1:0"
         endpoints = Endpoints(
             Address("127.0.0.1", fix_port),
             Address("127.0.0.1", admin_port),
-            _feed("--opra", opra),
-            _feed("--imbalance", imbalance),
+            *first,
+            _feed("--complex", complex_feed or usual),
         )
         logs.configure("WARNING", "auto")
         try:

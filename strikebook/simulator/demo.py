@@ -35,6 +35,7 @@ async def run_demo(folder: Path, endpoints: Endpoints, seed: int, duration_s: fl
     with UdpReceiver() as receiver:
         endpoints.opra = _subscribe(receiver, endpoints.opra)
         endpoints.imbalance = _subscribe(receiver, endpoints.imbalance)
+        endpoints.complex = _subscribe(receiver, endpoints.complex)
         settings = config.loads(settings_text(endpoints, market), path)
         async with Exchange(settings) as exchange, market.connected(exchange):
             endpoints.fix = Address(*exchange.fix_address)

@@ -1,4 +1,4 @@
-"""The demo's day: the opening, then trading with a halt, a CUBE or a collar now and then."""
+"""The demo's day: the opening, then trading with a halt, an auction or a collar now and then."""
 
 import asyncio
 import contextlib
@@ -22,6 +22,7 @@ from strikebook.simulator.listings import (
     LEGACY,
     OPEN,
     SIMULATED,
+    STEADY,
     WIDE,
 )
 from strikebook.simulator.participants import (
@@ -45,6 +46,9 @@ _FIRST_CUBE: Final = 1
 _ROUNDS_BETWEEN_CUBES: Final = 12
 _FIRST_WALK: Final = 5
 _ROUNDS_BETWEEN_WALKS: Final = 24
+_FIRST_COA: Final = 2
+_ROUNDS_BETWEEN_COAS: Final = 16
+_ROUNDS_BETWEEN_SPREADS: Final = 4
 _WIDE_MARKET: Final = (DOLLAR, 2 * DOLLAR)
 _LEGAL_MARKET: Final = (145 * CENT, 155 * CENT)
 
@@ -93,10 +97,14 @@ class SimulatedMarket:
         self._say("The trading day is over.")
 
     def hear_feed(self, entry: Entry) -> None:
-        """The market makers learn of a CUBE Auction from the feed, as anyone would."""
-        is_start = entry["message"] == "series_rfq" and entry["status"] == "O"
-        if is_start and entry.get("series") in AMERICAN.symbols():
-            for maker in self.makers:
+        """The market makers learn of a CUBE Auction or a COA from the feed, as anyone would."""
+        if entry["message"] != "series_rfq" or entry["status"] != "O" or "series" not in entry:
+            return
+        for maker in self.makers:
+            if entry["rfq_type"] == "C" and entry["series"].startswith("+"):
+                for stock in self._stocks:
+                    maker.respond_to_coa(entry, stock)
+            elif entry["series"] in AMERICAN.symbols():
                 maker.respond(entry)
 
     async def _open(self) -> None:
@@ -138,6 +146,18 @@ class SimulatedMarket:
             self._say(f"{LEGACY.root}: a Market Order walks a wide market, one collar a second.")
             await self._quote_wide(0, 0)
             self.customers[1].buy_at_market(WIDE)
+        elif stock.listing is STEADY:
+            await self._trade_spreads(stock, rounds)
+
+    async def _trade_spreads(self, stock: Stock, rounds: int) -> None:
+        buyer, seller = self.customers
+        if rounds % _ROUNDS_BETWEEN_COAS == _FIRST_COA:
+            self._say(f"{STEADY.root}: a Complex Order Auction for a call spread.")
+            buyer.start_coa(stock)
+        elif rounds % _ROUNDS_BETWEEN_SPREADS == 0:
+            buyer.trade_spread(stock, BUY, "day")
+            await buyer.session.barrier()
+            seller.trade_spread(stock, SELL, "ioc")
 
     async def _quote_wide(self, away_bid: int, away_offer: int) -> None:
         await self._exchange.apply(AwayQuote(WIDE.symbol(), away_bid, 50, away_offer, 50))

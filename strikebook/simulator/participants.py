@@ -13,8 +13,9 @@ from engine.prices import BUY, CENT, SELL, parse_price
 from feeds.subscribe.entries import Entry
 from strikebook.client import reports, requests
 from strikebook.client.initiator import Initiator
-from strikebook.client.wire import Received
+from strikebook.client.wire import Field, Received
 from strikebook.simulator.prices import Stock
+from strikebook.simulator.spreads import legs_named, net_value, vertical
 
 _AWAY_EDGE: Final = 4 * CENT
 _AWAY_SIZE: Final = 100
@@ -79,6 +80,18 @@ class MarketMaker(Trader):
         fields = requests.order(next(self._ids), rfr["series"], side, size, max(price, CENT), "gtx")
         self.session.send("D", [*fields, (20041, rfr["auction_id"])])
 
+    def respond_to_coa(self, rfr: Entry, stock: Stock) -> None:
+        """A COA's RFR has no price, so answer at the strategy's value or a cent from it."""
+        legs = legs_named(rfr["series"])
+        value = net_value(stock, legs)
+        if value is None:
+            return
+        side = SELL if rfr["side"] == "B" else BUY
+        price = value - side * self._random.randint(0, 1) * CENT
+        size = self._random.randint(10, 15)
+        fields = requests.complex_order(next(self._ids), legs, side, size, price, "gtx")
+        self.session.send("AB", [(20041, rfr["auction_id"]), *fields])
+
 
 class Customer(Trader):
     """Takes liquidity, or joins the market with an order that it cancels in time."""
@@ -124,6 +137,21 @@ class Customer(Trader):
         terms = side, self._random.randrange(50, 101, 10), offer if side == BUY else bid
         contra = requests.Contra(auto_match=True)
         self.session.send("s", requests.cube(next(self._ids), contract.symbol(), *terms, contra))
+
+    def trade_spread(self, stock: Stock, side: int, time_in_force: str) -> None:
+        """Bid or offer at the value, so that two customers' orders pair off."""
+        self.session.send("AB", self._spread(stock, side, 5, 0, time_in_force))
+
+    def start_coa(self, stock: Stock) -> None:
+        side = self._random.choice((BUY, SELL))
+        self.session.send("AB", [(9416, "C"), *self._spread(stock, side, 20, 3 * CENT, "day")])
+
+    def _spread(
+        self, stock: Stock, side: int, quantity: int, edge: int, time_in_force: str
+    ) -> list[Field]:
+        legs = vertical(stock)
+        price = (net_value(stock, legs) or 0) + side * edge
+        return requests.complex_order(next(self._ids), legs, side, quantity, price, time_in_force)
 
     def buy_at_market(self, contract: Contract) -> None:
         self._order(contract, BUY, 5, None, "day")

@@ -31,6 +31,7 @@ class Endpoints:
     admin: Address
     opra: Address
     imbalance: Address
+    complex: Address
     token: str = field(default_factory=lambda: secrets.token_hex(12))
 
 
@@ -45,6 +46,7 @@ def settings_text(endpoints: Endpoints, market: SimulatedMarket) -> str:
         _table("[admin]", listen=str(endpoints.admin), token=endpoints.token),
         _table("[feeds.opra]", destination=str(endpoints.opra)),
         _table("[feeds.imbalance]", destination=str(endpoints.imbalance)),
+        _table("[feeds.complex]", destination=str(endpoints.complex)),
         # LAB is first because `load --config` takes the first series.
         _class(LAB),
         *(
@@ -85,7 +87,7 @@ Strikebook demo: {series} series in {roots}, {LEAD_IN_S} seconds before the open
   Password     {FREE_SESSIONS[0].password}
   Admin API    http://{endpoints.admin}
   Admin token  {endpoints.token}
-  Feeds        OPRA {endpoints.opra}, imbalances {endpoints.imbalance}
+  Feeds        OPRA {endpoints.opra}, imbalances {endpoints.imbalance}, complex {endpoints.complex}
   Settings     {path}
 
 For a fill of your own, paste this into another terminal:
@@ -94,7 +96,7 @@ For a fill of your own, paste this into another terminal:
 
 Below is a sample of the feeds, mostly three series.
 {HALTING.root} halts soon after the open. {AMERICAN.root} has CUBE Auctions.
-{LEGACY.root} has collared Market Orders. Ctrl-C stops the demo.
+{LEGACY.root} has collared Market Orders. {STEADY.root} has spreads. Ctrl-C stops the demo.
 """
 
 

@@ -1,4 +1,4 @@
-"""A readable sample of the feeds: a few series, every CUBE Auction, and a count of the rest."""
+"""A readable sample of the feeds: a few series, every CUBE and COA, and a count of the rest."""
 
 import math
 from collections import Counter
@@ -38,6 +38,8 @@ class Tape:
 
     def _line(self, entry: Entry, now_s: float) -> str:
         message: str = entry["message"]
+        if message in ("quote", "trade"):  # A strategy's. Its legs are counted from OPRA.
+            return format_entry(entry) if message == "trade" else ""
         kind, series = _KINDS.get(message, message), entry.get("series", "")
         self._counts[kind] += 1
         if kind == "series_rfq" or (kind == "trade" and entry["type"] == _CUBE_SALE):

@@ -84,6 +84,15 @@ def test_the_demo_shows_a_cube_auction_and_a_collar_walk(demo):
 
 
 @pytest.mark.long
+@netns.in_namespace
+def test_the_demo_trades_a_spread_and_runs_a_coa(demo):
+    expect(demo, r" trade +\+1 XYZ\w+ -1 XYZ\w+ 5 at .*, complex")
+    expect(demo, r" rfr +\+1 XYZ.* COA \d+ started")
+    expect(demo, r" trade +\+1 XYZ.*, complex$")  # With a response, not with the leg markets.
+    stop(demo)
+
+
+@pytest.mark.long
 def test_the_demo_runs_on_free_ports_for_a_set_time_and_keeps_its_folder(tmp_path):
     options = ["--fix-port", "0", "--admin-port", "0", "--opra", "127.0.0.1:0", "--duration", "1"]
     output = output_of(netns.isolated([*STRIKEBOOK, "demo", *options, "--data-dir", tmp_path]))
