@@ -17,7 +17,7 @@ def leg_prices(book: Series, markets: LegMarkets, net: int, units: int) -> list[
     """Return a price for each option leg, then the stock's, that make the net price; or None.
 
     No leg is outside its BBO, and the option legs may not all sit on a derived price that a
-    Customer helps to make: one of them must improve on it.
+    Customer helps to make: one of them must improve on it. Arca 6.91(a)(2).
     """
     terms = [_term(markets, index) for index in range(len(markets.legs))]
     least = sum(term.weight * (term.low if term.weight > 0 else term.high) for term in terms)
