@@ -91,7 +91,10 @@ def close(market: Market, book: Series) -> None:
 
 def retest(market: Market, book: Series, strategy: Strategy) -> bool:
     """Trade the best resting order that now can; of two, the later. Arca 6.91(a)(2)(iii)."""
-    ready = [_first_ready(side, book, strategy) for side in (book.bids, book.offers)]
+    sides = [book.bids, book.offers]
+    if strategy.coa is not None:
+        sides = [book.contra(strategy.coa.order.side)]  # The others rank behind the COA's order.
+    ready = [_first_ready(side, book, strategy) for side in sides]
     found = [order for order in ready if order is not None]
     if not found:
         return False

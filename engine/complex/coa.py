@@ -6,7 +6,7 @@ from engine import reasons
 from engine.book.order import EXPOSED, START_AUCTION, Capacity, Order, TimeInForce, by_time
 from engine.complex.coa_allocation import allocate
 from engine.complex.leg_markets import LegMarkets
-from engine.complex.matching import is_whole, match, post
+from engine.complex.matching import is_whole, match, plan, post
 from engine.complex.strategy import Coa, strategy_of
 from engine.instruments.series import Series
 from engine.market import Market
@@ -130,7 +130,10 @@ def end(market: Market, coa: Coa, cause: Reason, newcomer: Order | None) -> None
         if one.leaves:
             lift(one)
     _expire_responses(market, held)
-    for one in held:
+    waited = [one for one in order.series.side(order.side).orders() if plan(one)]
+    opposite = [one for one in held if one.side != order.side]
+    for one in sorted(waited + behind, key=_best_first) + opposite:
+        lift(one)
         match(market, one)
         post(market, one)
 

@@ -33,7 +33,8 @@ def check_strategy(book, market_data):
         best = [order for order in shown if order.limit == shown[0].limit]
         published.append((best[0].limit, sum(order.resting for order in best)) if best else (0, 0))
         tradable = [order for order in shown if not order.flags & o.COMPLEX_ONLY]
-        if tradable and not strategy.shares:
+        waits = strategy.coa is not None and strategy.coa.order.side == side.side
+        if tradable and not strategy.shares and not waits:
             check_cannot_leg(tradable[0], strategy)
     assert market_data.quotes.get(book.symbol, [(0, 0)] * 2) == published
     assert strategy.coa is not None or book.watch is None, "a COA left an order behind"
