@@ -9,7 +9,7 @@ from engine.book.order import ALL_OR_NONE, Capacity, Order
 from engine.complex.executions import cross_orders, leg_in
 from engine.complex.leg_markets import LegMarkets
 from engine.complex.leg_prices import leg_prices
-from engine.complex.matching import after_execution, legging_price, prevent_in_legs
+from engine.complex.matching import after_execution, legging_price
 from engine.complex.strategy import Coa, strategy_of
 from engine.market import Market
 from engine.matching.trades import is_self_trade, prevent_self_trade
@@ -26,8 +26,6 @@ def allocate(market: Market, coa: Coa) -> None:
         derived = legging_price(order, markets)
         level, prices = _best_level(order, markets)
         if derived is not None and (level is None or reaches(order.side, level.price, derived)):
-            if prevent_in_legs(market, order, [top.price for top in markets.taken]):
-                continue
             tied = level is not None and level.price == derived
             if fill_from_earlier_legs(market, coa, markets):
                 continue

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import final
 
 from engine import reasons
-from engine.book.order import ALL_OR_NONE, COMPLEX_ONLY, SELF_TRADE, STP_NEWEST, Order, TimeInForce
+from engine.book.order import ALL_OR_NONE, COMPLEX_ONLY, STP_NEWEST, Order, TimeInForce
 from engine.complex.executions import cross_orders, leg_in
 from engine.complex.leg_markets import LegMarkets
 from engine.complex.leg_prices import leg_prices
@@ -110,9 +110,6 @@ def match(market: Market, order: Order, among: set[int] | None = None) -> None:
         steps = plan(order, among)
         if not steps:
             return
-        legging = [step.prices for step in steps if step.resting is None]
-        if any(prevent_in_legs(market, order, prices) for prices in legging):
-            continue
         for step in steps:
             if step.resting is None:
                 leg_in(market, order, step.prices, step.units, reasons.LEGGED)
@@ -122,21 +119,6 @@ def match(market: Market, order: Order, among: set[int] | None = None) -> None:
                 reason = reasons.COMPLEX_TRADE
                 cross_orders(market, order, step.resting, step.prices, step.units, reason)
         after_execution(market, order)
-
-
-def prevent_in_legs(market: Market, order: Order, prices: list[int]) -> bool:
-    """Apply self-trade prevention before any leg trades, and say whether it cancelled anything."""
-    if not order.flags & SELF_TRADE:
-        return False
-    own: list[Order] = []
-    for index, leg in enumerate(strategy_of(order.series).legs):
-        for place in leg.series.contra(order.side * leg.side).orders():
-            if place.display == prices[index] and is_self_trade(order, place.owner()):
-                own.append(place.owner())
-    for resting in own:
-        if order.leaves and resting.leaves:
-            prevent_self_trade(market, order, resting)
-    return len(own) != 0
 
 
 def after_execution(market: Market, order: Order) -> None:
