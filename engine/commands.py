@@ -146,6 +146,31 @@ class GrantRelief(_Command, frozen=True):
     legal_width_multiplier: int | None = None
 
 
+class HaltSeries(_Command, frozen=True):
+    """Halt a series, a class (its root) or with "" every series, until ResumeSeries."""
+
+    scope: str
+
+
+class ResumeSeries(_Command, frozen=True):
+    """Lift HaltSeries. The series reopen by auction once their underlying is trading."""
+
+    scope: str
+
+
+class DelayOpening(_Command, frozen=True):
+    """Conduct no auction before a time, or with None until further notice. The close ends it."""
+
+    scope: str
+    until_ns: int | None = None
+
+
+class ForceOpening(_Command, frozen=True):
+    """Open without waiting for the trigger, a Legal Width Quote or Market Maker quotes."""
+
+    scope: str
+
+
 Command = (
     ListClass
     | ListSeries
@@ -163,4 +188,8 @@ Command = (
     | Reinstate
     | KillSwitch
     | GrantRelief
+    | HaltSeries
+    | ResumeSeries
+    | DelayOpening
+    | ForceOpening
 )

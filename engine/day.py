@@ -55,12 +55,23 @@ def enter_pre_open(market: Market, series: Series) -> None:
     series.auction = AuctionState(False)
     market.set_phase(series, Phase.PRE_OPEN, reasons.PRE_OPEN)
     publish(market, series, QuoteCondition.REGULAR)
-    if underlying.halted:
+    if underlying.halted or series.suspended:
         halt(market, series)
     elif underlying.triggered:
         begin_auction_process(market, series)
     else:
         publish_imbalance(market, series)
+
+
+def leave_halt(market: Market, series: Series) -> None:
+    """A series stays halted until its trigger, unless the Core Open Auction is still ahead."""
+    underlying = series.option_class.underlying
+    if series.phase is not Phase.HALTED or series.suspended or underlying.halted:
+        return
+    if not market.in_core_hours():
+        enter_pre_open(market, series)
+    elif underlying.triggered:
+        begin_auction_process(market, series)
 
 
 def begin_imbalances(market: Market) -> None:
@@ -96,6 +107,7 @@ def _close_series(market: Market, series: Series) -> None:
     abandon_auction(market, series)
     series.auction = None
     series.relief = None
+    series.not_before = 0
     publish(market, series, QuoteCondition.REGULAR)
     market.set_phase(series, Phase.CLOSED, reasons.CORE_TRADING_ENDED)
     for book in (series.bids, series.offers):

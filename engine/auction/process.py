@@ -21,7 +21,7 @@ from engine.instruments.series import Phase, QuoteCondition, Series
 from engine.instruments.underlying import Underlying
 from engine.market import Market
 from engine.matching.lifecycle import cancel
-from engine.prices import BUY, SELL
+from engine.prices import BUY, NEVER, SELL
 from engine.publishing import publish
 from engine.timers import Timer, TimerKind
 
@@ -40,6 +40,8 @@ def check_auction_trigger(market: Market, underlying: Underlying) -> None:
 
 def begin_auction_process(market: Market, series: Series) -> None:
     """Arca 6.64P-O(a)(5), (d)(1)."""
+    if series.suspended or series.phase not in (Phase.PRE_OPEN, Phase.HALTED):
+        return
     auction_of(series).triggered_at = market.now
     market.set_phase(series, Phase.AUCTION_PROCESS, reasons.AUCTION_TRIGGER)
     publish_imbalance(market, series)
@@ -53,8 +55,9 @@ def evaluate(market: Market, series: Series) -> None:
     wait: int = series.option_class.parameters.rotational_wait_ns
     if market.now >= state.triggered_at + wait:
         bounds = auction_collars(series, market.now)
-        if auction_indicator(series, bounds, market.now) is AuctionIndicator.READY:
-            _cancel_market_orders_if_wide(market, series)
+        ready = auction_indicator(series, bounds, market.now) is AuctionIndicator.READY
+        if (ready or state.forced) and market.now >= series.not_before:
+            _cancel_market_orders_if_wide(market, series, bounds)
             conduct(market, series, bounds)
             return
         schedule_imbalance(market, series)
@@ -73,15 +76,17 @@ def _set_next_check(market: Market, series: Series, state: AuctionState) -> None
     timer: int = parameters.opening_mmq_timer_ns
     waits = (parameters.rotational_wait_ns, timer, 2 * timer, parameters.initial_auction_period_ns)
     ahead = [state.triggered_at + wait for wait in waits if state.triggered_at + wait > market.now]
+    if market.now < series.not_before < NEVER:
+        ahead.append(series.not_before)
     if ahead and min(ahead) != state.next_check:
         state.next_check = min(ahead)
         market.timers.set(Timer(state.next_check, TimerKind.AUCTION_CHECK, series))
 
 
-def _cancel_market_orders_if_wide(market: Market, series: Series) -> None:
-    """Limit Orders still trade (R13). Arca 6.64P-O(d)(4)(A)."""
+def _cancel_market_orders_if_wide(market: Market, series: Series, bounds: Bounds) -> None:
+    """Limit Orders still trade (R13), also in a forced opening with no collars. Arca 6.64P-O(d)(4)(A)."""
     bid, offer = calculated_nbbo(series)
-    if not exceeds_differential(series, bid, offer):
+    if bounds.upper and not exceeds_differential(series, bid, offer):
         return
     for book in (series.bids, series.offers):
         best = book.best()
@@ -95,6 +100,7 @@ def conduct(market: Market, series: Series, bounds: Bounds) -> None:
     state = auction_of(series)
     publish_imbalance(market, series)
     state.bounds = bounds
+    series.not_before = 0
     state.ends_at = market.now + series.option_class.parameters.auction_processing_period_ns
     market.set_phase(series, Phase.AUCTION_PROCESSING, reasons.AUCTION_CONDUCTED)
     if state.ends_at > market.now:

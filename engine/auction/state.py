@@ -42,6 +42,7 @@ class AuctionState:
     def __init__(self, reopening: bool) -> None:
         self.reopening = reopening
         self.triggered_at = 0
+        self.forced = False  # The exchange will open it whatever the quotes.
         self.next_check = 0  # When the timer that is set will look at the series again.
         self.published: Imbalance | None = None
         self.update_due = False  # A timer will publish its imbalance.

@@ -24,6 +24,10 @@ _HANDLERS: dict[type, Callable[[Market, Any], None]] = {
     commands.Reinstate: risk.reinstate,
     commands.KillSwitch: risk.kill_switch,
     commands.GrantRelief: officials.grant_relief,
+    commands.HaltSeries: officials.halt_series,
+    commands.ResumeSeries: officials.resume_series,
+    commands.DelayOpening: officials.delay_opening,
+    commands.ForceOpening: officials.force_opening,
 }
 
 

@@ -78,6 +78,9 @@ def list_series(market: Market, command: ListSeries) -> None:
             continue
         market.last_index += 1
         series = add_series(market, market.last_index, contract)
+        # A series listed into a class that the exchange has halted is halted too.
+        siblings = series.option_class.series
+        series.suspended = len(siblings) > 1 and siblings[0].suspended and siblings[-2].suspended
         market.market_data.listed(series)
         if market.in_session:
             day.enter_pre_open(market, series)

@@ -1,10 +1,21 @@
 """What Trading Officials may order during the day."""
 
-from engine.commands import CommandError, GrantRelief
+from engine import day
+from engine.auction.halts import halt
+from engine.auction.process import begin_auction_process
+from engine.auction.state import auction_of
+from engine.commands import (
+    CommandError,
+    DelayOpening,
+    ForceOpening,
+    GrantRelief,
+    HaltSeries,
+    ResumeSeries,
+)
 from engine.instruments.relief import Relief
-from engine.instruments.series import Series
+from engine.instruments.series import Phase, Series
 from engine.market import Market
-from engine.prices import CENT, MAX_PRICE
+from engine.prices import CENT, MAX_PRICE, NEVER
 
 
 def series_in(market: Market, scope: str) -> list[Series]:
@@ -33,3 +44,57 @@ def grant_relief(market: Market, command: GrantRelief) -> None:
         series.relief = Relief(*values) if any(values) else None
         series.inputs += 1
         market.touch(series)
+
+
+def halt_series(market: Market, command: HaltSeries) -> None:
+    """Arca 6.64P-O(g), for a halt that the exchange declares."""
+    for series in series_in(market, command.scope):
+        series.suspended = True
+        series.inputs += 1
+        if market.in_session and series.phase is not Phase.HALTED:
+            halt(market, series)
+
+
+def resume_series(market: Market, command: ResumeSeries) -> None:
+    """If the underlying has traded all along, its trigger stands and the process starts at once."""
+    for series in series_in(market, command.scope):
+        if series.suspended:
+            series.suspended = False
+            series.inputs += 1
+            day.leave_halt(market, series)
+
+
+def delay_opening(market: Market, command: DelayOpening) -> None:
+    """Adjust the timing of an auction, or suspend it. Arca 6.64P-O(d)(5), (h)."""
+    until = NEVER if command.until_ns is None else command.until_ns
+    if not 0 <= until <= NEVER:
+        raise CommandError("the time to delay until is out of range")
+    for series in _waiting(market, command.scope):
+        series.not_before = until
+        auction_of(series).forced = False
+        series.inputs += 1
+        market.touch(series)
+
+
+def force_opening(market: Market, command: ForceOpening) -> None:
+    """Open or reopen although there is no Legal Width Quote. Arca 6.64P-O(d)(5)."""
+    waiting = _waiting(market, command.scope)
+    if not market.in_core_hours():
+        raise CommandError("nothing can open before Core Trading Hours begin at 09:30")
+    free = [one for one in waiting if not (one.suspended or one.option_class.underlying.halted)]
+    if not free:
+        raise CommandError(f"{command.scope or 'the market'} is halted: resume it first")
+    for series in free:
+        series.not_before = 0
+        auction_of(series).forced = True
+        series.inputs += 1
+        begin_auction_process(market, series)
+        market.touch(series)
+
+
+def _waiting(market: Market, scope: str) -> list[Series]:
+    phases = (Phase.PRE_OPEN, Phase.HALTED, Phase.AUCTION_PROCESS)
+    waiting = [series for series in series_in(market, scope) if series.phase in phases]
+    if not waiting:
+        raise CommandError(f"nothing in {scope or 'the market'} is waiting for an auction")
+    return waiting

@@ -110,19 +110,18 @@ def halt_underlying(market: Market, command: HaltUnderlying) -> None:
     market.market_data.underlying_status(underlying)
     if market.in_session:
         for series in _series_of(underlying):
-            halt(market, series)
+            if not series.suspended:
+                halt(market, series)
 
 
 def resume_underlying(market: Market, command: ResumeUnderlying) -> None:
-    """The series stay halted until the trigger, unless the Core Open Auction is still ahead."""
     underlying = market.underlying_named(command.symbol)
     if not underlying.halted:
         return
     underlying.halted = False
     market.market_data.underlying_status(underlying)
-    if market.in_session and not market.in_core_hours():
-        for series in _series_of(underlying):
-            day.enter_pre_open(market, series)
+    for series in _series_of(underlying):
+        day.leave_halt(market, series)
 
 
 def _series_of(underlying: Underlying) -> list[Series]:

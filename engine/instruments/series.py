@@ -64,6 +64,8 @@ class Series:
         self.quotes: list[Quote] = []
         self.auction: AuctionState | None = None  # Set from the pre-open state until it opens.
         self.watch: Watch | None = None  # Set while it has orders that need following.
+        self.suspended = False  # The exchange has halted it, whatever its underlying does.
+        self.not_before = 0  # The exchange has delayed its next auction until then.
         self.relief: Relief | None = None
         self.strategy: Strategy | None = None  # Set if this is a strategy's book.
         self.strategies: dict[int, Series] | None = None  # Those with orders and this as a leg.

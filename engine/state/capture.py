@@ -98,6 +98,8 @@ def _series(series: Series, orders: list[Order], *, listed: bool) -> records.Ser
         None if series.auction is None else _auction(series.auction),
         relief and (relief.trading_collar, relief.legal_width, relief.legal_width_multiplier),
         series.strategy and _strategy(series.strategy),
+        series.suspended,
+        series.not_before,
     )
 
 

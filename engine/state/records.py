@@ -120,6 +120,7 @@ class AuctionRecord(_Record):
     published: ImbalanceRecord | None
     bounds: tuple[int, int, int] | None
     held: list[HeldRecord]
+    forced: bool
 
 
 class CoaRecord(_Record):
@@ -154,6 +155,8 @@ class SeriesRecord(_Record, tag="series"):
     auction: AuctionRecord | None
     relief: tuple[int, int, int] | None
     strategy: StrategyRecord | None
+    suspended: bool
+    not_before: int
 
 
 class UnderlyingRecord(_Record):

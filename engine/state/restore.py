@@ -85,6 +85,7 @@ class _Restorer:
         series.phase = Phase(record.phase)
         series.condition = QuoteCondition(record.condition)
         series.inputs = record.inputs
+        series.suspended, series.not_before = record.suspended, record.not_before
         series.relief = record.relief and Relief(*record.relief)
         self._add_book(series, record)
         for port, *sides in record.quotes:

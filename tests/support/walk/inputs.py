@@ -1,5 +1,6 @@
 """Seeded inputs for the core, as plain data so that two markets can be given the same ones."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 from random import Random
 
@@ -147,9 +148,11 @@ class Wait:
 @dataclass
 class Apply:
     command: object
+    may_fail: bool = False
 
     def send(self, sequencer):
-        sequencer.apply(self.command)
+        with suppress(*[commands.CommandError] * self.may_fail):
+            sequencer.apply(self.command)
 
 
 def trading_day(number):
@@ -212,6 +215,8 @@ class Inputs:
             self.cube: 6 * self.offers(o.CUBE),
             self.response: 50 * any(series.exposure() for series in market.series.values()),
             self.relief: 0.3,
+            self.official: 0.3
+            + 6 * any(one.suspended or one.not_before for one in market.series.values()),
             self.complex: 35 * self.has_complex,
             self.stock_quote: self.has_complex,
             self.outside: 1.5,
@@ -388,6 +393,13 @@ class Inputs:
     def stock_quote(self):
         bid = 50 * DOLLAR - self.random.choice([0, 3, 10]) * CENT
         return Apply(commands.UnderlyingQuote("XYZ", bid, bid + 10 * CENT))
+
+    def official(self):
+        scope = self.random.choice(["", "XYZ", *SERIES])
+        later = self.market.now + 400 * MILLISECOND
+        choices = [commands.HaltSeries(scope), commands.DelayOpening(scope, later)]
+        choices += [commands.ResumeSeries(scope), commands.ForceOpening(scope)] * 3
+        return Apply(self.random.choice(choices), may_fail=True)
 
     def relief(self):
         amount = self.random.choice([0, 2, 10]) * CENT
