@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from engine import day, reasons
-from engine.auction.information import on_imbalance_timer
-from engine.auction.process import conclude
+from engine.auction.information import on_imbalance_timer, publish_imbalance
+from engine.auction.process import begin_auction_process, conclude
 from engine.complex import coa
+from engine.instruments.option_class import OptionClass
 from engine.instruments.series import Series
 from engine.market import Market
 from engine.matching.arrival import on_route_timer
+from engine.sweeps import next_series
 from engine.timers import Timer, TimerKind
 
 
@@ -16,14 +18,24 @@ def fire(market: Market, timer: Timer) -> None:
     kind = timer.kind
     if timer.series is not None:
         _fire_in_series(market, timer, timer.series)
+    elif timer.option_class is not None:
+        _sweep(market, timer, timer.option_class)
     elif kind is TimerKind.DAY_START:
         day.start_day(market)
     elif kind is TimerKind.PRE_OPEN:
         day.begin_pre_open(market)
     elif kind is TimerKind.IMBALANCE_START:
-        day.begin_imbalances(market)
+        day.begin_imbalances(market, timer.due)
     else:
         day.close(market)
+
+
+def _sweep(market: Market, timer: Timer, option_class: OptionClass) -> None:
+    for series in next_series(market, timer, option_class):
+        if timer.kind is TimerKind.IMBALANCE_SWEEP:
+            publish_imbalance(market, series)
+        elif option_class.underlying.triggered:
+            begin_auction_process(market, series)
 
 
 def _fire_in_series(market: Market, timer: Timer, series: Series) -> None:

@@ -16,6 +16,7 @@ from engine.matching.lifecycle import cancel, lift
 from engine.matching.resting import wait_for_auction
 from engine.publishing import publish
 from engine.settle import settle
+from engine.sweeps import begin_sweep
 from engine.timers import Timer, TimerKind
 
 
@@ -74,10 +75,10 @@ def leave_halt(market: Market, series: Series) -> None:
         begin_auction_process(market, series)
 
 
-def begin_imbalances(market: Market) -> None:
+def begin_imbalances(market: Market, due: int) -> None:
     """Arca 6.64P-O(c)(1)."""
-    for series in market.series.values():
-        publish_imbalance(market, series)
+    for option_class in market.classes.values():
+        begin_sweep(market, TimerKind.IMBALANCE_SWEEP, option_class, due)
 
 
 def close(market: Market) -> None:

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Final, final
+from typing import TYPE_CHECKING, final
 
-from engine.prices import BUY
+from engine.finished import FinishedOrders
+from engine.prices import BUY, NEVER
 from engine.risk.state import FirmRisk
 
 if TYPE_CHECKING:
     from engine.book.order import Order
     from engine.instruments.series import Series
-
-FINISHED_ORDERS_KEPT: Final = 10_000
 
 
 @final
@@ -29,41 +28,28 @@ class Firm:
 
 @final
 class Port:
-    """One FIX session, as the core sees it.
-
-    `orders` holds its open orders by their latest client identifier, and the most recently
-    finished ones too, so that a late cancel can be told from a wrong one.
-    """
+    """One FIX session, as the core sees it."""
 
     def __init__(self, index: int, name: str, firm: Firm) -> None:
         self.index = index  # From 0, in order of creation.
         self.name = name
         self.firm = firm
-        self.orders: dict[bytes, Order] = {}
+        self.orders: dict[bytes, Order] = {}  # The open ones, by their latest client identifier.
         self.quotes: dict[int, Quote] = {}  # By series index.
-        self._finished: list[Order] = []
-        self._oldest = 0
+        self.finished = FinishedOrders()
 
-    def retire(self, order: Order) -> None:
-        """Note that an order has finished, and forget the oldest such order if need be."""
-        if len(self._finished) < FINISHED_ORDERS_KEPT:
-            self._finished.append(order)
-            return
-        oldest = self._finished[self._oldest]
-        self._finished[self._oldest] = order
-        self._oldest = (self._oldest + 1) % FINISHED_ORDERS_KEPT
-        if self.orders.get(oldest.client_id) is oldest:
-            del self.orders[oldest.client_id]
+    def find(self, client_id: bytes) -> Order | None:
+        """Return the open order of that name, or else a copy of a recently finished one."""
+        return self.orders.get(client_id) or self.finished.named(self, client_id)
 
-    def may_have_forgotten(self) -> bool:
-        return len(self._finished) == FINISHED_ORDERS_KEPT
-
-    def finished_orders(self) -> list[Order]:
-        """Return the finished orders still remembered, oldest first."""
-        return self._finished[self._oldest :] + self._finished[: self._oldest]
+    def find_by_id(self, order_id: int) -> Order | None:
+        for order in self.orders.values():
+            if order.id == order_id:
+                return order
+        return self.finished.numbered(self, order_id) if order_id < NEVER else None
 
     def open_orders(self) -> list[Order]:
-        return [order for order in self.orders.values() if order.leaves]
+        return list(self.orders.values())
 
     def open_quotes(self) -> list[Order]:
         return [side for quote in self.quotes.values() for side in quote.open_sides()]

@@ -45,9 +45,14 @@ def format_price(price: int) -> str:
 
 def reaches(side: int, limit: int, price: int) -> bool:
     """Say whether an order on `side` with this limit may trade at `price`."""
-    return side * limit >= side * price
+    return limit >= price if side == BUY else limit <= price  # Compiled, faster than a product.
 
 
 def milder(side: int, first: int, second: int) -> int:
     """Return the less aggressive of two prices for an order on `side`."""
-    return first if side * first <= side * second else second
+    return second if reaches(side, first, second) else first
+
+
+def toward(side: int, price: int, amount: int) -> int:
+    """Return a price that is `amount` more aggressive for an order on `side`."""
+    return price + amount if side == BUY else price - amount

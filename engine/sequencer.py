@@ -20,10 +20,13 @@ from engine.instruments.series import Series
 from engine.market import Market
 from engine.matching.withdrawal import withdraw_all
 from engine.participants import Port
+from engine.prices import NEVER
 from engine.reasons import Reason
 from engine.settle import settle
 
 UNCHANGED: Final = quotes.UNCHANGED
+# About a millisecond's work. Replay depends on it, so a change needs a new journal format.
+STEPS_AT_ONCE: Final = 16
 
 
 @final
@@ -36,10 +39,16 @@ class Sequencer:
     def __init__(self, reports: Reports, market_data: MarketData) -> None:
         self.market = Market(reports, market_data)
 
-    def advance(self, now_ns: int) -> None:
-        """Move the time on, firing each timer at its own due time. Time never goes back."""
+    def advance(self, now_ns: int, steps: int = NEVER) -> None:
+        """Move the time on, firing each timer at its own due time. Time never goes back.
+
+        After `steps` timers it stops short, at the time of the last, and inputs may come between.
+        """
         market = self.market
         while market.timers.next_due <= now_ns:
+            if not steps:
+                return
+            steps -= 1
             timer = market.timers.pop()
             market.set_time(timer.due)
             market.inputs += 1
@@ -69,7 +78,7 @@ class Sequencer:
         settle(self.market)
 
     def cancel(self, port: Port, request_id: bytes, client_id: bytes) -> None:
-        order = port.orders.get(client_id)
+        order = port.find(client_id)
         if order is None:
             self.market.reports.cancel_refused(
                 port, request_id, client_id, None, reasons.UNKNOWN_ORDER
@@ -82,7 +91,7 @@ class Sequencer:
     def replace(self, client_id: bytes, replacement: Order) -> None:
         """Give an order new terms. The new quantity includes what has been filled."""
         port = replacement.port
-        order = port.orders.get(client_id)
+        order = port.find(client_id)
         if order is None:
             self.market.reports.replace_refused(
                 port, replacement.client_id, client_id, None, reasons.UNKNOWN_ORDER
@@ -128,7 +137,7 @@ class Sequencer:
         dispatch.apply(self.market, command)
         self.market.inputs += 1
         settle(self.market)
-        self.advance(self.market.now)
+        self.advance(self.market.now, STEPS_AT_ONCE)
 
     def _number(self, series: Series) -> None:
         self.market.inputs += 1

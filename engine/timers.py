@@ -10,6 +10,7 @@ from engine.prices import NEVER
 
 if TYPE_CHECKING:
     from engine.book.order import Order
+    from engine.instruments.option_class import OptionClass
     from engine.instruments.series import Series
 
 
@@ -18,6 +19,8 @@ class TimerKind(Enum):
     PRE_OPEN = "pre_open"
     IMBALANCE_START = "imbalance_start"
     CLOSE = "close"
+    IMBALANCE_SWEEP = "imbalance_sweep"
+    TRIGGER_SWEEP = "trigger_sweep"
     IMBALANCE = "imbalance"
     AUCTION_CHECK = "auction_check"
     AUCTION_END = "auction_end"
@@ -38,6 +41,8 @@ class Timer:
         self.kind = kind
         self.series = series
         self.order = order
+        self.option_class: OptionClass | None = None  # Of a sweep, with how far it has come.
+        self.position = 0
         self.price = 0  # Of a route, with the quantities sent and filled.
         self.quantity = 0
         self.filled = 0

@@ -23,6 +23,7 @@ from engine.market import Market
 from engine.matching.lifecycle import cancel
 from engine.prices import BUY, NEVER, SELL
 from engine.publishing import publish
+from engine.sweeps import begin_sweep
 from engine.timers import Timer, TimerKind
 
 
@@ -34,8 +35,7 @@ def check_auction_trigger(market: Market, underlying: Underlying) -> None:
         return
     underlying.triggered = True
     for option_class in underlying.classes:
-        for series in option_class.series:
-            begin_auction_process(market, series)
+        begin_sweep(market, TimerKind.TRIGGER_SWEEP, option_class, market.now)
 
 
 def begin_auction_process(market: Market, series: Series) -> None:
@@ -84,7 +84,7 @@ def _set_next_check(market: Market, series: Series, state: AuctionState) -> None
 
 
 def _cancel_market_orders_if_wide(market: Market, series: Series, bounds: Bounds) -> None:
-    """Limit Orders still trade (R13), also in a forced opening with no collars. Arca 6.64P-O(d)(4)(A)."""
+    """Limit Orders still trade, as they do with no collars (R13). Arca 6.64P-O(d)(4)(A)."""
     bid, offer = calculated_nbbo(series)
     if bounds.upper and not exceeds_differential(series, bid, offer):
         return

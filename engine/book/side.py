@@ -6,6 +6,7 @@ from typing import final
 
 from engine.book.level import Level
 from engine.book.order import ALL_OR_NONE, COMPLEX, Capacity, Order, TimeInForce
+from engine.prices import reaches
 
 
 @final
@@ -15,6 +16,7 @@ class BookSide:
     def __init__(self, side: int) -> None:
         self.side = side
         self.levels: list[Level] = []
+        self.shown_best: Level | None = None  # The best level with displayed size.
         self.away_price = 0
         self.away_size = 0
         self.published_price = 0
@@ -52,24 +54,18 @@ class BookSide:
         return None
 
     def best_displayed(self) -> Level | None:
-        index = len(self.levels)
-        while index:
-            index -= 1
-            level = self.levels[index]
-            if level.shown:
-                return level
-        return None
+        return self.shown_best
 
     def displayed_price(self) -> int:
         """Return this side of the BBO."""
-        level = self.best_displayed()
+        level = self.shown_best
         return 0 if level is None else level.price
 
     def national(self) -> int:
         """Return this side of the NBBO."""
         local = self.displayed_price()
         away = self.away_price
-        return away if away and (not local or self.side * away > self.side * local) else local
+        return away if away and (not local or reaches(self.side, away, local)) else local
 
     def orders(self) -> list[Order]:
         """Return every place in the book in rank order, hidden parts included."""
@@ -89,22 +85,33 @@ class BookSide:
         shown_at.shown += change
         if order.capacity is Capacity.CUSTOMER:
             shown_at.customer += change
+        best = self.shown_best
+        if best is shown_at:
+            if not shown_at.shown:
+                self._find_shown_best()
+        elif change > 0 and (best is None or reaches(self.side, shown_at.price, best.price)):
+            self.shown_best = shown_at
         if shown_at is not level:
             self._drop_if_empty(shown_at)
+
+    def _find_shown_best(self) -> None:
+        index = len(self.levels)
+        while index and not self.levels[index - 1].shown:
+            index -= 1
+        self.shown_best = self.levels[index - 1] if index else None
 
     def _search(self, price: int) -> int:
         """Return the index of the worst level that is at least as good as `price`."""
         levels = self.levels
         side = self.side
-        key = side * price
         low = 0
         high = len(levels)
         while low < high:
             middle = (low + high) >> 1
-            if side * levels[middle].price < key:
-                low = middle + 1
-            else:
+            if reaches(side, levels[middle].price, price):
                 high = middle
+            else:
+                low = middle + 1
         return low
 
     def _level_at(self, price: int) -> Level:

@@ -33,8 +33,7 @@ def reference_price(order: Order) -> int:
 
 
 def check_identifier(order: Order) -> Reason | None:
-    known = order.port.orders.get(order.client_id)
-    return reasons.DUPLICATE_CLIENT_ID if known is not None and known.leaves else None
+    return reasons.DUPLICATE_CLIENT_ID if order.client_id in order.port.orders else None
 
 
 def refusal(order: Order, reference: int) -> Reason | None:

@@ -121,4 +121,5 @@ def _close(market: Market, order: Order, reason: Reason, request_id: bytes) -> N
 def _finish(order: Order) -> None:
     release(order)
     if not order.flags & QUOTE:
-        order.port.retire(order)
+        del order.port.orders[order.client_id]
+        order.port.finished.add(order)

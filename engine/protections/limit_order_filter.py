@@ -8,7 +8,7 @@ from engine import reasons
 from engine.book.order import QUOTE, WALKING, Order
 from engine.instruments.grid import PriceTable
 from engine.parameters import ClassParameters
-from engine.prices import SELL, reaches
+from engine.prices import SELL, reaches, toward
 from engine.reasons import Reason
 from engine.rulesets.policies import PriceChecks
 
@@ -23,7 +23,7 @@ class LimitOrderFilter(PriceChecks):
         """Only prices through the opposite side are tested, boundary included (R24). 6.60(b)."""
         if not (self.enabled and reference) or order.flags & QUOTE:
             return None
-        bound = reference + order.side * self.distances.value(reference)
+        bound = toward(order.side, reference, self.distances.value(reference))
         return reasons.LIMIT_ORDER_FILTER if reaches(order.side, order.limit, bound) else None
 
     def check_market(self, order: Order) -> Reason | None:

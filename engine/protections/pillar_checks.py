@@ -8,7 +8,7 @@ from engine import reasons
 from engine.book.order import ISO, Order
 from engine.instruments.grid import PriceTable
 from engine.parameters import ClassParameters
-from engine.prices import BUY, reaches
+from engine.prices import BUY, reaches, toward
 from engine.protections import market_orders
 from engine.reasons import Reason
 from engine.rulesets.policies import PriceChecks
@@ -46,10 +46,10 @@ class PillarChecks(PriceChecks):
     def fails_price_protection(self, order: Order, reference: int) -> bool:
         """Limit Order Price Protection. The bound rounds down on both sides. 6.62P-O(a)(3)."""
         side = order.side
-        if side * order.limit <= side * reference:
+        if reaches(side, reference, order.limit):
             return False
         grid = order.series.option_class.grid
-        bound = grid.round_down(reference + side * self.thresholds.value(reference))
+        bound = grid.round_down(toward(side, reference, self.thresholds.value(reference)))
         return reaches(side, order.limit, bound)
 
     def fails_arbitrage(self, order: Order) -> bool:
@@ -67,4 +67,4 @@ class PillarChecks(PriceChecks):
         if not last_sale or order.flags & ISO:
             return False
         intrinsic = last_sale - series.strike if series.is_call else series.strike - last_sale
-        return order.limit * 100 <= intrinsic * (100 - self.intrinsic_percent)
+        return intrinsic > 0 and order.limit * 100 <= intrinsic * (100 - self.intrinsic_percent)

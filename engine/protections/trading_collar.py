@@ -13,7 +13,7 @@ from engine.market import Market
 from engine.matching.execution import work
 from engine.matching.lifecycle import cancel
 from engine.parameters import ClassParameters
-from engine.prices import DOLLAR, SELL, milder, reaches
+from engine.prices import DOLLAR, SELL, milder, reaches, toward
 from engine.protections.market_orders import cancel_stranded, offer_at_lowest_price
 from engine.rulesets.policies import Collar
 from engine.timers import Timer, TimerKind
@@ -36,7 +36,7 @@ class TradingCollar(Collar):
                 _enter_without_reference(market, order)
         elif not reaches(side, reference, order.limit):
             grid = order.series.option_class.grid
-            collar = grid.round_down(reference + side * self._amount(order.series, reference))
+            collar = grid.round_down(toward(side, reference, self._amount(order.series, reference)))
             order.cap = milder(side, order.limit, min(max(collar, grid.lowest), grid.highest))
 
     def work(self, market: Market, order: Order) -> None:

@@ -62,7 +62,7 @@ def series_records(market: Market) -> Iterator[records.SeriesRecord]:
         for order in port.open_orders() + port.open_quotes():
             open_orders[order.series.index].append(order)
             named[order.series.index] = order.series
-        named.update((order.series.index, order.series) for order in port.finished_orders())
+        named.update((order.series.index, order.series) for order in port.finished.orders(port))
     named.update((book.index, book) for book in market.strategies.values())
     for strategy in [book.strategy for book in named.values() if book.strategy]:
         named.update((leg.series.index, leg.series) for leg in strategy.legs)
@@ -194,13 +194,7 @@ def _held(held: Held) -> records.HeldRecord:
 
 
 def _finished(port: Port) -> records.FinishedRecord:
-    return records.FinishedRecord(
-        port.index,
-        [
-            (order_record(order), port.orders.get(order.client_id) is order)
-            for order in port.finished_orders()
-        ],
-    )
+    return records.FinishedRecord(port.index, list(map(order_record, port.finished.orders(port))))
 
 
 def timer_record(timer: Timer) -> records.TimerRecord:
@@ -210,4 +204,5 @@ def timer_record(timer: Timer) -> records.TimerRecord:
         kind=timer.kind.value,
         series=timer.series.index if timer.series else 0,
         order=_id(timer.order),
+        option_class=timer.option_class.root if timer.option_class else "",
     )

@@ -202,10 +202,10 @@ class MarketRecord(_Record, tag="market"):
 
 
 class FinishedRecord(_Record, tag="finished"):
-    """A port's recently finished orders, oldest first, and whether each still has its name."""
+    """A port's recently finished orders, oldest first."""
 
     port: int
-    orders: list[tuple[OrderRecord, bool]]
+    orders: list[OrderRecord]
 
 
 class TimerRecord(_Record, tag="timer"):
@@ -216,6 +216,8 @@ class TimerRecord(_Record, tag="timer"):
     price: int
     quantity: int
     filled: int
+    option_class: str
+    position: int
 
 
 Record = MarketRecord | SeriesRecord | FinishedRecord | TimerRecord

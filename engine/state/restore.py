@@ -194,15 +194,12 @@ class _Restorer:
         return state
 
     def add_finished(self, record: records.FinishedRecord) -> None:
-        port = self.ports[record.port]
-        for saved, named in record.orders:
-            order = self._order(saved)
-            port.retire(order)
-            if named:
-                port.orders[order.client_id] = order
+        for saved in record.orders:
+            self.ports[record.port].finished.add(self._order(saved))
 
     def add_timer(self, record: records.TimerRecord) -> None:
         series, order = self.series.get(record.series), self.places.get(record.order)
         timer = Timer(record.due, TimerKind(record.kind), series, order)
-        assign(timer, record, ("kind", "series", "order"))
+        assign(timer, record, ("kind", "series", "order", "option_class"))
+        timer.option_class = self.market.classes.get(record.option_class)
         self.market.timers.set(timer)

@@ -161,7 +161,7 @@ class OrderEntry(Application):
         if kind in (_NEW_ORDER, NEW_COMPLEX):
             self._reports.reject_message(client, message, error)
         elif kind in (_CANCEL, _REPLACE, REPLACE_COMPLEX):
-            order = client.port.orders.get(message.value(41))
+            order = client.port.find(message.value(41))
             self._refuse(CANCEL if kind == _CANCEL else REPLACE, client, message, order, error)
         elif kind in (_QUOTE, _MASS_QUOTE, _QUOTE_CANCEL):
             self._quotes.refuse(client, message, error)
@@ -197,7 +197,7 @@ class OrderEntry(Application):
             return
         request_id = message.value(11)
         client_id = message.value(41)
-        order = client.port.orders.get(client_id)
+        order = client.port.find(client_id)
         try:
             check_identifier(request_id, 11)
             if not client_id:
@@ -229,7 +229,7 @@ class OrderEntry(Application):
 
     def _replace(self, client: Client, message: Message, has_legs: bool) -> None:
         client_id = message.value(41)
-        order = client.port.orders.get(client_id)
+        order = client.port.find(client_id)
         if order is None:
             self._refuse(REPLACE, client, message, None, RequestError(reasons.UNKNOWN_ORDER))
             return

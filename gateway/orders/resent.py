@@ -14,8 +14,8 @@ def known_order(client: Client, client_id: bytes) -> Order | None:
     tried = set()
     name: bytes | None = client_id
     while name is not None and name not in tried:
-        if name in client.port.orders:
-            return client.port.orders[name]
+        if order := client.port.find(name):
+            return order
         tried.add(name)
         name = client.renamed.get(name)
     return None
@@ -26,7 +26,7 @@ def resent_objection(client: Client, message: Message) -> Reason | None:
     msg_type = message.msg_type
     if msg_type in (b"D", b"s", b"AB"):
         seen = client.renamed.get(message.value(11)) is not None
-        in_doubt = client.renamed.has_forgotten or client.port.may_have_forgotten()
+        in_doubt = client.renamed.has_forgotten or client.port.finished.may_have_forgotten()
     elif msg_type in (b"S", b"i", b"Z", b"q") or (msg_type == b"F" and is_bulk_cancel(message)):
         identifier = message.value(117) or message.value(11)
         seen = client.requests.get(msg_type + identifier[:MAX_IDENTIFIER]) is not None

@@ -51,7 +51,7 @@ def _by_order_id(client: Client, order_id: bytes) -> Order | None:
     if not order_id.isdigit() or len(order_id) > 20:
         return None
     number = int(order_id)
-    return next((order for order in client.port.orders.values() if order.id == number), None)
+    return client.port.find_by_id(number)
 
 
 def _request_id(message: Message) -> bytes:

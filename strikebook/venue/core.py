@@ -10,7 +10,7 @@ from zlib import crc32
 
 from engine.book.order import Capacity
 from engine.commands import AddPort, CommandError
-from engine.sequencer import Sequencer
+from engine.sequencer import STEPS_AT_ONCE, Sequencer
 from feeds.publish.publisher import CHANNEL_NAMES, Publisher
 from gateway.codec.message import Message
 from gateway.dictionary.dialect import VERSIONS, dialect
@@ -102,7 +102,7 @@ class Core(Application):
             self.record_time()
 
     def record_time(self) -> None:
-        """Bring the market to the stamped time, firing its timers."""
+        """Bring the market toward the stamped time, firing its timers."""
         if self._time_recorded or self._failure is not None:
             return
         self._time_recorded = True
@@ -114,6 +114,10 @@ class Core(Application):
             self._advance(self.venue_ns)
         except Exception as error:  # noqa: BLE001
             self._failure = error
+
+    def is_behind(self, venue_ns: int) -> bool:
+        """Say whether timers due by then have yet to fire. Each stamp fires a few more."""
+        return self.sequencer.next_due() <= venue_ns
 
     def apply(self, command: Input) -> None:
         """Record and carry out a command, or raise CommandError having done neither."""
@@ -198,7 +202,7 @@ class Core(Application):
             self.wall_ns = reader.large()
             self.venue_ns = reader.large()
             self.gateway.set_time(self.wall_ns)
-            self.sequencer.advance(self.venue_ns)
+            self.sequencer.advance(self.venue_ns, STEPS_AT_ONCE)
         elif kind == batch.COMMAND:
             self._execute(records.decode(reader.sized()))
         elif kind == batch.MESSAGE:
@@ -223,7 +227,7 @@ class Core(Application):
 
     def _advance(self, venue_ns: int) -> None:
         self._writer.time(self.wall_ns, venue_ns)
-        self.sequencer.advance(venue_ns)
+        self.sequencer.advance(venue_ns, STEPS_AT_ONCE)
 
     def _schedule_days(self) -> None:
         """Tell the engine of every trading day that the clock is about to reach, and the next."""
@@ -244,7 +248,8 @@ class Core(Application):
                 start_ns = day.start_ns
         if start_ns == 0:
             return
-        self._advance(start_ns - 1)
+        while market.now < start_ns - 1 or self.is_behind(start_ns - 1):
+            self._advance(start_ns - 1)
         first_unsent: list[int] = []
         for session in self._sessions:
             first_unsent.append(int(session.next_out) if session.logged_on else 0)

@@ -48,6 +48,7 @@ class Pump:
         self._on_failure = on_failure
         self._loop = asyncio.get_running_loop()
         self._flush_due = False
+        self._catching_up = False
         self.stopped = False
         self._alarm: asyncio.TimerHandle | None = None
         self._alarm_ns = NEVER
@@ -82,7 +83,11 @@ class Pump:
         except Exception as error:  # noqa: BLE001
             self.fail(error)
             return
-        if self.clock.runs and self.core.sequencer.next_due() < self._alarm_ns:
+        if self.core.is_behind(self.core.venue_ns):
+            if not self._catching_up:
+                self._catching_up = True
+                self._loop.call_soon(self._catch_up)
+        elif self.clock.runs and self.core.sequencer.next_due() < self._alarm_ns:
             self._set_alarm()
 
     def move_clock(self, venue_ns: int) -> None:
@@ -93,6 +98,10 @@ class Pump:
 
     async def sent(self) -> None:
         """Return once all input so far is durable and its outputs have gone to the sockets."""
+        self.flush()
+        now = self.core.venue_ns
+        while self.core.is_behind(now) and not self.stopped:
+            await asyncio.sleep(0)
         self.flush()
         if self.waiting and not self.stopped:
             done: asyncio.Future[None] = self._loop.create_future()
@@ -181,6 +190,11 @@ class Pump:
         delay_ns = min(self._alarm_ns - self.clock.read(time_ns()), SECOND)
         delay_ms = max((delay_ns + MILLISECOND - 1) // MILLISECOND, 0)
         self._alarm = self._loop.call_later(delay_ms / 1000, self._ring)
+
+    def _catch_up(self) -> None:
+        """Fire the next few timers of a backlog, one turn of the loop after the last few."""
+        self._catching_up = False
+        self._ring()
 
     def _ring(self) -> None:
         self._alarm_ns = NEVER

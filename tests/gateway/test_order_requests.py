@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from engine import commands
-from engine.participants import FINISHED_ORDERS_KEPT
+from engine.finished import FINISHED_ORDERS_KEPT
 from gateway.dictionary.dialect import VERSIONS
 from gateway.orders import reason_table
 from gateway.orders.recent import KEPT, Recent
@@ -209,8 +209,8 @@ def test_resent_requests_are_carried_out_once(desk, flag):
 def test_a_resent_order_that_may_have_been_forgotten_is_refused(desk):
     desk.buyer.ask("D", f"11=A|{TERMS}|59=3")
     port = desk.buyer.port
-    for order in port.finished_orders() * FINISHED_ORDERS_KEPT:
-        port.retire(order)
+    for order in port.finished.orders(port) * FINISHED_ORDERS_KEPT:
+        port.finished.add(order)
     assert desk.buyer.ask("D", f"97=Y|11=A|{TERMS}")[0][58].startswith("R806")
 
 

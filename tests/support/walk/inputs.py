@@ -276,8 +276,7 @@ class Inputs:
         return self.random.choice(still_open if still_open and self.count % 8 else recent)
 
     def is_open(self, sent):
-        order = self.market.ports[sent.port].orders.get(sent.client_id)
-        return order is not None and order.leaves
+        return sent.client_id in self.market.ports[sent.port].orders
 
     def cancel(self):
         if not self.sent:
