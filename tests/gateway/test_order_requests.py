@@ -209,8 +209,10 @@ def test_resent_requests_are_carried_out_once(desk, flag):
 def test_a_resent_order_that_may_have_been_forgotten_is_refused(desk):
     desk.buyer.ask("D", f"11=A|{TERMS}|59=3")
     port = desk.buyer.port
-    for order in port.finished.orders(port) * FINISHED_ORDERS_KEPT:
-        port.finished.add(order)
+    (later,) = port.finished.orders(port)
+    later.client_id = b"LATER"
+    for _ in range(2 * FINISHED_ORDERS_KEPT):
+        port.finished.add(later)
     assert desk.buyer.ask("D", f"97=Y|11=A|{TERMS}")[0][58].startswith("R806")
 
 
