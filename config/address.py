@@ -3,7 +3,7 @@
 from ipaddress import ip_address
 from typing import Final
 
-_HIGHEST_PORT: Final = 65_535
+HIGHEST_PORT: Final = 65_535
 
 
 class Address:
@@ -21,8 +21,8 @@ class Address:
         host, colon, port = text.strip().rpartition(":")
         if not (colon and host and port.isdecimal()):
             raise ValueError(f'"{text}" is not an address and port such as "127.0.0.1:9878"')
-        if int(port) > _HIGHEST_PORT:
-            raise ValueError(f"port {port} is not between 0 and {_HIGHEST_PORT}")
+        if int(port) > HIGHEST_PORT:
+            raise ValueError(f"port {port} is not between 0 and {HIGHEST_PORT}")
         try:
             address = ip_address("127.0.0.1" if host == "localhost" else host.strip("[]"))
         except ValueError:

@@ -1,18 +1,21 @@
 """Checks that involve more than one key, or more than a value's type."""
 
+import re
 from collections.abc import Sequence
 from ipaddress import IPv4Address, ip_address
 from itertools import pairwise
 from typing import Final
 
+from config.address import HIGHEST_PORT, Address
 from config.classes import BandSettings, ClassSettings, ParameterSettings
 from config.errors import suggest
 from config.keys import BadKeyError, Key
 from config.passwords import HASH_FORM
 from config.risk import check_limits
-from config.schema import SHIPPED_SECRET, ClockSettings, FeedSettings, Settings
+from config.schema import SHIPPED_SECRET, ClockSettings, Settings
 
 _CLOCK_YEARS: Final = range(2000, 2100)  # OSI symbols have two digits for the year.
+_SOURCE_ID: Final = re.compile("[ -~]{1,10}")
 
 
 def cross_check(settings: Settings) -> None:
@@ -20,6 +23,7 @@ def cross_check(settings: Settings) -> None:
     _check_clock(settings.clock)
     _check_listeners(settings)
     _check_feeds(settings)
+    _check_requests(settings)
     _check_sessions(settings)
     _require_unique("classes", "root", [option_class.root for option_class in settings.classes])
     for index, option_class in enumerate(settings.classes):
@@ -60,19 +64,53 @@ def _check_listeners(settings: Settings) -> None:
 
 
 def _check_feeds(settings: Settings) -> None:
-    feeds: dict[str, FeedSettings] = {
-        name: getattr(settings.feeds, name) for name in settings.feeds.__struct_fields__
-    }
-    for name, feed in feeds.items():
-        for field, host in (("destination", feed.destination.host), ("interface", feed.interface)):
-            try:
-                IPv4Address(host)
-            except ValueError:
-                problem = f'"{host}" is not an IPv4 address such as 127.0.0.1'
-                raise BadKeyError(("feeds", name, field), problem) from None
-        if feed.destination.port == 0:
-            problem = "nothing can be sent to port 0; to switch the feed off, set enabled = false"
-            raise BadKeyError(("feeds", name, "destination"), problem)
+    for name, feed in settings.feeds.by_name().items():
+        _require_ipv4(feed.interface, ("feeds", name, "interface"))
+        for field in feed.__struct_fields__:
+            if isinstance(address := getattr(feed, field), Address):
+                _check_destination(address, ("feeds", name, field))
+        if feed.destination_b == feed.destination:
+            raise BadKeyError(("feeds", name, "destination_b"), "line A already goes there")
+        if feed.enabled and settings.feeds.requests.enabled:
+            answers = {"retransmit": feed.retransmit_to, "refresh": feed.refresh_to}
+            for kind, address in answers.items():
+                if address.port > HIGHEST_PORT:
+                    problem = f"port {address.port} does not exist, so give {kind}_destination"
+                    raise BadKeyError(("feeds", name, "destination"), problem)
+
+
+def _check_destination(address: Address, key: Key) -> None:
+    _require_ipv4(address.host, key)
+    if address.port == 0:
+        hint = "; to switch the feed off, set enabled = false" if key[-1] == "destination" else ""
+        raise BadKeyError(key, f"nothing can be sent to port 0{hint}")
+
+
+def _require_ipv4(host: str, key: Key) -> None:
+    try:
+        IPv4Address(host)
+    except ValueError:
+        raise BadKeyError(key, f'"{host}" is not an IPv4 address such as 127.0.0.1') from None
+
+
+def _check_requests(settings: Settings) -> None:
+    requests, key = settings.feeds.requests, ("feeds", "requests")
+    if not requests.enabled:
+        return
+    at = requests.listen
+    if at.is_multicast:
+        raise BadKeyError((*key, "listen"), f"cannot listen on multicast group {at.host}")
+    for name, other in (("gateway", settings.gateway), ("admin API", settings.admin)):
+        if at == other.listen and at.port:
+            raise BadKeyError((*key, "listen"), f"the {name} already listens on {at}")
+    if requests.source_ids is None and not at.is_loopback:
+        raise BadKeyError((*key, "listen"), f"set source_ids before listening on {at}")
+    if requests.source_ids == []:
+        raise BadKeyError((*key, "source_ids"), "name a client, or leave this out to admit any")
+    for source_id in requests.source_ids or ():
+        if not _SOURCE_ID.fullmatch(source_id):
+            problem = f"{source_id!a} is not 1 to 10 printable ASCII characters"
+            raise BadKeyError((*key, "source_ids"), problem)
 
 
 def _check_sessions(settings: Settings) -> None:

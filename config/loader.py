@@ -123,9 +123,9 @@ def _settle_feeds(feeds: FeedsSettings, mentioned: dict[str, Any]) -> None:
     destinations = [feed.destination for feed in first.values() if feed.enabled]
     if destinations and all(each.is_multicast for each in destinations):
         return
-    for name in feeds.__struct_fields__:
+    for name, feed in feeds.by_name().items():
         if name not in first and name not in mentioned:
-            getattr(feeds, name).enabled = False
+            feed.enabled = False
 
 
 def _beside(folder: Path, path: Path) -> Path:

@@ -18,6 +18,7 @@ SHIPPED_SECRET: Final = "change-me"
 Capacity = Literal[
     "customer", "professional-customer", "firm", "broker", "market-maker", "away-market-maker"
 ]
+_Count = Annotated[int, Meta(ge=0, le=1_000_000_000)]
 
 
 class VenueSettings(Table):
@@ -60,26 +61,96 @@ class AdminSettings(ListenerSettings):
 class FeedSettings(Table):
     enabled: bool = True
     destination: Address = Address("239.192.0.1", 31001)
+    destination_b: Address | None = None
+    retransmit_destination: Address | None = None
     interface: str = "127.0.0.1"
     ttl: Annotated[int, Meta(ge=0, le=255)] = 0
 
+    @property
+    def retransmit_to(self) -> Address:
+        return self.retransmit_destination or self._ports_above(100)
 
-class ImbalanceFeedSettings(FeedSettings):
+    @property
+    def refresh_to(self) -> Address:
+        """OPRA's refreshes share the destination of its retransmissions."""
+        return self.retransmit_to
+
+    def _ports_above(self, ports: int) -> Address:
+        return Address(self.destination.host, self.destination.port + ports)
+
+
+class PillarFeedSettings(FeedSettings):
+    refresh_destination: Address | None = None
+
+    @property
+    def refresh_to(self) -> Address:
+        return self.refresh_destination or self._ports_above(200)
+
+
+class ImbalanceFeedSettings(PillarFeedSettings):
     destination: Address = Address("239.192.0.2", 31002)
 
 
-class ComplexFeedSettings(FeedSettings):
+class ComplexFeedSettings(PillarFeedSettings):
     destination: Address = Address("239.192.0.3", 31003)
 
 
+class TopFeedSettings(PillarFeedSettings):
+    destination: Address = Address("239.192.0.4", 31004)
+
+
+class TradesFeedSettings(PillarFeedSettings):
+    destination: Address = Address("239.192.0.5", 31005)
+
+
+class SummaryFeedSettings(PillarFeedSettings):
+    destination: Address = Address("239.192.0.6", 31006)
+
+
+class DeepFeedSettings(PillarFeedSettings):
+    destination: Address = Address("239.192.0.7", 31007)
+
+
+class RequestsSettings(Table):
+    """The request server. The limits are each client's, and all but the first are a day's."""
+
+    enabled: bool = True
+    listen: Address = Address("127.0.0.1", 9881)
+    source_ids: list[str] | None = None  # None admits any.
+    max_messages: Annotated[int, Meta(ge=1, le=1_000_000)] = 1000
+    max_retransmissions: _Count = 10_000
+    max_refreshes: _Count = 5000
+    max_full_refreshes: _Count = 500
+    max_full_mappings: _Count = 500
+    max_logins: _Count = 100
+    max_refusals: _Count = 100
+    lockout_ms: Annotated[int, Meta(ge=0, le=86_400_000)] = 60_000
+    heartbeat_interval_ms: Annotated[int, Meta(ge=100, le=86_400_000)] = 60_000
+    heartbeat_timeout_ms: Annotated[int, Meta(ge=100, le=86_400_000)] = 5000
+    max_connections: Annotated[int, Meta(ge=1, le=10_000)] = 64
+    store_mb: Megabytes = 64.0  # For each channel.
+    packets_per_second: Annotated[int, Meta(ge=10, le=1_000_000)] = 10_000
+
+
 class FeedsSettings(Table):
+    """The last five are off until the file has their table."""
+
     opra: FeedSettings = field(default_factory=FeedSettings)
     imbalance: ImbalanceFeedSettings = field(default_factory=ImbalanceFeedSettings)
     complex: ComplexFeedSettings = field(default_factory=ComplexFeedSettings)
+    top: TopFeedSettings = field(default_factory=lambda: TopFeedSettings(enabled=False))
+    trades: TradesFeedSettings = field(default_factory=lambda: TradesFeedSettings(enabled=False))
+    summary: SummaryFeedSettings = field(default_factory=lambda: SummaryFeedSettings(enabled=False))
+    deep: DeepFeedSettings = field(default_factory=lambda: DeepFeedSettings(enabled=False))
+    requests: RequestsSettings = field(default_factory=lambda: RequestsSettings(enabled=False))
+
+    def by_name(self) -> dict[str, FeedSettings]:
+        """Return every feed, on or off."""
+        tables = {name: getattr(self, name) for name in self.__struct_fields__}
+        return {name: table for name, table in tables.items() if isinstance(table, FeedSettings)}
 
     def switched_on(self) -> list[FeedSettings]:
-        feeds: list[FeedSettings] = [getattr(self, name) for name in self.__struct_fields__]
-        return [feed for feed in feeds if feed.enabled]
+        return [feed for feed in self.by_name().values() if feed.enabled]
 
 
 class LogSettings(Table):
