@@ -5,6 +5,7 @@ compiler, or with STRIKEBOOK_INTERPRETED=1, the same source is installed uncompi
 """
 
 import os
+import re
 import shlex
 import shutil
 import subprocess
@@ -66,6 +67,7 @@ COLD = [
 ]
 # Optimising at link time keeps inlining across modules while the work spreads over all cores.
 LINK_TIME = "-flto=auto"
+MODULE_BODY = re.compile(r"^char CPyDef_\w*__top_level__\(void\) \{", re.MULTILINE)
 # Strictness is for `make lint`: a build environment lacks the libraries that cold modules import.
 MYPY_OPTIONS = [
     "--config-file=",
@@ -113,6 +115,7 @@ def generate_extensions() -> list[Extension]:
         group_name="strikebook",
         target_dir="build/c",
     )
+    spare_module_bodies(Path("build/c"))
     for extension in extensions:
         # A newer compiler's new warning is no reason for an install to fail.
         extension.extra_compile_args = [*extension.extra_compile_args, "-Wno-error"]
@@ -120,6 +123,15 @@ def generate_extensions() -> list[Extension]:
             extension.extra_compile_args.append(LINK_TIME)
             extension.extra_link_args = [LINK_TIME, "-O3", "-g0"]
     return extensions
+
+
+def spare_module_bodies(folder: Path) -> None:
+    """Leave unoptimised the code that runs once, on import: it is a quarter of all the C."""
+    for path in folder.glob("__native*.c"):
+        source = path.read_text()
+        spared = MODULE_BODY.sub(r'__attribute__((optimize("O0"))) \g<0>', source)
+        if spared != source:
+            path.write_text(spared)
 
 
 class CompiledDistribution(Distribution):
