@@ -1,7 +1,9 @@
 """Set-up for every test: which build is under test, repeatable properties, namespaces."""
 
 import functools
+import importlib.util
 import os
+import sys
 from pathlib import Path
 
 import pytest
@@ -17,6 +19,12 @@ settings.register_profile(
     "repeatable", derandomize=True, deadline=None, suppress_health_check=[HealthCheck.too_slow]
 )
 settings.load_profile("repeatable")
+
+# The benchmarks are not installed, and the checkout on the path would hide what is.
+_benchmarks = importlib.util.spec_from_file_location(
+    "benchmarks", REPOSITORY / "benchmarks" / "__init__.py"
+)
+sys.modules["benchmarks"] = importlib.util.module_from_spec(_benchmarks)
 
 PACKAGE = Path(strikebook.__file__).resolve().parent
 
@@ -38,8 +46,15 @@ def pytest_report_header():
     return f"strikebook: {'compiled' if strikebook.is_compiled() else 'interpreted'}, in {PACKAGE}"
 
 
-def pytest_collection_modifyitems(items):
-    """Move each `@in_namespace` test into a namespace; its fixtures are set up only there."""
+def pytest_collection_modifyitems(config, items):
+    """Move each `@in_namespace` test into a namespace; its fixtures are set up only there.
+
+    Tests marked `interpreted` are left to test_interpreted.py when the build is compiled.
+    """
+    if strikebook.is_compiled():
+        left = [item for item in items if item.get_closest_marker("interpreted")]
+        items[:] = [item for item in items if not item.get_closest_marker("interpreted")]
+        config.hook.pytest_deselected(items=left)
     if netns.INSIDE in os.environ:
         return
     for item in items:

@@ -5,13 +5,10 @@ import sys
 import pytest
 
 from engine.commands import AwayQuote
-from engine.matching import following
 from engine.prices import CENT
 from support.market import Market
 
-pytestmark = pytest.mark.skipif(
-    not following.__file__.endswith(".py"), reason="calls in compiled code cannot be counted"
-)
+pytestmark = pytest.mark.interpreted  # Calls in compiled code cannot be counted.
 
 UNAFFECTED = [
     "buys 5 at 1.05",

@@ -1,0 +1,22 @@
+"""Runs against the source the tests that cannot see inside a compiled build."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+import strikebook
+from support.shared import REPOSITORY
+
+FILES = ["tests/rules/test_away_cost.py"]
+
+
+@pytest.mark.skipif(not strikebook.is_compiled(), reason="they have run in this process")
+def test_those_that_need_the_source():
+    command = [sys.executable, "-m", "pytest", "-q", "-m", "interpreted", *FILES]
+    environment = os.environ | {"PYTHONPATH": str(REPOSITORY), "PYTHONDONTWRITEBYTECODE": "1"}
+
+    done = subprocess.run(command, cwd=REPOSITORY, env=environment, capture_output=True, text=True)
+
+    assert done.returncode == 0, done.stdout + done.stderr
