@@ -5,9 +5,48 @@ internal and may change in any release: the submodules of `strikebook`, and the 
 `feeds` and `gateway` packages. Strikebook is an application, so give it an environment of its own.
 """
 
-__all__ = ["__version__", "is_compiled"]
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from feeds.subscribe.books import Book, Level, Order
+    from feeds.subscribe.events import (
+        BadPacket,
+        Event,
+        Gap,
+        Message,
+        OrderUpdate,
+        Quote,
+        Reset,
+        Status,
+        Trade,
+    )
+    from feeds.subscribe.sources import SubscriberError
+    from strikebook.subscriber import Feed, Subscriber
+
+__all__ = [
+    "BadPacket",
+    "Book",
+    "Event",
+    "Feed",
+    "Gap",
+    "Level",
+    "Message",
+    "Order",
+    "OrderUpdate",
+    "Quote",
+    "Reset",
+    "Status",
+    "Subscriber",
+    "SubscriberError",
+    "Trade",
+    "__version__",
+    "is_compiled",
+]
 
 __version__ = "0.1.0"
+
+_HOMES = ("feeds.subscribe.events", "feeds.subscribe.books", "strikebook.subscriber")
 
 
 def is_compiled() -> bool:
@@ -15,3 +54,17 @@ def is_compiled() -> bool:
     from engine import sequencer
 
     return not sequencer.__file__.endswith(".py")
+
+
+def __getattr__(name: str) -> object:
+    """Load the subscriber library on first use, so that every command starts quickly."""
+    if name in __all__:
+        for home in _HOMES:
+            if hasattr(module := import_module(home), name):
+                globals()[name] = getattr(module, name)
+                return globals()[name]
+    raise AttributeError(f"module 'strikebook' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -11,8 +11,9 @@ from decimal import Decimal
 from typing import Any, Final
 from zoneinfo import ZoneInfo
 
-from feeds.wire import opra, opra_messages, pillar, pillar_messages
-from feeds.wire.layout import Record, Scaled, WireError, layout
+from feeds.subscribe.packets import Item, read_packet
+from feeds.wire import opra_messages, pillar_messages
+from feeds.wire.layout import Record, Scaled, layout
 from feeds.wire.opra_messages import CALL_MONTHS, DENOMINATORS, PUT_MONTHS
 
 Entry = dict[str, Any]
@@ -20,7 +21,6 @@ Entry = dict[str, Any]
 _EASTERN: Final = ZoneInfo("America/New_York")
 _USUAL_PRICE_SCALE: Final = 4
 _OPRA_SERIES_FIELDS: Final = ("symbol", "month", "day", "year", "strike")
-_STRIKE_TEXT: Final = re.compile(r"\d+\.?\d*|\.\d+")
 
 
 class EntryReader:
@@ -32,35 +32,34 @@ class EntryReader:
 
     def read(self, datagram: bytes) -> list[Entry]:
         """Return a datagram's entries. Raises WireError, which names the format and the fault."""
-        is_opra = opra.is_block(datagram)
-        try:
-            return _opra_entries(datagram) if is_opra else self._pillar_entries(datagram)
-        except WireError as error:
-            what = "bad OPRA block" if is_opra else "not an OPRA block or a valid Pillar packet"
-            raise WireError(f"{what}: {error}") from None
+        return [self.entry(item) for item in read_packet(datagram).items]
 
-    def _pillar_entries(self, datagram: bytes) -> list[Entry]:
-        packet = pillar.decode(datagram)
-        header: Entry = {
-            "feed": "pillar",
-            "sequence": packet.sequence,
-            "time": _iso_time(packet.time_ns),
-            "message": "heartbeat",
-            "delivery": pillar.DELIVERY_FLAGS[packet.delivery_flag],
+    def entry(self, item: Item) -> Entry:
+        """Describe one message. Pillar's must come in order, so that mappings precede their use."""
+        message = item.message
+        entry: Entry = {
+            "feed": "opra" if isinstance(message, opra_messages.Message) else "pillar",
+            "sequence": item.sequence,
+            "time": _iso_time(item.time_ns),
+            "message": "heartbeat" if message is None else _message_name(type(message)),
+            "delivery": item.delivery,
         }
-        return [
-            header | {"sequence": sequence} | self._pillar_entry(message)
-            for sequence, message in enumerate(packet.messages, packet.sequence)
-        ] or [header]
+        if isinstance(message, opra_messages.Message):
+            return entry | _opra_fields(message)
+        return entry if message is None else entry | self._pillar_entry(message)
 
-    def _pillar_entry(self, message: pillar_messages.Message) -> Entry:
+    def learn(self, message: object) -> None:
+        """Take note of a message if it is a mapping."""
         if isinstance(message, pillar_messages.SeriesMapping):
             self._series[message.series_index] = _mapped_series(message), message.price_scale
         elif isinstance(message, pillar_messages.SymbolMapping):
             self._underlyings[message.symbol_index] = message.symbol, message.price_scale
         elif isinstance(message, pillar_messages.ComplexMapping):
             self._name_strategy(message)
-        entry: Entry = {"message": _message_name(type(message))}
+
+    def _pillar_entry(self, message: pillar_messages.Message) -> Entry:
+        self.learn(message)
+        entry: Entry = {}
         index = getattr(message, "series_index", getattr(message, "symbol_index", -1))
         scale = _USUAL_PRICE_SCALE
         if index in self._series:
@@ -97,23 +96,6 @@ class EntryReader:
 def is_heartbeat(entry: Entry) -> bool:
     """Tell whether an entry only says that its line is alive."""
     return entry["message"] == "heartbeat" or (entry["message"], entry["type"]) == ("control", "N")
-
-
-def _opra_entries(datagram: bytes) -> list[Entry]:
-    block = opra.decode(datagram)
-    time = _iso_time(block.time_ns)
-    delivery = "retransmission" if block.retransmission else "live"
-    return [
-        {
-            "feed": "opra",
-            "sequence": sequence,
-            "time": time,
-            "message": _message_name(type(message)),
-            "delivery": delivery,
-            **_opra_fields(message),
-        }
-        for sequence, message in enumerate(block.messages, block.sequence)
-    ]
 
 
 def _opra_fields(message: opra_messages.Message) -> Entry:
@@ -157,8 +139,6 @@ def _decimal(units: int, places: int) -> str:
 
 
 def _mapped_series(mapping: pillar_messages.SeriesMapping) -> str:
-    if not _STRIKE_TEXT.fullmatch(mapping.strike):
-        raise WireError(f"SeriesMapping.strike: {mapping.strike!a} is not a decimal number")
     return _osi_symbol(mapping.root, mapping.maturity, mapping.put_or_call == 1, mapping.strike)
 
 
@@ -166,6 +146,7 @@ def _osi_symbol(root: str, date: str, is_call: bool, strike: str) -> str:
     return f"{root}{date}{'C' if is_call else 'P'}{int(Decimal(strike) * 1000):08}"
 
 
+@functools.lru_cache(maxsize=16)
 def _iso_time(time_ns: int) -> str:
     seconds, nanoseconds = divmod(time_ns, 10**9)
     text = datetime.fromtimestamp(seconds, _EASTERN).isoformat()

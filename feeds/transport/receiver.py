@@ -33,19 +33,29 @@ class UdpReceiver:
             membership = socket.inet_aton(host) + socket.inet_aton(interface)
             endpoint.setsockopt(socket.IPPROTO_IP, socket.IP_ADD_MEMBERSHIP, membership)
         endpoint.bind((host, port))
-        self._selector.register(endpoint, selectors.EVENT_READ, endpoint)
-        return host, endpoint.getsockname()[1]
+        bound = host, endpoint.getsockname()[1]
+        self._selector.register(endpoint, selectors.EVENT_READ, (endpoint, bound))
+        return bound
 
     def receive(self, timeout_s: float | None = None) -> list[bytes]:
         """Wait for datagrams and return those that have arrived; none if the time runs out."""
+        return [datagram for _, datagram in self.receive_addressed(timeout_s)]
+
+    def receive_addressed(self, timeout_s: float | None) -> list[tuple[tuple[str, int], bytes]]:
+        """Do as `receive`, and give with each datagram the bound address that it came to."""
         datagrams = []
         for key, _ in self._selector.select(timeout_s):
+            endpoint, bound = key.data
             for _ in range(_BURST):
                 try:
-                    datagrams.append(key.data.recv(_LARGEST_DATAGRAM))
+                    datagrams.append((bound, endpoint.recv(_LARGEST_DATAGRAM)))
                 except BlockingIOError:
                     break
         return datagrams
+
+    def fileno(self) -> int:
+        """Return a descriptor that is readable while any datagram waits, for an event loop."""
+        return self._selector.fileno()
 
     def close(self) -> None:
         self._selector.close()

@@ -29,12 +29,16 @@ _APPENDED: Final = {"best_bid": frozenset("MNOP"), "best_offer": frozenset("CGKO
 
 
 class Block(msgspec.Struct, kw_only=True):
-    """One datagram. `sequence` is the number of its first message."""
+    """One datagram. `sequence` is the number of its first message.
+
+    A refresh is our own addition. Its `sequence` is the last number that its quotes reflect.
+    """
 
     sequence: int
     time_ns: int
     messages: tuple[Message, ...]
     retransmission: bool = False
+    refresh: bool = False
     session: int = 0
 
 
@@ -61,6 +65,7 @@ def decode(data: bytes) -> Block:
         time_ns=header.seconds * 10**9 + header.nanoseconds,
         messages=tuple(messages),
         retransmission=header.retransmission == "V",
+        refresh=header.retransmission == "R",
         session=header.session,
     )
 
@@ -77,7 +82,7 @@ def encode(block: Block) -> bytes:
         version=VERSION,
         size=_checked_size(BlockHeader.SIZE + len(body)),
         feed="O",
-        retransmission="V" if block.retransmission else " ",
+        retransmission="R" if block.refresh else "V" if block.retransmission else " ",
         session=block.session,
         sequence=block.sequence,
         count=len(messages),

@@ -29,7 +29,7 @@ class BlockHeader(BigEndian, kw_only=True):
     version: Annotated[U8, 0]
     size: Annotated[U16, 1]
     feed: Annotated[str, Text(1, choices="O"), 3]
-    retransmission: Annotated[str, Text(1, choices=" V"), 4]
+    retransmission: Annotated[str, Text(1, choices=" VR"), 4]
     session: Annotated[U8, 5]
     sequence: Annotated[U32, 6]
     count: Annotated[U8, 10]
