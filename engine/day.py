@@ -109,6 +109,7 @@ def _close_series(market: Market, series: Series) -> None:
     series.auction = None
     series.relief = None
     series.not_before = 0
+    market.market_data.closing(series)
     publish(market, series, QuoteCondition.REGULAR)
     market.set_phase(series, Phase.CLOSED, reasons.CORE_TRADING_ENDED)
     for book in (series.bids, series.offers):

@@ -146,6 +146,21 @@ class MarketData:
     ) -> None:
         """One match between two parties. Fills at away markets are not ours to print."""
 
+    def executing(self, place: Order) -> None:
+        """The next trade is from this place in the book. Only with `Market.note_places`."""
+
+    def replacing(self, order: Order, replacement: Order) -> None:
+        """A new order takes over from one that has left the book. Only with `note_places`."""
+
+    def places_changed(self, places: list[Order]) -> None:
+        """An input has ended, in which these were displayed and changed. Only with `note_places`.
+
+        A place may be named many times, and may be as it was before.
+        """
+
+    def closing(self, series: Series) -> None:
+        """Its published quote is the day's last, and is about to be withdrawn."""
+
     def imbalance(self, series: Series, information: Imbalance) -> None:
         """Its Auction Imbalance Information has changed."""
 

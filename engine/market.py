@@ -9,6 +9,7 @@ from engine.instruments.series import Phase, Series
 from engine.timers import Timers
 
 if TYPE_CHECKING:
+    from engine.book.order import Order
     from engine.events import MarketData, Reports
     from engine.instruments.option_class import OptionClass
     from engine.instruments.underlying import Underlying
@@ -52,6 +53,14 @@ class Market:
         # A queue of the series that the current input has yet to settle.
         self.first_touched: Series | None = None
         self.last_touched: Series | None = None
+        # The displayed places that it has changed, if market data has asked for them.
+        self.noted: list[Order] | None = None
+
+    def note_places(self, wanted: bool) -> None:
+        """Start or stop the order-by-order events of `MarketData`. No rule depends on this."""
+        self.noted = [] if wanted else None
+        for series in self.series.values():
+            series.bids.noted = series.offers.noted = self.noted
 
     def set_time(self, now_ns: int) -> None:
         if now_ns > self.now:

@@ -24,3 +24,7 @@ def settle(market: Market) -> None:
             books.finish_event(market, series)
         market.untouch_first(series)
         series = market.first_touched
+    noted = market.noted
+    if noted is not None:
+        market.market_data.places_changed(noted)
+        noted.clear()

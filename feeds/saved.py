@@ -4,8 +4,12 @@ from msgspec import Struct
 
 from engine.market import Market
 from engine.state.copying import assign, record_of
+from feeds.publish.deep import DeepChannel
+from feeds.publish.opra import OpraLine
+from feeds.publish.packets import Channel
 from feeds.publish.pillar import PillarChannel, Standing
 from feeds.publish.publisher import Publisher
+from feeds.publish.summary import SummaryChannel
 
 
 class SavedStanding(Struct, array_like=True):
@@ -23,23 +27,46 @@ class SavedChannel(Struct):
     underlyings: list[str] = []
     standings: dict[int, SavedStanding] = {}
     time_reference: int = -1
+    product_id: int = 0
+    quoted: list[int] = []  # OPRA's.
+    outdated: bool = False  # The summary's.
+    last_cross_id: int = 0  # Deep's. Its orders are the market's, and are read from there.
 
 
 class SavedFeeds(Struct):
     in_day: bool
     channels: list[SavedChannel]  # By channel number.
+    tapes: dict[int, bytes] = {}  # By series index, as are the closes.
+    previous_closes: dict[int, int] = {}
 
 
 def save_feeds(publisher: Publisher) -> SavedFeeds:
     """Call it between batches, when no packet is open."""
-    saved = SavedFeeds(publisher.in_day, [])
-    for channel, on in zip(publisher.every_channel, publisher.switches(), strict=True):
-        one = SavedChannel(on, channel.sequence, channel.in_day)
-        if on and isinstance(channel, PillarChannel):
-            one.underlyings = [each.symbol for each in channel.underlyings.values()]
-            one.standings = {k: record_of(SavedStanding, v) for k, v in channel.standings.items()}
-            one.time_reference = channel.time_reference
-        saved.channels.append(one)
+    switched = zip(publisher.every_channel, publisher.switches(), strict=True)
+    statistics = publisher.statistics
+    return SavedFeeds(
+        publisher.in_day,
+        [_save_channel(channel, on) for channel, on in switched],
+        {index: sales.tape() for index, sales in statistics.sales.items()},
+        dict(statistics.previous_closes),
+    )
+
+
+def _save_channel(channel: Channel, on: bool) -> SavedChannel:
+    saved = SavedChannel(on, channel.sequence, channel.in_day)
+    if not on:
+        return saved
+    if isinstance(channel, OpraLine) and channel.in_day:
+        saved.quoted = channel.quoted()
+    if isinstance(channel, PillarChannel):
+        saved.underlyings = [each.symbol for each in channel.underlyings.values()]
+        saved.standings = {k: record_of(SavedStanding, v) for k, v in channel.standings.items()}
+        saved.time_reference = channel.time_reference
+        saved.product_id = channel.day_product_id
+    if isinstance(channel, SummaryChannel):
+        saved.outdated = channel.outdated
+    if isinstance(channel, DeepChannel):
+        saved.last_cross_id = channel.last_cross_id
     return saved
 
 
@@ -47,14 +74,28 @@ def restore_feeds(publisher: Publisher, market: Market, saved: SavedFeeds) -> No
     """Fill a new publisher, given the restored market. It sends nothing."""
     publisher.switch([one.on for one in saved.channels], market)
     publisher.in_day = saved.in_day
+    publisher.statistics.previous_closes = dict(saved.previous_closes)
+    for index, tape in saved.tapes.items():
+        publisher.statistics.replay(index, tape)
     for channel, one in zip(publisher.every_channel, saved.channels, strict=False):
         channel.sequence, channel.in_day = one.sequence, one.in_day
-        if one.on and isinstance(channel, PillarChannel):
-            channel.adopt(market)
-            channel.time_reference = one.time_reference
-            named = (market.underlyings[symbol] for symbol in one.underlyings)
-            channel.underlyings = {underlying.index: underlying for underlying in named}
-            channel.standings = {index: Standing() for index in one.standings}
-            for index, standing in one.standings.items():
-                assign(channel.standings[index], standing)
-    publisher.time(market.now)
+        if one.on:
+            _restore_channel(channel, market, one)
+
+
+def _restore_channel(channel: Channel, market: Market, saved: SavedChannel) -> None:
+    channel.adopt(market)
+    if isinstance(channel, OpraLine):
+        channel.mark_quoted(saved.quoted)
+    if isinstance(channel, PillarChannel):
+        channel.time_reference = saved.time_reference
+        channel.day_product_id = saved.product_id
+        named = (market.underlyings[symbol] for symbol in saved.underlyings)
+        channel.underlyings = {underlying.index: underlying for underlying in named}
+        channel.standings = {index: Standing() for index in saved.standings}
+        for index, standing in saved.standings.items():
+            assign(channel.standings[index], standing)
+    if isinstance(channel, SummaryChannel):
+        channel.outdated = saved.outdated
+    if isinstance(channel, DeepChannel):
+        channel.last_cross_id = saved.last_cross_id

@@ -10,7 +10,7 @@ from engine.book.side import BookSide
 from engine.events import Liquidity, TradeKind
 from engine.instruments.series import Series
 from engine.market import Market
-from engine.matching.lifecycle import fill, take
+from engine.matching.lifecycle import fill, take_traded
 from engine.matching.trades import note_counted_sale
 from engine.prices import reaches
 from engine.reasons import Reason
@@ -70,9 +70,9 @@ def _trade(
     second_reason: Reason,
 ) -> None:
     trade_id = market.next_trade_id()
-    take(first, quantity)
+    take_traded(market, first, quantity)
     if second.resting:
-        take(second, quantity)
+        take_traded(market, second, quantity)
     market.market_data.trade(first.series, trade_id, price, quantity, kind)
     liquidity = Liquidity.AUCTION
     fill(market, first.owner(), price, quantity, trade_id, liquidity, reasons.AUCTION_TRADE)

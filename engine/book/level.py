@@ -23,6 +23,7 @@ class Level:
         self.auction_only = 0
         self.shown = 0
         self.customer = 0  # The Customers' part of `shown`.
+        self.professional = 0  # The Professional Customers' part.
         self.first: Order | None = None
         self.last: Order | None = None
         self.last_market: Order | None = None

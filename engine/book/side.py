@@ -22,6 +22,7 @@ class BookSide:
         self.published_price = 0
         self.published_size = 0
         self.published_customer = 0
+        self.noted: list[Order] | None = None  # The market's list of that name.
 
     def add(self, order: Order, quantity: int) -> None:
         """Rest `quantity` at the order's working and display prices."""
@@ -85,6 +86,10 @@ class BookSide:
         shown_at.shown += change
         if order.capacity is Capacity.CUSTOMER:
             shown_at.customer += change
+        elif order.capacity is Capacity.PROFESSIONAL:
+            shown_at.professional += change
+        if self.noted is not None:
+            self.noted.append(order)
         best = self.shown_best
         if best is shown_at:
             if not shown_at.shown:

@@ -1,5 +1,7 @@
 """Listing classes, series and trading days."""
 
+import re
+
 from engine import day, reasons
 from engine.commands import CommandError, ListClass, ListSeries, ScheduleDay, UnknownNameError
 from engine.instruments.option_class import OptionClass
@@ -11,8 +13,13 @@ from engine.matching.away import FixedRatioVenue
 from engine.matching.withdrawal import withdraw_all
 from engine.rulesets.compose import compose
 
+_ROOT = re.compile(r"[A-Z0-9]{1,5}")
+_UNDERLYING = re.compile(r"[!-~][ -~]{0,9}")
+_MAX_MULTIPLIER = 65_535
+
 
 def list_class(market: Market, listing: ListClass) -> None:
+    _check_publishable(listing)
     if listing.root in market.classes:
         _change_class(market, market.classes[listing.root], listing)
         return
@@ -20,6 +27,25 @@ def list_class(market: Market, listing: ListClass) -> None:
         market.last_index += 1
         market.underlyings[listing.underlying] = Underlying(market.last_index, listing.underlying)
     add_class(market, listing)
+
+
+def _check_publishable(listing: ListClass) -> None:
+    """Refuse what a feed could not carry, even one that is off: it may be switched on later."""
+    if not _ROOT.fullmatch(listing.root):
+        raise CommandError(
+            f"the root {listing.root!r} is not 1 to 5 capital letters or digits, as OPRA requires"
+        )
+    if not _UNDERLYING.fullmatch(listing.underlying):
+        raise CommandError(
+            f"the underlying {listing.underlying!r} is not 1 to 10 printable ASCII characters, "
+            "as Pillar requires"
+        )
+    multiplier = listing.parameters.contract_multiplier
+    if not 0 < multiplier <= _MAX_MULTIPLIER:
+        raise CommandError(
+            f"the contract multiplier {multiplier} is not from 1 to {_MAX_MULTIPLIER:,}, "
+            "as Pillar requires"
+        )
 
 
 def add_class(market: Market, listing: ListClass) -> OptionClass:
@@ -92,6 +118,7 @@ def add_series(market: Market, index: int, contract: Contract) -> Series:
     series = Series(
         index, symbol, option_class, contract.expiration, contract.is_call, contract.strike
     )
+    series.bids.noted = series.offers.noted = market.noted
     option_class.series.append(series)
     market.series[symbol.encode()] = series
     return series

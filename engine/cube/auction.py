@@ -21,7 +21,7 @@ from engine.cube.early_end import early_cause
 from engine.events import Liquidity, TradeKind
 from engine.market import Market
 from engine.matching.execution import Until, execute, work
-from engine.matching.lifecycle import accept, cancel, fill, lift, take
+from engine.matching.lifecycle import accept, cancel, fill, lift, take_traded
 from engine.matching.resting import rank
 from engine.matching.trades import note_sale
 from engine.matching.upkeep import update_resting
@@ -138,7 +138,7 @@ class Cube(Exposure):
             quantity = share.quantity
             note_sale(series, price)
             if share.place.resting:
-                take(share.place, quantity)
+                take_traded(market, share.place, quantity)
             trade_id = market.next_trade_id()
             market.market_data.trade(series, trade_id, price, quantity, TradeKind.CUBE)
             for one in (order, share.place.owner()):

@@ -104,6 +104,8 @@ def _exchange(market: Market, order: Order, replacement: Order, reason: Reason |
     if order.terms is not None and order.terms.leg_notionals:
         replacement.more_terms().leg_notionals = order.terms.leg_notionals
     lifecycle.open_order(market, replacement)
+    if market.noted is not None:
+        market.market_data.replacing(order, replacement)
     market.reports.replaced(replacement, order.client_id, reasons.REPLACED)
     return True
 

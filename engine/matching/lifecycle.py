@@ -46,8 +46,15 @@ def fill(
         _finish(order)
 
 
+def take_traded(market: Market, place: Order, quantity: int) -> None:
+    """Remove the quantity of the trade that is about to be printed."""
+    take(place, quantity)
+    if market.noted is not None:
+        market.market_data.executing(place)
+
+
 def take(place: Order, quantity: int) -> None:
-    """Remove traded quantity from its place in the book."""
+    """Remove quantity from its place in the book."""
     series = place.series
     series.side(place.side).reduce(place, quantity)
     if place.resting:

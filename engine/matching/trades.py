@@ -17,7 +17,7 @@ from engine.book.order import (
 from engine.events import Liquidity, TradeKind
 from engine.instruments.series import Series
 from engine.market import Market
-from engine.matching.lifecycle import cancel, fill, take
+from engine.matching.lifecycle import cancel, fill, take_traded
 from engine.prices import BUY, SELL, reaches
 from engine.reasons import Reason
 from engine.risk.actions import enforce
@@ -36,7 +36,7 @@ def meet(market: Market, aggressor: Order, place: Order, quantity: int, reason: 
         note_sale(series, price)
     trade_id = market.next_trade_id()
     kind = TradeKind.SWEEP if aggressor.marks & SWEEPING else TradeKind.REGULAR
-    take(place, quantity)
+    take_traded(market, place, quantity)
     market.market_data.trade(
         series, trade_id, price, quantity, TradeKind.LEGGED if is_leg else kind
     )

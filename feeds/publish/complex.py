@@ -2,48 +2,46 @@
 
 from typing import Final, final
 
-from librt.strings import write_i32_le, write_u16_le, write_u32_le
+from librt.strings import write_u16_le, write_u32_le
 
 from engine.complex.strategy import strategy_of
 from engine.events import TradeKind
 from engine.instruments.series import Phase, Series
 from engine.market import Market
-from feeds.publish.packets import MAX_U32, Datagrams, trade_type
-from feeds.publish.pillar import (
-    CLOSED,
-    CORE_TRADING,
-    MAPPING_BYTES,
-    SYSTEM_ID,
-    PillarChannel,
-    market_id,
-    wire_index,
-)
+from feeds.publish.packets import Datagrams
+from feeds.publish.pillar import CLOSED, CORE_TRADING, MAPPING_BYTES, PillarChannel
+from feeds.publish.reference import STRATEGY_INDEX_BASE, SYSTEM_ID, market_id, wire_index
+from feeds.publish.top import write_quote, write_trade
 
 _ARCA_PRODUCT_ID: Final = 163
 _STRATEGY_BYTES: Final = 13
 _LEG_BYTES: Final = 8
 _UNDERLYING_BYTES: Final = 44
-_QUOTE_BYTES: Final = 42
-_TRADE_BYTES: Final = 36
-_MAX_PRICE: Final = 0x7FFF_FFFF
 
 
 @final
 class ComplexChannel(PillarChannel):
-    """`strategies` indexes the core's books, and `series` stays empty."""
+    """`strategies` and `legs` index the core's books, and `series` stays empty."""
 
     def __init__(self, number: int, out: Datagrams) -> None:
         super().__init__(number, out, _ARCA_PRODUCT_ID)
         self.strategies: dict[int, Series] = {}
+        self.legs: dict[int, Series] = {}
 
     def adopt(self, market: Market) -> None:
         self.strategies = {book.index: book for book in market.strategies.values()}
+        self.legs = {
+            leg.series.index: leg.series
+            for book in market.strategies.values()
+            for leg in strategy_of(book).legs
+        }
 
     def start_day(self) -> None:
         """Only strategies with orders are carried. Any other is described when it is next used."""
         super().start_day()
         known = self.strategies
         self.strategies = {}
+        self.legs = {}
         for index in sorted(known):
             book = known[index]
             if book.bids.levels or book.offers.levels:
@@ -74,6 +72,7 @@ class ComplexChannel(PillarChannel):
             return False
         for leg in strategy_of(book).legs:
             if leg.series.index not in self.standings:
+                self.legs[leg.series.index] = leg.series
                 self.introduce_underlying(leg.series)
                 self.introduce(leg.series)
                 if leg.series.phase is not Phase.CLOSED:
@@ -95,29 +94,32 @@ class ComplexChannel(PillarChannel):
 
     def quote(self, book: Series) -> None:
         """Send the best complex orders as type 340. Only its size shows that a side is empty."""
-        if not self.describe(book):
-            return
-        standing = self.standings[book.index]
-        body = self.short_opening(_QUOTE_BYTES, 340, book, standing)
-        for side in (book.offers, book.bids):
-            write_i32_le(body, _fitted(side.published_price))
-            write_u32_le(body, min(side.published_size, MAX_U32))
-        body.append(ord("3") if standing.halted else ord("1"))
-        body.append(0)
-        write_u32_le(body, min(book.offers.published_customer, MAX_U32))
-        write_u32_le(body, min(book.bids.published_customer, MAX_U32))
+        if self.describe(book):
+            self._write_quote(book)
+
+    def _write_quote(self, book: Series) -> None:
+        condition = ord("3") if self.standings[book.index].halted else ord("1")
+        write_quote(
+            self, book, condition, book.bids.published_customer, book.offers.published_customer
+        )
 
     def trade(self, book: Series, trade_id: int, price: int, units: int, kind: TradeKind) -> None:
-        if not self.describe(book):
-            return
-        standing = self.standings[book.index]
-        self.remind(book, standing, _TRADE_BYTES)
-        body = self.long_opening(_TRADE_BYTES, 320, book, standing)
-        write_u32_le(body, trade_id & MAX_U32)
-        write_i32_le(body, _fitted(price))
-        write_u32_le(body, units)
-        body.append(trade_type(kind))
-        body.write(b"\0\0\0")
+        if self.describe(book):
+            write_trade(self, book, trade_id, price, units, kind).write(b"\0\0\0")
+
+    def restate(self, series: Series) -> None:
+        if series.strategy is not None:
+            self._write_quote(series)
+
+    def find(self, index: int) -> Series | None:
+        key = index % STRATEGY_INDEX_BASE
+        found = self.legs.get(key) or self.strategies.get(key)
+        known = found is not None and key in self.standings and wire_index(found) == index
+        return found if known else None
+
+    def indexes(self) -> list[int]:
+        wanted = sorted(self.legs) + [STRATEGY_INDEX_BASE + key for key in sorted(self.strategies)]
+        return [*self.underlyings, *[index for index in wanted if self.find(index) is not None]]
 
     def repeat_mapping(self, series: Series, following_bytes: int) -> None:
         """A strategy's mapping means nothing to a late subscriber without those of its legs."""
@@ -126,7 +128,7 @@ class ComplexChannel(PillarChannel):
             legs_bytes = MAPPING_BYTES * len(strategy.legs) + _UNDERLYING_BYTES
             self.make_room(legs_bytes + _mapping_bytes(series) + following_bytes)
             if strategy.shares:
-                self.underlying_mapping(series)
+                self.underlying_mapping(series.option_class)
             for leg in strategy.legs:
                 self.mapping(leg.series, 0)
         self.mapping(series, following_bytes)
@@ -140,7 +142,7 @@ class ComplexChannel(PillarChannel):
         self.make_room(size + following_bytes)
         body = self.message(size, 60)
         write_u32_le(body, wire_index(series))
-        write_u16_le(body, market_id(series))
+        write_u16_le(body, market_id(series.option_class))
         body.append(SYSTEM_ID)
         write_u16_le(body, (size - _STRATEGY_BYTES) // _LEG_BYTES)
         for leg in strategy.legs:
@@ -169,7 +171,3 @@ def _phase(book: Series, has_opened: bool) -> Phase:
     if strategy.is_open:
         return Phase.CONTINUOUS
     return Phase.HALTED if has_opened or Phase.HALTED in phases else Phase.PRE_OPEN
-
-
-def _fitted(price: int) -> int:
-    return max(-_MAX_PRICE, min(price, _MAX_PRICE))

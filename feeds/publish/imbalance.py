@@ -1,22 +1,25 @@
 """The Pillar imbalance channel, which also announces CUBE Auctions."""
 
-from typing import Final, final
+from typing import Final
 
 from librt.strings import write_i32_le, write_u16_le, write_u32_le
 
 from engine.auction.imbalance import AuctionIndicator, Imbalance
 from engine.instruments.series import Series
-from feeds.publish.packets import MAX_U32, Datagrams
-from feeds.publish.pillar import PillarChannel, side_code
+from feeds.publish.packets import MAX_U32
+from feeds.publish.pillar import PillarChannel
+from feeds.publish.reference import side_code
 
-_ARCA_PRODUCT_ID: Final = 164
+IMBALANCE_PRODUCT_ID: Final = 164
 _IMBALANCE_BYTES: Final = 65
 
 
-@final
 class ImbalanceChannel(PillarChannel):
-    def __init__(self, number: int, out: Datagrams) -> None:
-        super().__init__(number, out, _ARCA_PRODUCT_ID)
+    """Deep, which carries imbalances too, is a subclass."""
+
+    def restate_auction(self, series: Series) -> None:
+        if series.auction is not None and series.auction.published is not None:
+            self.imbalance(series, series.auction.published)
 
     def imbalance(self, series: Series, information: Imbalance) -> None:
         """Send Auction Imbalance Information as type 305. Arca 6.64P-O(a)(3)."""

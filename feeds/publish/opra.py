@@ -1,26 +1,33 @@
-"""One OPRA line: quotes, last sales and control messages.
+"""One OPRA line: mappings, quotes, last sales, summaries and control messages.
 
 The busy messages are written here field by field, and tested against `feeds.wire`.
 """
 
 from typing import Final, final
 
-from librt.strings import BytesWriter, write_u16_be, write_u32_be
+from librt.strings import BytesWriter, write_i32_be, write_i64_be, write_u16_be, write_u32_be
 from mypy_extensions import i64
 
 from engine.events import TradeKind
-from engine.instruments.series import QuoteCondition, Series
+from engine.instruments.series import Phase, QuoteCondition, Series
+from engine.market import Market
 from engine.prices import CENT, DOLLAR, SECOND
 from feeds.publish.packets import MAX_U16, MAX_U32, Channel, Datagrams, is_american, trade_type
+from feeds.publish.statistics import Sales, Statistics
 from feeds.wire import opra as wire
 from feeds.wire.opra_messages import CALL_MONTHS, PUT_MONTHS, Control
 
 _HEADER_BYTES: Final = 21
 _SHORT_QUOTE_BYTES: Final = 29
 _LONG_BYTES: Final = 43
+_CONTROL_BYTES: Final = 12
+_SUMMARY_BYTES: Final = 72
+_MAPPING_BYTES: Final = 155
 _TENTH: Final = DOLLAR // 10
 _THOUSANDTH: Final = DOLLAR // 1000
 _UNUSED_IDS: Final = bytes(8)
+_LINE_NUMBER: Final = b"\0\1"
+_NO_SALES: Final = Sales()
 
 
 @final
@@ -34,8 +41,10 @@ class _Name:
         expiration = bytes([ord(month), date % 100, date // 10_000 % 100])
         thousandths = (series.strike // _THOUSANDTH).to_bytes(4, "big")
         tenths = series.strike // _TENTH
-        self.participant: int = ord("A") if is_american(series) else ord("N")
+        self.parameters: object = series.option_class.parameters
+        self.participant: int = ord("A") if is_american(series.option_class) else ord("N")
         self.long: bytes = _UNUSED_IDS + root.ljust(5) + b"\0" + expiration + b"C" + thousandths
+        self.quoted: bool = False
         self.short: bytes = b""
         self.has_short: bool = len(root) <= 4 and series.strike % _TENTH == 0 and tenths <= MAX_U16
         if self.has_short:
@@ -44,12 +53,22 @@ class _Name:
 
 @final
 class OpraLine(Channel):
-    """It adds no state to a Channel's: the names are a cache."""
+    """To a Channel's state it adds which series have been quoted today."""
 
-    def __init__(self, number: int, out: Datagrams) -> None:
+    def __init__(self, number: int, out: Datagrams, statistics: Statistics) -> None:
         super().__init__(number, out, wire.MAX_BLOCK_BYTES - _HEADER_BYTES)
+        self._statistics = statistics
         self._names: list[_Name | None] = []
+        self._closing_quotes: dict[int, tuple[int, int]] = {}  # Empty except during the close.
         self._block = BytesWriter()
+
+    def quoted(self) -> list[int]:
+        return [index for index, name in enumerate(self._names) if name is not None and name.quoted]
+
+    def mark_quoted(self, indexes: list[int]) -> None:
+        for index in indexes:
+            if index in self.series:
+                self._name(self.series[index]).quoted = True
 
     def start_day(self) -> None:
         self.finish()
@@ -57,19 +76,99 @@ class OpraLine(Channel):
         self.sequence = 1
         self.in_day = True
         self._names = []
+        self._map_all()
+
+    def catch_up(self, market: Market) -> None:
+        """A line that was on earlier in the day goes on with its numbers."""
+        self._names = []
+        if self.in_day:
+            self._map_all()
+        else:
+            self.start_day()
+        for series in self.series.values():
+            if series.phase is not Phase.CLOSED:
+                self.quote(series)
+
+    def listed(self, series: Series) -> None:
+        super().listed(series)
+        if self.in_day:
+            self.begin(_MAPPING_BYTES).write(_mapping(self._name(series)))
+
+    def closing(self, series: Series) -> None:
+        if series.condition is QuoteCondition.REGULAR:
+            quote = series.bids.published_price, series.offers.published_price
+            self._closing_quotes[series.index] = quote
 
     def end_day(self) -> None:
+        by_participant: dict[int, list[Series]] = {}
+        for series in self.series.values():
+            by_participant.setdefault(self._name(series).participant, []).append(series)
+        for participant, listed in by_participant.items():
+            self._numbered_control(participant, b"E")
+            for series in listed:
+                self._summary(series)
+            self._numbered_control(participant, b"F")
+        self._closing_quotes = {}
         self.finish()
         self.emit(_control("J", self.sequence, self.now))
         self.in_day = False
+
+    def indexes(self) -> list[int]:
+        return list(self.series)
+
+    def mappings(self, index: int) -> list[bytes]:
+        return [_mapping(self._name(self.series[index]))] if index in self.series else []
+
+    def refresh(self, index: int) -> tuple[list[bytes], int]:
+        if index not in self.series:
+            return [], 0
+        scratch = OpraLine(self.number, [], self._statistics)
+        scratch._write_quote(self.series[index], _Name(self.series[index]))
+        return [scratch.body.getvalue()], 0
+
+    def _map_all(self) -> None:
+        for series in self.series.values():
+            self.begin(_MAPPING_BYTES).write(_mapping(self._name(series)))
+
+    def _numbered_control(self, participant: int, kind: bytes) -> None:
+        self.finish()
+        self.begin(_CONTROL_BYTES).write(bytes([participant]) + b"H" + kind + b" " + _UNUSED_IDS)
+        self.finish()
+
+    def _summary(self, series: Series) -> None:
+        """Send category `f`, unless there was neither a quote nor a trade."""
+        name = self._name(series)
+        sales = self._statistics.sales.get(series.index, _NO_SALES)
+        if not (name.quoted or sales.volume):
+            return
+        previous = self._statistics.previous_closes.get(series.index, 0)
+        bid, offer = self._closing_quotes.get(series.index, (0, 0))
+        body = self.begin(_SUMMARY_BYTES)
+        body.append(name.participant)
+        body.write(b"f  " + name.long)
+        write_u32_be(body, min(sales.volume, MAX_U32))
+        write_u32_be(body, 0)  # Open interest is the clearing house's to know.
+        body.append(ord("D"))
+        for price in (sales.open, sales.high, sales.low, sales.last):
+            write_u32_be(body, price)
+        write_i32_be(body, sales.last - previous if sales.volume and previous else 0)
+        body.append(ord("D"))
+        write_i64_be(body, series.option_class.underlying.last_sale)
+        write_u32_be(body, bid)
+        write_u32_be(body, offer)
 
     def line_integrity(self, now_ns: int) -> bytes:
         """Return the heartbeat, which carries the last number used."""
         return _control("N", self.sequence - 1, now_ns)
 
     def quote(self, series: Series) -> None:
-        """Send the published quote: short where it fits, otherwise long."""
         name = self._name(series)
+        if not name.quoted:
+            name.quoted = series.bids.published_size + series.offers.published_size > 0
+        self._write_quote(series, name)
+
+    def _write_quote(self, series: Series, name: _Name) -> None:
+        """Send the published quote: short where it fits, otherwise long."""
         bid = series.bids.published_price
         bid_size = series.bids.published_size
         offer = series.offers.published_price
@@ -132,14 +231,24 @@ class OpraLine(Channel):
         while len(names) <= series.index:
             names.append(None)
         name = names[series.index]
-        if name is None:
-            name = names[series.index] = _Name(series)
-        return name
+        if name is not None and name.parameters is series.option_class.parameters:
+            return name
+        fresh = _Name(series)  # A class that changes its rules may change its participant.
+        fresh.quoted = name is not None and name.quoted
+        names[series.index] = fresh
+        return fresh
 
 
 def _control(kind: str, sequence: int, now_ns: int) -> bytes:
     message = Control(participant="O", type=kind)
     return wire.encode(wire.Block(sequence=sequence, time_ns=now_ns, messages=(message,)))
+
+
+def _mapping(name: _Name) -> bytes:
+    """Category `R` names a series as the long form does, but for the reserved byte."""
+    reserved = len(_UNUSED_IDS) + 5
+    message = b"ORA " + name.long[:reserved] + name.long[reserved + 1 :] + _LINE_NUMBER
+    return message + bytes(_MAPPING_BYTES - len(message))
 
 
 def _byte_sum(writer: BytesWriter) -> int:

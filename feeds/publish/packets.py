@@ -5,7 +5,9 @@ from typing import Final
 from librt.strings import BytesWriter
 
 from engine.events import TradeKind
+from engine.instruments.option_class import OptionClass
 from engine.instruments.series import Series
+from engine.market import Market
 from engine.prices import MILLISECOND, SECOND
 
 Datagrams = list[tuple[int, bytes]]
@@ -30,6 +32,7 @@ class Channel:
     """Packs messages into `out`. A subclass writes them to `body` and supplies the header.
 
     Between batches no packet is open, so the state is `in_day` and `sequence`, the next number.
+    `series` indexes the core's objects.
     """
 
     def __init__(self, number: int, out: Datagrams, body_limit: int) -> None:
@@ -42,6 +45,17 @@ class Channel:
         self.in_day = False
         self.now = 0
         self.opened_at = 0
+        self.series: dict[int, Series] = {}
+
+    def adopt(self, market: Market) -> None:
+        """Index what the market already holds. This sends nothing."""
+        self.series = {series.index: series for series in market.series.values()}
+
+    def listed(self, series: Series) -> None:
+        self.series[series.index] = series
+
+    def delisted(self, series: Series) -> None:
+        del self.series[series.index]
 
     def set_time(self, now_ns: int) -> None:
         """A packet has one timestamp, so it never spans a millisecond, even if the clock jumps."""
@@ -84,19 +98,45 @@ class Channel:
     def end_day(self) -> None:
         raise NotImplementedError
 
+    def catch_up(self, market: Market) -> None:
+        """Describe the market, on being switched on during a day."""
+        raise NotImplementedError
+
+    def indexes(self) -> list[int]:
+        """Return the wire index of each symbol that can be refreshed."""
+        raise NotImplementedError
+
+    def mappings(self, index: int) -> list[bytes]:
+        """Return a symbol's mapping, or nothing if it is unknown. This changes nothing."""
+        raise NotImplementedError
+
+    def refresh(self, index: int) -> tuple[list[bytes], int]:
+        """Return a symbol's state as messages, and its last per-series number.
+
+        This changes nothing. An unknown symbol has no messages.
+        """
+        raise NotImplementedError
+
 
 def wire_time(now_ns: int) -> int:
     """Both formats count seconds in 32 bits, which wrap in 2106."""
     return now_ns % _WIRE_ERA_NS
 
 
-def is_american(series: Series) -> bool:
-    """Say whether a series goes out under NYSE American's identifiers, or else Arca's."""
-    return series.option_class.parameters.rules.startswith("american")
+def is_american(option_class: OptionClass) -> bool:
+    """Say whether a class goes out under NYSE American's identifiers, or else Arca's."""
+    return option_class.parameters.rules.startswith("american")
 
 
 def trade_type(kind: TradeKind) -> int:
-    """Return OPRA's letter for a trade, which Pillar uses too."""
+    """Return OPRA's letter for a trade."""
     if kind is TradeKind.REGULAR:
         return ord("I")
     return _TRADE_TYPES[kind]
+
+
+def trade_condition(kind: TradeKind) -> int:
+    """Return Pillar's Trade Cond 1, which has only some of OPRA's letters."""
+    if kind is TradeKind.REOPENING:
+        return ord("I")
+    return ord("f") if kind is TradeKind.STOCK_OPTION else trade_type(kind)

@@ -8,16 +8,17 @@ from typing import Final, final
 
 from librt.strings import BytesWriter, write_i32_le, write_i64_le, write_u16_le, write_u32_le
 
+from engine.instruments.option_class import OptionClass
 from engine.instruments.series import Phase, Series
 from engine.instruments.underlying import Underlying
 from engine.market import Market
-from engine.prices import BUY, CENT, SECOND, SELL, format_price
-from feeds.publish.packets import MAX_U16, Channel, Datagrams, is_american
+from engine.prices import NEVER, SECOND
+from feeds.publish.packets import Channel, Datagrams, is_american
+from feeds.publish.reference import SYSTEM_ID, side_code, symbol_mapping, wire_index, write_mapping
 from feeds.wire import pillar as wire
 from feeds.wire.pillar_messages import Message, SecurityStatus, SequenceReset, SymbolMapping
 
 MAPPING_INTERVAL_NS: Final = 5 * SECOND
-STRATEGY_INDEX_BASE: Final = 1_000_000_000
 
 _HEADER_BYTES: Final = 16
 MAPPING_BYTES: Final = 55
@@ -26,10 +27,6 @@ _STATUS_BYTES: Final = 23
 _RFR_BYTES: Final = 44
 _TIME_REFERENCE_BYTES: Final = 16
 _AMERICAN_PRODUCT_OFFSET: Final = 10
-_CHANNEL_ID: Final = 1
-SYSTEM_ID: Final = 1
-_PRICE_SCALE: Final = 4
-_PRICE_RESOLUTIONS: Final = {CENT: 0, 5 * CENT: 1, 10 * CENT: 5}
 
 # Statuses. The first three are also the Market States.
 _PRE_OPENING: Final = ord("P")
@@ -53,26 +50,31 @@ class Standing:
 
 
 class PillarChannel(Channel):
-    """It adds `standings` and `time_reference` to a Channel's state.
+    """It adds `standings`, `time_reference` and `day_product_id` to a Channel's state.
 
-    The other two tables index the core's objects. A subclass adds its own market data messages.
+    `underlyings` indexes the core's objects. A subclass adds its own market data messages.
     """
 
     def __init__(self, number: int, out: Datagrams, arca_product_id: int) -> None:
         super().__init__(number, out, wire.MAX_PACKET_BYTES - _HEADER_BYTES)
         self.arca_product_id = arca_product_id
-        self.series: dict[int, Series] = {}
+        self.day_product_id = 0
+        self.channel_id = 1
+        self.live = True  # False while it writes a refresh, which uses no numbers.
         self.underlyings: dict[int, Underlying] = {}
         self.standings: dict[int, Standing] = {}
         self.time_reference = -1  # The second that the latest one gave.
         self._packet = BytesWriter()
 
-    def adopt(self, market: Market) -> None:
-        """Index what the market already holds. This sends nothing."""
-        self.series = {series.index: series for series in market.series.values()}
+    def product_id(self) -> int:
+        """A channel has one for the day: American's only if it began with nothing else."""
+        if self.day_product_id:
+            return self.day_product_id
+        listed = self.series.values()
+        american = bool(listed) and all(is_american(each.option_class) for each in listed)
+        return self.arca_product_id + (_AMERICAN_PRODUCT_OFFSET if american else 0)
 
     def catch_up(self, market: Market) -> None:
-        """Describe the market, on being switched on during a day."""
         self.start_day()
         for underlying in market.underlyings.values():
             if underlying.halted:
@@ -80,6 +82,58 @@ class PillarChannel(Channel):
         for series in self.series.values():
             if series.phase is not Phase.CLOSED:
                 self.status(series)
+                self.restate_auction(series)
+                self.restate(series)
+
+    def restate_auction(self, series: Series) -> None:
+        """Send a series' current imbalance, if the channel carries those."""
+
+    def restate(self, series: Series) -> None:
+        """Send the rest of what a new subscriber needs about a series."""
+
+    def find(self, index: int) -> Series | None:
+        """Return the series or strategy with a wire index, if it has been described."""
+        return self.series.get(index) if index in self.standings else None
+
+    def indexes(self) -> list[int]:
+        return [*self.underlyings, *[index for index in self.series if index in self.standings]]
+
+    def mappings(self, index: int) -> list[bytes]:
+        return self._aside(index, False)
+
+    def refresh(self, index: int) -> tuple[list[bytes], int]:
+        messages = self._aside(index, True)
+        series = self.find(index)
+        key = index if series is None else series.index
+        return messages, self.standings[key].sequence if messages else 0
+
+    def _aside(self, index: int, with_state: bool) -> list[bytes]:
+        """Run the usual writers into a packet of unlimited size that is never sent."""
+        kept = self.body, self.count, self.body_limit, self.opened_at
+        self.body, self.body_limit, self.live = BytesWriter(), NEVER, False
+        try:
+            self._describe(index, with_state)
+            return _split(self.body.getvalue())
+        finally:
+            self.body, self.count, self.body_limit, self.opened_at = kept
+            self.live = True
+
+    def _describe(self, index: int, with_state: bool) -> None:
+        series = self.find(index)
+        if series is not None:
+            self.mapping(series, 0)
+            if with_state:
+                standing = self.standings[series.index]
+                self.restate_auction(series)
+                self._options_status(series, standing, _current_status(standing, standing.halted))
+                self.restate(series)
+        elif index in self.underlyings:
+            underlying = self.underlyings[index]
+            classes = [each for each in underlying.classes if each.series] or underlying.classes
+            self.underlying_mapping(classes[0])
+            if with_state:
+                status = _current_status(self.standings[index], underlying.halted)
+                self._security_status(underlying, status)
 
     def start_day(self) -> None:
         self.finish()
@@ -100,13 +154,10 @@ class PillarChannel(Channel):
         self.in_day = False
 
     def listed(self, series: Series) -> None:
-        self.series[series.index] = series
+        super().listed(series)
         if self.in_day:
             self.introduce_underlying(series)
             self.introduce(series)
-
-    def delisted(self, series: Series) -> None:
-        del self.series[series.index]
 
     def underlying_status(self, underlying: Underlying) -> None:
         if self.in_day and underlying.index in self.underlyings:
@@ -144,7 +195,7 @@ class PillarChannel(Channel):
 
     def remind(self, series: Series, standing: Standing, following_bytes: int) -> None:
         """Repeat a mapping now and then, for late subscribers, in the next message's packet."""
-        if self.now >= standing.next_mapping_ns:
+        if self.now >= standing.next_mapping_ns and self.live:
             standing.next_mapping_ns = self.now + MAPPING_INTERVAL_NS
             self.repeat_mapping(series, following_bytes)
 
@@ -167,31 +218,38 @@ class PillarChannel(Channel):
         write_i64_le(body, auction_id)
         body.append(ord("O") if started else ord("Q"))
 
-    def short_opening(
-        self, size: int, kind: int, series: Series, standing: Standing
-    ) -> BytesWriter:
-        """Begin a message that has no seconds, after any Time Reference and mapping that is due."""
+    def tell_time(self) -> None:
+        """Send a Time Reference, unless this second has had one."""
         second = self.now // SECOND
-        if second != self.time_reference:
+        if second != self.time_reference and self.live:
             self.time_reference = second
             body = self.message(_TIME_REFERENCE_BYTES, 2)
             write_u32_le(body, SYSTEM_ID)
             write_u32_le(body, 0)
             write_u32_le(body, second)
+
+    def short_opening(
+        self, size: int, kind: int, series: Series, standing: Standing
+    ) -> BytesWriter:
+        """Begin a message that has no seconds, after any Time Reference and mapping that is due."""
+        self.tell_time()
         self.remind(series, standing, size)
         body = self.message(size, kind)
         write_u32_le(body, self.now % SECOND)
         write_u32_le(body, wire_index(series))
-        standing.sequence += 1
-        write_u32_le(body, standing.sequence)
+        write_u32_le(body, self._next_number(standing))
         return body
 
     def long_opening(self, size: int, kind: int, series: Series, standing: Standing) -> BytesWriter:
         """Begin a message with its time, its series and that series' next number."""
-        body = self._timed(size, kind, wire_index(series))
-        standing.sequence += 1
-        write_u32_le(body, standing.sequence)
+        body = self.timed(size, kind, wire_index(series))
+        write_u32_le(body, self._next_number(standing))
         return body
+
+    def _next_number(self, standing: Standing) -> int:
+        if self.live:
+            standing.sequence += 1
+        return standing.sequence
 
     def seal(self) -> bytes:
         packet = self._packet
@@ -206,13 +264,13 @@ class PillarChannel(Channel):
         return packet.getvalue()
 
     def _reset_sequence(self) -> None:
-        """A channel has one Product ID: American's only if it carries nothing else."""
-        american = bool(self.series) and all(is_american(each) for each in self.series.values())
+        self.day_product_id = 0
+        self.day_product_id = self.product_id()
         reset = SequenceReset(
             source_seconds=self.now // SECOND,
             source_nanoseconds=self.now % SECOND,
-            product_id=self.arca_product_id + (_AMERICAN_PRODUCT_OFFSET if american else 0),
-            channel_id=_CHANNEL_ID,
+            product_id=self.day_product_id,
+            channel_id=self.channel_id,
         )
         packet = wire.Packet(
             sequence=1, time_ns=self.now, messages=(reset,), delivery_flag=wire.SEQUENCE_RESET
@@ -233,7 +291,7 @@ class PillarChannel(Channel):
         self.underlyings[underlying.index] = underlying
         self.standings[underlying.index] = Standing()
         self.make_room(SymbolMapping.SIZE + _CLEAR_BYTES + SecurityStatus.SIZE)
-        self.underlying_mapping(series)
+        self.underlying_mapping(series.option_class)
         self._clear(underlying.index)
         self._security_status(underlying, _PRE_OPENING)
 
@@ -255,12 +313,11 @@ class PillarChannel(Channel):
 
     def _security_status(self, underlying: Underlying, status: int) -> None:
         standing = self.standings[underlying.index]
-        standing.sequence += 1
         message = SecurityStatus(
             source_seconds=self.now // SECOND,
             source_nanoseconds=self.now % SECOND,
             symbol_index=underlying.index,
-            symbol_sequence=standing.sequence,
+            symbol_sequence=self._next_number(standing),
             status=chr(status),
             # The core is not told why an underlying halts; "news pending" is the usual cause.
             halt_condition="P" if underlying.halted else "~",
@@ -268,32 +325,18 @@ class PillarChannel(Channel):
         )
         self._write(message)
 
-    def underlying_mapping(self, series: Series) -> None:
-        self._write(_symbol_mapping(series))
+    def underlying_mapping(self, option_class: OptionClass) -> None:
+        self._write(symbol_mapping(option_class))
 
     def mapping(self, series: Series, following_bytes: int) -> None:
         """Send a series' mapping, in a packet with room for what follows it."""
         self.make_room(MAPPING_BYTES + following_bytes)
-        option_class = series.option_class
-        body = self.message(MAPPING_BYTES, 50)
-        write_u32_le(body, series.index)
-        body.append(0)
-        write_u16_le(body, market_id(series))
-        body.append(SYSTEM_ID)
-        _write_text(body, option_class.root, 6)
-        _write_text(body, option_class.underlying.symbol, 11)
-        write_u32_le(body, option_class.underlying.index)
-        body.append(_PRICE_SCALE)
-        write_u16_le(body, min(option_class.parameters.contract_multiplier, MAX_U16))
-        _write_text(body, str(series.expiration)[2:], 6)
-        body.append(1 if series.is_call else 0)
-        _write_text(body, format_price(series.strike).rstrip("0").rstrip("."), 10)
-        body.write(b"0\0")
+        write_mapping(self.message(MAPPING_BYTES, 50), series)
 
     def _clear(self, index: int) -> None:
-        write_u32_le(self._timed(_CLEAR_BYTES, 32, index), 1)
+        write_u32_le(self.timed(_CLEAR_BYTES, 32, index), 1)
 
-    def _timed(self, size: int, kind: int, index: int) -> BytesWriter:
+    def timed(self, size: int, kind: int, index: int) -> BytesWriter:
         body = self.message(size, kind)
         write_u32_le(body, self.now // SECOND)
         write_u32_le(body, self.now % SECOND)
@@ -311,41 +354,19 @@ class PillarChannel(Channel):
         self.begin(len(data)).write(data)
 
 
-def wire_index(series: Series) -> int:
-    """Return the Series Index of a series, or of a strategy's book."""
-    return series.index if series.strategy is None else STRATEGY_INDEX_BASE + series.index
+def _current_status(standing: Standing, halted: bool) -> int:
+    if halted and standing.market_state != CLOSED:
+        return _HALTED
+    if standing.accepting and standing.market_state == _PRE_OPENING:
+        return _ACCEPTING_ORDERS
+    return standing.market_state
 
 
-def side_code(side: int) -> int:
-    if side == BUY:
-        return ord("B")
-    return ord("S") if side == SELL else ord(" ")
-
-
-def market_id(series: Series) -> int:
-    return 8 if is_american(series) else 4
-
-
-def _write_text(body: BytesWriter, text: str, size: int) -> None:
-    body.write(text.encode())
-    for _ in range(len(text), size):
-        body.append(0)
-
-
-def _symbol_mapping(series: Series) -> SymbolMapping:
-    """Describe a series' underlying. Its listing market and previous close are not known."""
-    option_class = series.option_class
-    return SymbolMapping(
-        symbol_index=option_class.underlying.index,
-        symbol=option_class.underlying.symbol,
-        market_id=market_id(series),
-        system_id=SYSTEM_ID,
-        exchange_code=" ",
-        price_scale=_PRICE_SCALE,
-        security_type="C",
-        lot_size=100,
-        previous_close=0,
-        previous_close_volume=0,
-        price_resolution=_PRICE_RESOLUTIONS[option_class.grid.high_step],
-        round_lot="Y",
-    )
+def _split(data: bytes) -> list[bytes]:
+    messages: list[bytes] = []
+    start = 0
+    while start < len(data):
+        end = start + data[start] + (data[start + 1] << 8)
+        messages.append(data[start:end])
+        start = end
+    return messages

@@ -3,21 +3,31 @@
 from typing import Final, final
 
 from engine.auction.imbalance import Imbalance
+from engine.book.order import Order
 from engine.events import MarketData, TradeKind
-from engine.instruments.series import Phase, Series
+from engine.instruments.series import Series
 from engine.instruments.underlying import Underlying
 from engine.market import Market
+from engine.prices import NEVER
 from engine.reasons import Reason
 from feeds.publish.complex import ComplexChannel
-from feeds.publish.imbalance import ImbalanceChannel
+from feeds.publish.deep import DeepChannel
+from feeds.publish.imbalance import IMBALANCE_PRODUCT_ID, ImbalanceChannel
 from feeds.publish.opra import OpraLine
 from feeds.publish.packets import Channel, Datagrams, wire_time
 from feeds.publish.pillar import PillarChannel
+from feeds.publish.statistics import Statistics
+from feeds.publish.summary import SummaryChannel
+from feeds.publish.top import TopChannel, TradesChannel
 
 OPRA: Final = 0
 IMBALANCE: Final = 1
 COMPLEX: Final = 2
-CHANNEL_NAMES: Final = ("opra", "imbalance", "complex")
+TOP: Final = 3
+TRADES: Final = 4
+SUMMARY: Final = 5
+DEEP: Final = 6
+CHANNEL_NAMES: Final = ("opra", "imbalance", "complex", "top", "trades", "summary", "deep")
 
 
 @final
@@ -27,15 +37,25 @@ class Publisher(MarketData):
     def __init__(self, opra: bool = True, imbalance: bool = True) -> None:
         """Journals begin with these two on. Any other channel waits for `switch`."""
         self._out: Datagrams = []
-        self._opra = OpraLine(OPRA, self._out)
-        self._imbalance = ImbalanceChannel(IMBALANCE, self._out)
+        self.statistics = Statistics()  # Always kept, for a channel that comes on during a day.
+        self._opra = OpraLine(OPRA, self._out, self.statistics)
+        self._imbalance = ImbalanceChannel(IMBALANCE, self._out, IMBALANCE_PRODUCT_ID)
         self._complex = ComplexChannel(COMPLEX, self._out)
+        self._top = TopChannel(TOP, self._out)
+        self._trades = TradesChannel(TRADES, self._out)
+        self._summary = SummaryChannel(SUMMARY, self._out, self.statistics)
+        self._deep = DeepChannel(DEEP, self._out)
         self.every_channel: list[Channel] = [self._opra, self._imbalance, self._complex]
+        self.every_channel += [self._top, self._trades, self._summary, self._deep]
         self.in_day = False
         # These hold only the channels that are on.
         self.opra_line: OpraLine | None = None
         self.imbalance_channel: ImbalanceChannel | None = None
         self.complex_channel: ComplexChannel | None = None
+        self.top_channel: TopChannel | None = None
+        self.trades_channel: TradesChannel | None = None
+        self.summary_channel: SummaryChannel | None = None
+        self.deep_channel: DeepChannel | None = None
         self._pillar: list[PillarChannel] = []
         self._channels: list[Channel] = []
         self._select([opra, imbalance])
@@ -50,14 +70,16 @@ class Publisher(MarketData):
         for channel in before:
             channel.finish()
         self._select(switches)
-        self.time(market.now)
-        if self.opra_line is not None and self.opra_line not in before and self.in_day:
-            _catch_up_opra(self.opra_line, market)
+        market.note_places(self.top_channel is not None or self.deep_channel is not None)
         for pillar in self._pillar:
             if pillar not in before:
-                pillar.adopt(market)
+                pillar.in_day = False  # It starts again, with a reset.
+        self.time(market.now)
+        for channel in self._channels:
+            if channel not in before:
+                channel.adopt(market)
                 if self.in_day:
-                    pillar.catch_up(market)
+                    channel.catch_up(market)
 
     def _select(self, switches: list[bool]) -> None:
         """A channel beyond the end of `switches` is off."""
@@ -65,6 +87,10 @@ class Publisher(MarketData):
         self.opra_line = self._opra if switches[OPRA] else None
         self.imbalance_channel = self._imbalance if switches[IMBALANCE] else None
         self.complex_channel = self._complex if switches[COMPLEX] else None
+        self.top_channel = self._top if switches[TOP] else None
+        self.trades_channel = self._trades if switches[TRADES] else None
+        self.summary_channel = self._summary if switches[SUMMARY] else None
+        self.deep_channel = self._deep if switches[DEEP] else None
         self._channels = [each for each in self.every_channel if switches[each.number]]
         self._pillar = [each for each in self._channels if isinstance(each, PillarChannel)]
 
@@ -85,12 +111,17 @@ class Publisher(MarketData):
             datagrams.append((OPRA, self.opra_line.line_integrity(now_ns)))
         return datagrams
 
+    def next_due(self) -> int:
+        """Return the venue time by which `time` should next be called, or NEVER."""
+        return NEVER if self.summary_channel is None else self.summary_channel.next_due()
+
     def time(self, now_ns: int) -> None:
         for channel in self._channels:
             channel.set_time(now_ns)
 
     def day_started(self, date: int) -> None:
         self.in_day = True
+        self.statistics.start_day()
         for channel in self._channels:
             channel.start_day()
 
@@ -102,11 +133,12 @@ class Publisher(MarketData):
             channel.in_day = False
 
     def listed(self, series: Series) -> None:
-        for channel in self._pillar:
+        for channel in self._channels:
             channel.listed(series)
 
     def delisted(self, series: Series) -> None:
-        for channel in self._pillar:
+        self.statistics.forget(series.index)
+        for channel in self._channels:
             channel.delisted(series)
 
     def underlying_status(self, underlying: Underlying) -> None:
@@ -120,26 +152,60 @@ class Publisher(MarketData):
     def quote(self, series: Series) -> None:
         if self.opra_line is not None:
             self.opra_line.quote(series)
+        if self.top_channel is not None:
+            self.top_channel.quote(series)
+
+    def closing(self, series: Series) -> None:
+        if self.opra_line is not None:
+            self.opra_line.closing(series)
 
     def trade(
         self, series: Series, trade_id: int, price: int, quantity: int, kind: TradeKind
     ) -> None:
+        self.statistics.record(series.index, trade_id, price, quantity)
         if self.opra_line is not None:
             self.opra_line.last_sale(series, price, quantity, kind)
+        if self.trades_channel is not None:
+            self.trades_channel.trade(series, trade_id, price, quantity, kind)
+        if self.summary_channel is not None:
+            self.summary_channel.outdated = True
+        if self.deep_channel is not None:
+            self.deep_channel.trade(series, trade_id, price, quantity, kind)
+
+    def executing(self, place: Order) -> None:
+        if self.deep_channel is not None:
+            self.deep_channel.executing(place)
+
+    def replacing(self, order: Order, replacement: Order) -> None:
+        if self.deep_channel is not None:
+            self.deep_channel.replacing(order, replacement)
+
+    def places_changed(self, places: list[Order]) -> None:
+        if self.top_channel is not None:
+            self.top_channel.places_changed(places)
+        if self.deep_channel is not None:
+            self.deep_channel.places_changed(places)
 
     def imbalance(self, series: Series, information: Imbalance) -> None:
         if self.imbalance_channel is not None:
             self.imbalance_channel.imbalance(series, information)
+        if self.deep_channel is not None:
+            self.deep_channel.imbalance(series, information)
 
     def request_for_responses(
         self, series: Series, auction_id: int, side: int, quantity: int, price: int, started: bool
     ) -> None:
-        channel: PillarChannel | None = self.imbalance_channel
+        channels: list[PillarChannel | None] = [
+            self.imbalance_channel,
+            self.top_channel,
+            self.deep_channel,
+        ]
         if series.strategy is not None:
             self.strategy_listed(series)
-            channel = self.complex_channel
-        if channel is not None:
-            channel.request_for_responses(series, auction_id, side, quantity, price, started)
+            channels = [self.complex_channel]
+        for channel in channels:
+            if channel is not None:
+                channel.request_for_responses(series, auction_id, side, quantity, price, started)
 
     def strategy_listed(self, book: Series) -> None:
         if self.complex_channel is not None:
@@ -158,12 +224,3 @@ class Publisher(MarketData):
     ) -> None:
         if self.complex_channel is not None:
             self.complex_channel.trade(book, trade_id, price, units, kind)
-
-
-def _catch_up_opra(line: OpraLine, market: Market) -> None:
-    """A line that was on earlier in the day goes on with its numbers."""
-    if not line.in_day:
-        line.start_day()
-    for series in market.series.values():
-        if series.phase is not Phase.CLOSED:
-            line.quote(series)

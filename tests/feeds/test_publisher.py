@@ -149,8 +149,9 @@ def test_opra_numbers_a_day_as_the_real_feed_does():
     line.publisher.day_started(20270105)
     line.quote()
     assert line.read(OPRA, "sequence", "type", datagrams=datagrams + line.take()) == [
-        *[(0, "C"), (0, "N"), (1, "A"), (2, "A"), (2, "N"), (3, "A"), (4, "J")],
-        *[(0, "C"), (1, "A")],
+        *[(0, "C"), (1, "A"), (1, "N"), (2, "A"), (3, "A"), (3, "N"), (4, "A")],
+        *[(5, "E"), (6, " "), (7, "F"), (8, "J")],
+        *[(0, "C"), (1, "A"), (2, "A")],
     ]
 
 
@@ -181,7 +182,7 @@ def test_a_burst_fills_datagrams_within_their_limits_and_without_gaps():
         line.quote(bid=("1.00", rng.choice([1, 100_000]), 0))
         line.imbalance()
     datagrams = line.take()
-    for channel, limit, first, count in ((OPRA, 1000, 1, 600), (IMBALANCE, 1400, 8, 601)):
+    for channel, limit, first, count in ((OPRA, 1000, 2, 600), (IMBALANCE, 1400, 8, 601)):
         sizes = [len(data) for number, data in datagrams if number == channel]
         assert max(sizes) <= limit
         assert min(sizes[:-1]) > limit - 65

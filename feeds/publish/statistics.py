@@ -1,0 +1,65 @@
+"""Each series' trading today, for the summaries."""
+
+from struct import iter_unpack
+from typing import final
+
+from librt.strings import BytesWriter, write_u32_le
+
+from feeds.publish.packets import MAX_U32
+
+
+@final
+class Sales:
+    """The figures follow from the tape, so they can be worked out again without a busted trade."""
+
+    def __init__(self) -> None:
+        self.open = 0
+        self.high = 0
+        self.low = 0
+        self.last = 0
+        self.volume = 0
+        self._tape = BytesWriter()
+
+    def add(self, trade_id: int, price: int, quantity: int) -> None:
+        if not self.volume:
+            self.open = self.low = price
+        self.high = max(self.high, price)
+        self.low = min(self.low, price)
+        self.last = price
+        self.volume += quantity
+        write_u32_le(self._tape, trade_id & MAX_U32)
+        write_u32_le(self._tape, price)
+        write_u32_le(self._tape, quantity)
+
+    def tape(self) -> bytes:
+        """Return each trade's id on the wire, price and quantity. Snapshots hold these bytes."""
+        return self._tape.getvalue()
+
+
+@final
+class Statistics:
+    """Both tables are by series index, and leave out series that have not traded."""
+
+    def __init__(self) -> None:
+        self.sales: dict[int, Sales] = {}
+        self.previous_closes: dict[int, int] = {}
+
+    def start_day(self) -> None:
+        for index, sales in self.sales.items():
+            self.previous_closes[index] = sales.last
+        self.sales = {}
+
+    def record(self, index: int, trade_id: int, price: int, quantity: int) -> None:
+        sales = self.sales.get(index)
+        if sales is None:
+            sales = Sales()
+            self.sales[index] = sales
+        sales.add(trade_id, price, quantity)
+
+    def replay(self, index: int, tape: bytes) -> None:
+        for trade_id, price, quantity in iter_unpack("<III", tape):
+            self.record(index, trade_id, price, quantity)
+
+    def forget(self, index: int) -> None:
+        self.sales.pop(index, None)
+        self.previous_closes.pop(index, None)
