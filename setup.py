@@ -24,6 +24,7 @@ from setuptools.command.build_ext import build_ext
 HOT = [
     "engine/**/*.py",
     "feeds/publish/*.py",
+    "feeds/recovery/store.py",
     "gateway/codec/framer.py",
     "gateway/codec/message.py",
     "gateway/codec/values.py",

@@ -10,6 +10,7 @@ from typing import Any
 from config.checks import cross_check
 from config.convert import build
 from config.errors import SettingsError
+from config.inbound import complete_inbound
 from config.keys import BadKeyError, Key, line_of
 from config.listing import list_series
 from config.schema import FeedsSettings, Settings
@@ -108,6 +109,7 @@ def _complete(settings: Settings, folder: Path) -> None:
             listener.tls_certificate = _beside(folder, listener.tls_certificate).absolute()
         if listener.tls_key:
             listener.tls_key = _beside(folder, listener.tls_key).absolute()
+    complete_inbound(settings.inbound, folder)
     for session in settings.sessions:
         session.firm = session.firm or session.comp_id
     for index, option_class in enumerate(settings.classes):

@@ -9,6 +9,7 @@ from msgspec import Meta, field
 
 from config.address import Address
 from config.classes import ClassSettings
+from config.inbound import InboundSettings
 from config.passwords import matches_hash
 from config.risk import FirmSettings
 from config.values import Megabytes, Name, Secret, Table
@@ -122,8 +123,8 @@ class RequestsSettings(Table):
     max_refreshes: _Count = 5000
     max_full_refreshes: _Count = 500
     max_full_mappings: _Count = 500
-    max_logins: _Count = 100
-    max_refusals: _Count = 100
+    max_logins: Annotated[int, Meta(ge=1, le=1_000_000_000)] = 100
+    max_refusals: Annotated[int, Meta(ge=1, le=1_000_000_000)] = 100
     lockout_ms: Annotated[int, Meta(ge=0, le=86_400_000)] = 60_000
     heartbeat_interval_ms: Annotated[int, Meta(ge=100, le=86_400_000)] = 60_000
     heartbeat_timeout_ms: Annotated[int, Meta(ge=100, le=86_400_000)] = 5000
@@ -185,6 +186,7 @@ class Settings(Table):
     gateway: GatewaySettings = field(default_factory=GatewaySettings)
     admin: AdminSettings = field(default_factory=AdminSettings)
     feeds: FeedsSettings = field(default_factory=FeedsSettings)
+    inbound: InboundSettings = field(default_factory=InboundSettings)
     log: LogSettings = field(default_factory=LogSettings)
     classes: list[ClassSettings] = field(default_factory=list)
     sessions: list[SessionSettings] = field(default_factory=list)

@@ -30,7 +30,7 @@ class AdminServer:
     def __init__(self, pump: Pump, token: str) -> None:
         self.ready = False
         self._token = TokenCheck(token)
-        self._registry = build_registry(pump)
+        self.registry = build_registry(pump)
         app = web.Application(middlewares=[self._guard], client_max_size=_MAX_BODY_BYTES)
         venue = Venue(pump)
         app.add_routes(endpoint(route, venue) for route in ROUTES)
@@ -84,7 +84,7 @@ class AdminServer:
         return web.json_response({"status": "ready"})
 
     async def _metrics(self, _request: web.Request) -> web.Response:
-        body = generate_latest(self._registry)
+        body = generate_latest(self.registry)
         return web.Response(body=body, headers={"Content-Type": CONTENT_TYPE_PLAIN_0_0_4})
 
 

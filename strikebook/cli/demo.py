@@ -17,6 +17,7 @@ _USUAL: Final = Settings()
 _OPTIONS: Final = {
     "gateway.listen": "--fix-port",
     "admin.listen": "--admin-port",
+    "feeds.requests.listen": "--requests-port",
     "feeds.opra": "--opra",
     "feeds.imbalance": "--imbalance",
     "feeds.complex": "--complex",
@@ -34,6 +35,15 @@ def demo(
     admin_port: Annotated[
         int, typer.Option(min=0, max=65_535, metavar="PORT", help="0 takes any free port.")
     ] = _USUAL.admin.listen.port,
+    requests_port: Annotated[
+        int | None,
+        typer.Option(
+            min=0,
+            max=65_535,
+            metavar="PORT",
+            help="For feed recovery. Default: 9881, or any free port with another FIX port.",
+        ),
+    ] = None,
     opra: Annotated[
         str, typer.Option(metavar="IP:PORT", help="A multicast group or a local address.")
     ] = str(_USUAL.feeds.opra.destination),
@@ -64,11 +74,15 @@ def demo(
         first = _feed("--opra", opra), _feed("--imbalance", imbalance)
         uses_groups = all(address.is_multicast for address in first)
         usual = str(_USUAL.feeds.complex.destination) if uses_groups else "127.0.0.1:0"
+        if requests_port is None:
+            is_usual = fix_port == _USUAL.gateway.listen.port
+            requests_port = _USUAL.feeds.requests.listen.port if is_usual else 0
         endpoints = Endpoints(
             Address("127.0.0.1", fix_port),
             Address("127.0.0.1", admin_port),
             *first,
             _feed("--complex", complex_feed or usual),
+            Address("127.0.0.1", requests_port),
         )
         logs.configure("WARNING", "auto")
         try:

@@ -101,7 +101,8 @@ class _VenueCollector(Collector):
 
     def _feeds(self) -> Iterator[Metric]:
         named = zip(CHANNEL_NAMES, self._pump.senders, strict=True)
-        senders = {name: sender for name, sender in named if sender is not None}
+        named_b = zip((f"{name}_b" for name in CHANNEL_NAMES), self._pump.senders_b, strict=True)
+        senders = {name: sender for name, sender in (*named, *named_b) if sender is not None}
         sent = {name: sender.sent for name, sender in senders.items()}
         yield _counters("feed_packets", "Datagrams sent.", "feed", sent)
         sizes = {name: sender.sent_bytes for name, sender in senders.items()}

@@ -9,6 +9,7 @@ from typing import Any, Final
 
 import config
 from config import Address
+from config.schema import FeedsSettings
 from feeds.subscribe.entries import Entry, EntryReader
 from feeds.transport.receiver import UdpReceiver
 from feeds.wire.layout import WireError
@@ -20,6 +21,7 @@ from strikebook.simulator.tape import Tape
 from strikebook.venue.exchange import Exchange
 from strikebook.venue.process import tune_collector
 
+_ANY_PORT: Final = Address("127.0.0.1", 0)
 _POLL_S: Final = 0.02
 _DATAGRAMS_A_POLL: Final = 64
 
@@ -32,14 +34,17 @@ async def run_demo(folder: Path, endpoints: Endpoints, seed: int, duration_s: fl
     tune_collector()
     market = SimulatedMarket(seed, lambda news: print(f"-- {news}", flush=True))
     path = folder / "strikebook.toml"
-    with UdpReceiver() as receiver:
+    with UdpReceiver() as receiver, UdpReceiver() as unread:
         endpoints.opra = _subscribe(receiver, endpoints.opra)
         endpoints.imbalance = _subscribe(receiver, endpoints.imbalance)
         endpoints.complex = _subscribe(receiver, endpoints.complex)
+        _place_unread_feeds(endpoints, unread)
         settings = config.loads(settings_text(endpoints, market), path)
         async with Exchange(settings) as exchange, market.connected(exchange):
             endpoints.fix = Address(*exchange.fix_address)
             endpoints.admin = Address(*exchange.admin_address)
+            if exchange.requests_address is not None:
+                endpoints.requests = Address(*exchange.requests_address)
             path.touch(0o600)
             path.write_text(settings_text(endpoints, market))
             print(banner(endpoints, settings, path), flush=True)
@@ -51,6 +56,16 @@ async def run_demo(folder: Path, endpoints: Endpoints, seed: int, duration_s: fl
             )
             await _until_one_ends(work, duration_s)
     print("-- Stopped.", flush=True)
+
+
+def _place_unread_feeds(endpoints: Endpoints, unread: UdpReceiver) -> None:
+    """Put the feeds that the tape does not show on their groups, or else on ports that we hold."""
+    uses_groups = endpoints.opra.is_multicast and endpoints.imbalance.is_multicast
+    endpoints.answers = _subscribe(unread, _ANY_PORT)
+    for name, feed in FeedsSettings().by_name().items():
+        if name not in endpoints.feeds():
+            to = feed.destination if uses_groups else _subscribe(unread, _ANY_PORT)
+            endpoints.more_feeds[name] = to
 
 
 def _subscribe(receiver: UdpReceiver, address: Address) -> Address:

@@ -32,7 +32,14 @@ class Endpoints:
     opra: Address
     imbalance: Address
     complex: Address
+    requests: Address
+    more_feeds: dict[str, Address] = field(default_factory=dict)  # Top, Deep and the rest.
+    answers: Address | None = None  # Where a feed without a group is resent and refreshed.
     token: str = field(default_factory=lambda: secrets.token_hex(12))
+
+    def feeds(self) -> dict[str, Address]:
+        first = {"opra": self.opra, "imbalance": self.imbalance, "complex": self.complex}
+        return first | self.more_feeds
 
 
 def settings_text(endpoints: Endpoints, market: SimulatedMarket) -> str:
@@ -44,9 +51,8 @@ def settings_text(endpoints: Endpoints, market: SimulatedMarket) -> str:
         f'[clock]\nmode = "shifted"\nstart = {start.isoformat()}',
         _table("[gateway]", listen=str(endpoints.fix)),
         _table("[admin]", listen=str(endpoints.admin), token=endpoints.token),
-        _table("[feeds.opra]", destination=str(endpoints.opra)),
-        _table("[feeds.imbalance]", destination=str(endpoints.imbalance)),
-        _table("[feeds.complex]", destination=str(endpoints.complex)),
+        *(_feed(name, to, endpoints.answers) for name, to in endpoints.feeds().items()),
+        _table("[feeds.requests]", listen=str(endpoints.requests)),
         # LAB is first because `load --config` takes the first series.
         _class(LAB),
         *(
@@ -64,6 +70,16 @@ def _table(heading: str, **values: Any) -> str:
     return "\n".join([heading, *(f"{key} = {json.dumps(value)}" for key, value in values.items())])
 
 
+def _feed(name: str, destination: Address, answers: Address | None) -> str:
+    """The ports above a unicast feed's may be anyone's, so its answers go to one of the demo's."""
+    keys = {"destination": str(destination)}
+    if not destination.is_multicast:
+        keys["retransmit_destination"] = str(answers)
+        if name != "opra":
+            keys["refresh_destination"] = str(answers)
+    return _table(f"[feeds.{name}]", **keys)
+
+
 def _class(listing: Listing, **more: Any) -> str:
     terms = {"root": listing.root, "rules": listing.rules, "increments": listing.increments}
     return _table("[[classes]]", **terms, **more, series=listing.symbols())
@@ -79,6 +95,7 @@ def banner(endpoints: Endpoints, settings: Settings, path: Path) -> str:
     sessions = ", ".join(f"{each.comp_id} (FIX {each.fix})" for each in FREE_SESSIONS)
     is_usual = endpoints.fix == Settings().gateway.listen
     address = "" if is_usual else f" --address {endpoints.fix}"
+    more_feeds = ", ".join(f"{name} {to}" for name, to in endpoints.more_feeds.items())
     return f"""\
 Strikebook demo: {series} series in {roots}, {LEAD_IN_S} seconds before the open on {OPEN:%Y-%m-%d}.
 
@@ -88,6 +105,8 @@ Strikebook demo: {series} series in {roots}, {LEAD_IN_S} seconds before the open
   Admin API    http://{endpoints.admin}
   Admin token  {endpoints.token}
   Feeds        OPRA {endpoints.opra}, imbalances {endpoints.imbalance}, complex {endpoints.complex}
+               {more_feeds}
+  Requests     {endpoints.requests}, for retransmissions and refreshes
   Settings     {path}
 
 For a fill of your own, paste this into another terminal:

@@ -12,6 +12,7 @@ from engine.book.order import Capacity
 from engine.commands import AddPort, CommandError
 from engine.sequencer import STEPS_AT_ONCE, Sequencer
 from feeds.publish.publisher import CHANNEL_NAMES, Publisher
+from feeds.recovery.store import PacketStore
 from gateway.codec.message import Message
 from gateway.dictionary.dialect import VERSIONS, dialect
 from gateway.orders.disconnect import asked_level, disconnect_command
@@ -36,6 +37,7 @@ from strikebook.venue.records import (
     AskSelfTrade,
     Found,
     Input,
+    NotePlayed,
     NoteSettings,
     SwitchFeeds,
 )
@@ -68,6 +70,7 @@ class Core(Application):
         self.venue_ns = 0
         self.admitted: dict[str, AdmitSession] = {}
         self.noted_settings = NoteSettings()
+        self.played: dict[str, NotePlayed] = {}
         self.breach_log = BreachLog()
         self.stores = stores
         self._writer = BatchWriter()
@@ -77,6 +80,7 @@ class Core(Application):
         self._time_recorded = True
         self._failure: Exception | None = None
         self.publisher = Publisher()
+        self.packet_stores: list[PacketStore | None] = []  # By channel, if requests are served.
         self.reports = FixReports()
         self.sequencer = Sequencer(self.reports, self.publisher)
         self.entry = OrderEntry(self.sequencer, self.reports)
@@ -97,8 +101,7 @@ class Core(Application):
         self.wall_ns = wall_ns
         self.venue_ns = venue_ns
         self._time_recorded = False
-        sequencer = self.sequencer
-        if venue_ns >= sequencer.next_due() or venue_ns >= sequencer.market.scheduled_until:
+        if venue_ns >= self.next_due() or venue_ns >= self.sequencer.market.scheduled_until:
             self.record_time()
 
     def record_time(self) -> None:
@@ -114,6 +117,10 @@ class Core(Application):
             self._advance(self.venue_ns)
         except Exception as error:  # noqa: BLE001
             self._failure = error
+
+    def next_due(self) -> int:
+        """Return the venue time at which the market or a feed next has something to do."""
+        return min(self.sequencer.next_due(), self.publisher.next_due())
 
     def is_behind(self, venue_ns: int) -> bool:
         """Say whether timers due by then have yet to fire. Each stamp fires a few more."""
@@ -195,7 +202,17 @@ class Core(Application):
             self._replay_entry(kind, reader)
         self._replaying = self._writer.numbers_implied = False
         self.reports.breaches.clear()  # They were logged when they happened.
-        return reader.small() == self._digest(self.publisher.take(self.sequencer.market.now))
+        datagrams = self.publisher.take(self.sequencer.market.now)
+        self.keep(datagrams)
+        return reader.small() == self._digest(datagrams)
+
+    def keep(self, datagrams: list[tuple[int, bytes]]) -> None:
+        """Store for retransmission the datagrams of a batch that is durable."""
+        if self.packet_stores:
+            for channel, datagram in datagrams:
+                store = self.packet_stores[channel]
+                if store is not None:
+                    store.keep(datagram)
 
     def _replay_entry(self, kind: int, reader: BatchReader) -> None:
         if kind == batch.TIME:
@@ -280,6 +297,8 @@ class Core(Application):
             self.publisher.switch(switches, self.sequencer.market)
         elif isinstance(command, NoteSettings):
             self.noted_settings = command
+        elif isinstance(command, NotePlayed):
+            self.played[command.source] = command
         elif not isinstance(command, Found):
             self.sequencer.apply(command)
 

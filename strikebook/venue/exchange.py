@@ -10,6 +10,7 @@ from typing import Final, Self
 import structlog
 
 from config import Address, Settings
+from config.schema import FeedSettings
 from engine.commands import Command, CommandError
 from engine.prices import SECOND
 from feeds.publish.publisher import CHANNEL_NAMES
@@ -20,15 +21,18 @@ from strikebook import calendar, is_compiled
 from strikebook.admin.server import AdminServer
 from strikebook.clock import Clock
 from strikebook.errors import UserError
+from strikebook.inbound.service import Inbound
 from strikebook.journal import folder
 from strikebook.journal.files import FileJournal
 from strikebook.journal.interface import Journal
 from strikebook.journal.resend import ResendStores
+from strikebook.metrics.requests import RequestCollector
 from strikebook.venue import listeners, reconcile
 from strikebook.venue.authenticator import Passwords
 from strikebook.venue.core import Core
 from strikebook.venue.pump import Pump, StoppedError
 from strikebook.venue.recovery import Recovery, recover
+from strikebook.venue.requests import RequestService, packet_stores
 from strikebook.venue.snapshotter import Snapshotter
 
 # A wall clock this little behind the journal has been corrected; the venue's clock waits for it.
@@ -42,7 +46,9 @@ class Exchange:
 
     fix_address: tuple[str, int]
     admin_address: tuple[str, int]
+    requests_address: tuple[str, int] | None = None
     pump: Pump
+    inbound: Inbound
     snapshotter: Snapshotter
     _acceptor: Acceptor
 
@@ -99,19 +105,24 @@ class Exchange:
         )
         self._resources.callback(journal.close)
         core, recovery = self._recover(journal)
-        self.pump = Pump(core, self._clock(core), journal, self._senders(), self._on_failure)
+        self.pump = Pump(core, self._clock(core), journal, *self._lines(), self._on_failure)
         self._resources.callback(self.pump.stop)
         self.pump.start()
+        self.inbound = Inbound(self.settings.inbound, self.pump)
         self._apply_settings(core)
         interval_bytes = int(venue.snapshot_interval_mb * _MEGABYTE)
         self.snapshotter = Snapshotter(self.pump, journal, interval_bytes, recovery)
         self._resources.push_async_callback(self.snapshotter.take_last)
+        self._resources.callback(self.inbound.stop)
+        self.inbound.start()
         await self._listen(core)
         await self.pump.sent()
         log.info(
             "ready",
             fix=str(Address(*self.fix_address)),
             admin=str(Address(*self.admin_address)),
+            **({"requests": str(Address(*at))} if (at := self.requests_address) else {}),
+            **self.inbound.addresses,
             clock=self.pump.clock.mode,
             venue_time=calendar.to_eastern(self.now()).isoformat(),
             series=len(core.sequencer.market.series),
@@ -127,7 +138,9 @@ class Exchange:
         def new_core(comp_id: str) -> Core:
             stores = ResendStores(venue.data_dir / folder.RESEND)
             self._resources.callback(stores.close)
-            return Core(comp_id, stores, passwords)
+            core = Core(comp_id, stores, passwords)
+            core.packet_stores = packet_stores(self.settings.feeds)
+            return core
 
         recovery = recover(journal, new_core)
         if (core := recovery.core) is None:
@@ -142,6 +155,9 @@ class Exchange:
         for number in recovery.damaged:
             journal.discard_snapshot(number)
         core.reports.counters = Counters()  # What replay counted is no total of anything.
+        for store, channel in zip(core.packet_stores, core.publisher.every_channel, strict=False):
+            if store is not None:
+                store.resume_at(channel.sequence)
         return core, recovery
 
     def _clock(self, core: Core) -> Clock:
@@ -164,17 +180,21 @@ class Exchange:
             raise UserError("clock.start must be in the years 2000 to 2099")
         return Clock(mode, max(start_ns, resume_ns), wall_ns)
 
-    def _senders(self) -> list[UdpSender | None]:
-        senders: list[UdpSender | None] = []
+    def _lines(self) -> tuple[list[UdpSender | None], list[UdpSender | None]]:
+        """Open the senders of lines A and B, by channel."""
+        line_a: list[UdpSender | None] = []
+        line_b: list[UdpSender | None] = []
         for name in CHANNEL_NAMES:
-            feed, sender = getattr(self.settings.feeds, name), None
-            if feed.enabled:
-                to = feed.destination
-                with _explained(f"cannot send to {to} from {feed.interface} (feeds.{name})"):
-                    sender = UdpSender(to.host, to.port, feed.interface, feed.ttl)
-                self._resources.callback(sender.close)
-            senders.append(sender)
-        return senders
+            feed = getattr(self.settings.feeds, name)
+            for line, to in ((line_a, feed.destination), (line_b, feed.destination_b)):
+                line.append(self._sender(name, feed, to) if feed.enabled and to else None)
+        return line_a, line_b
+
+    def _sender(self, name: str, feed: FeedSettings, to: Address) -> UdpSender:
+        with _explained(f"cannot send to {to} from {feed.interface} (feeds.{name})"):
+            sender = UdpSender(to.host, to.port, feed.interface, feed.ttl)
+        self._resources.callback(sender.close)
+        return sender
 
     def _apply_settings(self, core: Core) -> None:
         if core.venue_ns == 0:
@@ -197,12 +217,22 @@ class Exchange:
         with _explained(f"cannot listen on {at} (admin.listen)"):
             tls = listeners.tls(self.settings, "admin")
             self.admin_address = (at.host, await admin.start(at.host, at.port, tls))
+        if self.settings.feeds.requests.enabled:
+            await self._serve_requests(admin)
         self._acceptor, at = Acceptor(core.gateway, self.pump), self.settings.gateway.listen
         with _explained(f"cannot listen on {at} (gateway.listen)"):
             tls = listeners.tls(self.settings, "gateway")
             self.fix_address = (at.host, await self._acceptor.start(at.host, at.port, tls))
         self._resources.push_async_callback(self._stop_trading, admin)
         admin.ready = True
+
+    async def _serve_requests(self, admin: AdminServer) -> None:
+        feeds = self.settings.feeds
+        service = RequestService(self.pump, feeds, self.now, self._sender)
+        admin.registry.register(RequestCollector(service))
+        self._resources.push_async_callback(service.stop)
+        with _explained(f"cannot listen on {feeds.requests.listen} (feeds.requests.listen)"):
+            self.requests_address = await service.start()
 
     async def _stop_trading(self, admin: AdminServer) -> None:
         admin.ready = False

@@ -33,11 +33,17 @@ class Pump:
         clock: Clock,
         journal: Journal,
         senders: list[UdpSender | None],
+        senders_b: list[UdpSender | None],
         on_failure: Callable[[Exception], None],
     ) -> None:
         self.core = core
         self.clock = clock
         self.senders = senders  # By channel; None where a feed is switched off.
+        self.senders_b = senders_b  # The same, for line B.
+        # Plays inbound files toward a venue time, at a wall time, and returns the time reached.
+        self.play: Callable[[int, int], int] | None = None
+        self.play_due = NEVER
+        self._clock_ns = 0  # At the last stamp. The core's time lags it while files catch up.
         self.records = 0
         self.record_bytes = 0
         self.pauses = 0
@@ -62,7 +68,11 @@ class Pump:
 
     def stamp(self) -> None:
         wall_ns = time_ns()
-        self.core.stamp(wall_ns, self.clock.read(wall_ns))
+        venue_ns = self.clock.read(wall_ns)
+        self._clock_ns = venue_ns
+        if venue_ns >= self.play_due and self.play is not None:
+            venue_ns = self.play(wall_ns, venue_ns)
+        self.core.stamp(wall_ns, venue_ns)
 
     def output_pending(self) -> None:
         """Seal once this turn of the loop has read every socket; with one socket, that is now."""
@@ -83,11 +93,11 @@ class Pump:
         except Exception as error:  # noqa: BLE001
             self.fail(error)
             return
-        if self.core.is_behind(self.core.venue_ns):
+        if self._next_due() <= self._clock_ns:
             if not self._catching_up:
                 self._catching_up = True
                 self._loop.call_soon(self._catch_up)
-        elif self.clock.runs and self.core.sequencer.next_due() < self._alarm_ns:
+        elif self.clock.runs and self._next_due() < self._alarm_ns:
             self._set_alarm()
 
     def move_clock(self, venue_ns: int) -> None:
@@ -99,17 +109,21 @@ class Pump:
     async def sent(self) -> None:
         """Return once all input so far is durable and its outputs have gone to the sockets."""
         self.flush()
-        now = self.core.venue_ns
-        while self.core.is_behind(now) and not self.stopped:
+        now = self._clock_ns
+        while self._next_due() <= now and not self.stopped:  # noqa: ASYNC110 (each turn gains)
             await asyncio.sleep(0)
         self.flush()
+        await self.released()
+        await asyncio.sleep(0)  # A caller in a tight loop must not starve the sockets.
+
+    async def released(self) -> None:
+        """Return once the batches sealed so far are durable, and their outputs sent."""
         if self.waiting and not self.stopped:
             done: asyncio.Future[None] = self._loop.create_future()
             self._waiters.append((self.waiting[-1], done))
             await done
         if self.stopped:
             raise StoppedError("the exchange has stopped")
-        await asyncio.sleep(0)  # A caller in a tight loop must not starve the sockets.
 
     async def grown_to(self, record_bytes: int) -> None:
         """Return once `record_bytes` has come this far. There may be one caller at a time."""
@@ -169,6 +183,10 @@ class Pump:
             sender = self.senders[channel]
             if sender is not None:
                 sender.send(datagram)
+                sender = self.senders_b[channel]
+                if sender is not None:
+                    sender.send(datagram)
+        self.core.keep(batch.datagrams)
 
     def _is_past(self, batches: int, size: int) -> bool:
         return len(self.waiting) >= batches or self._waiting_bytes >= size
@@ -182,10 +200,13 @@ class Pump:
         if not done.cancelled():
             done.set_result(None)
 
+    def _next_due(self) -> int:
+        return min(self.core.next_due(), self.play_due)
+
     def _set_alarm(self) -> None:
         if self._alarm is not None:
             self._alarm.cancel()
-        self._alarm_ns = self.core.sequencer.next_due()
+        self._alarm_ns = self._next_due()
         # The loop counts whole milliseconds, and does not notice the wall clock being stepped.
         delay_ns = min(self._alarm_ns - self.clock.read(time_ns()), SECOND)
         delay_ms = max((delay_ns + MILLISECOND - 1) // MILLISECOND, 0)

@@ -53,7 +53,26 @@ class NoteSettings(Struct, frozen=True, tag=True):
     firms: tuple[SetRiskLimits, ...] = ()
 
 
-Input = Command | Found | AdmitSession | AskCancelLevel | AskSelfTrade | SwitchFeeds | NoteSettings
+class NotePlayed(Struct, frozen=True, tag=True):
+    """How far an inbound file has been played, so that a restart goes on from there."""
+
+    source: str
+    venue_date: int  # The ordinal of the date that the file is laid onto, if it is.
+    events: int = 0
+    checksum: int = 0  # Of those events, to tell whether the file is still the same.
+    time_ns: int = 0  # Of the last of them.
+
+
+Input = (
+    Command
+    | Found
+    | AdmitSession
+    | AskCancelLevel
+    | AskSelfTrade
+    | SwitchFeeds
+    | NoteSettings
+    | NotePlayed
+)
 
 _ENCODER: Final = msgpack.Encoder()
 _DECODER: Final[msgpack.Decoder[Input]] = msgpack.Decoder(Input)

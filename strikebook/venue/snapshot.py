@@ -12,7 +12,7 @@ from engine.state.records import Record
 from engine.state.restore import restore
 from feeds.saved import SavedFeeds, restore_feeds, save_feeds
 from strikebook.venue.core import Core
-from strikebook.venue.records import AdmitSession, NoteSettings
+from strikebook.venue.records import AdmitSession, NotePlayed, NoteSettings
 
 
 class SavedSession(Struct):
@@ -37,6 +37,7 @@ class SavedVenue(Struct):
     feeds: SavedFeeds
     order_entry: bytes
     noted_settings: NoteSettings = NoteSettings()
+    played: tuple[NotePlayed, ...] = ()
 
 
 def save(core: Core) -> Iterator[bytes]:
@@ -53,6 +54,7 @@ def save(core: Core) -> Iterator[bytes]:
             save_feeds(core.publisher),
             core.entry.save(),
             core.noted_settings,
+            tuple(core.played.values()),
         )
     )
     yield from map(encode, capture(core.sequencer.market))
@@ -65,6 +67,7 @@ def load(parts: Iterator[bytes], new_core: Callable[[str], Core]) -> Core:
     restore(market, map(msgpack.Decoder(Record).decode, parts))
     core.wall_ns, core.venue_ns = saved.wall_ns, saved.venue_ns
     core.noted_settings = saved.noted_settings
+    core.played = {note.source: note for note in saved.played}
     core.gateway.set_time(saved.wall_ns)
     core.reports.time(market.now)
     core.reports.last_exec_id = saved.last_exec_id

@@ -17,9 +17,9 @@ from strikebook.errors import UserError
 from strikebook.journal.files import FileJournal
 from strikebook.journal.interface import JournalError
 from strikebook.journal.snapshots import SnapshotFiles
-from strikebook.venue import exchange as exchange_module
 from strikebook.venue import pump
 from strikebook.venue.exchange import Exchange
+from support import held_journal
 from support.fix import FixClient
 from support.server import MANUAL_CLOCK, PASSWORD, SERIES, Server
 
@@ -39,31 +39,9 @@ def settings(tmp_path):
         udp.close()
 
 
-class HeldJournal(FileJournal):
-    """While `holding`, records become durable only when the test says so."""
-
-    holding = False
-    held = 0
-
-    def start(self, on_durable, on_failure):
-        super().start(on_durable, on_failure)
-        self.on_durable = on_durable
-
-    def append(self, record):
-        super().append(record)
-        self.held += self.holding
-        return not self.holding
-
-    def release(self):
-        self.holding = False
-        self.on_durable(self.held)
-
-
 @pytest.fixture
 def journal(monkeypatch, tmp_path):
-    held = HeldJournal(tmp_path / "data" / "journal", fsync=False)
-    monkeypatch.setattr(exchange_module, "FileJournal", lambda *_, **__: held)
-    return held
+    return held_journal.install(monkeypatch, tmp_path)
 
 
 async def until(condition):

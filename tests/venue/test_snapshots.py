@@ -194,7 +194,7 @@ def test_a_feed_that_was_off_catches_up_and_history_still_replays(server):
     server.start()
     server.open_market()
     trade_and_stop(server, "A")
-    assert recovered(server).core.publisher.switches() == [False, False, False]
+    assert not any(recovered(server).core.publisher.switches())
     server.datagrams("opra")
 
     feeds.opra.enabled = feeds.imbalance.enabled = True
