@@ -6,7 +6,7 @@ from decimal import Decimal
 from functools import cache
 from pathlib import Path
 from types import NoneType, UnionType
-from typing import Any, Final, TypeVar, Union, get_args, get_origin
+from typing import Any, Final, Literal, TypeVar, Union, get_args, get_origin
 
 import msgspec
 from msgspec import inspect, structs
@@ -66,6 +66,9 @@ def _convert(value: object, kind: Any, key: Key) -> object:
         kind = get_args(kind)[0]
     if kind is Megabytes and isinstance(value, Decimal):
         value = float(value)
+    if get_origin(kind) is Literal and isinstance(value, str):
+        choices = {str(choice).casefold(): choice for choice in get_args(kind)}
+        value = choices.get(value.casefold(), value)
     if _is_table(kind):
         return build(kind, value, key)
     if get_origin(kind) is list:

@@ -1,7 +1,9 @@
 """Reads text files however an editor or a spreadsheet saved them."""
 
 import codecs
+import io
 import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Final
 
@@ -15,6 +17,7 @@ _MARKS: Final = (  # UTF-32 comes first: its little-endian mark starts with that
     (codecs.BOM_UTF8, "utf-8"),
 )
 _SAMPLE_BYTES: Final = 512
+_NOT_TEXT: Final = "not a text file; save it as plain text or CSV, in UTF-8"
 GUESSED_ENCODING: Final = "cp1252"  # No file declares its code page; this is the commonest.
 
 
@@ -38,10 +41,27 @@ def read_text_and_encoding(path: Path) -> tuple[str, str]:
             f"{path}, line {line}: not valid {encoding.upper()}; save the file as UTF-8"
         ) from None
     if "\0" in text:
-        raise SettingsError(f"{path}: not a text file; save it as plain text or CSV, in UTF-8")
+        raise SettingsError(f"{path}: {_NOT_TEXT}")
     # Joined files have a mark at each seam, and old DOS tools end a file with Ctrl-Z.
     text = re.sub("(?m)^\ufeff+", "", re.sub("\r*\n|\r", "\n", text))
     return text.removesuffix("\x1a"), encoding
+
+
+def read_lines(path: Path) -> Iterator[str]:
+    """Yield the lines of what `read_text` would return, holding only a few at a time."""
+    try:
+        with path.open("rb") as file:
+            encoding = _encoding(file.read(_SAMPLE_BYTES))
+            file.seek(0)
+            # Only the start has been seen, so a code page may yet show itself in some comment.
+            wide = encoding.startswith(("utf-16", "utf-32"))
+            with io.TextIOWrapper(file, encoding if wide else "utf-8", "replace") as lines:
+                for line in lines:
+                    if "\0" in line:
+                        raise SettingsError(f"{path}: {_NOT_TEXT}")
+                    yield line.lstrip("\ufeff").removesuffix("\x1a")
+    except OSError as error:
+        raise SettingsError(f"{path}: cannot read the file: {error.strerror}") from None
 
 
 def _encoding(data: bytes) -> str:

@@ -31,20 +31,22 @@ def readings(text: str) -> dict[DateOrder, date]:
     return {order: day for order, day in both.items() if day}
 
 
-def parse_date(text: str, order: DateOrder | None) -> date:
+def parse_date(
+    text: str, order: DateOrder | None, what: str = "expiry", key: str = "series_file_dates"
+) -> date:
     """Return the one date that `text` can be, or raise ValueError with the cause."""
     found = readings(text)
     if not found:
-        raise ValueError(f'cannot read the expiry "{text}" as a date; write it like 2027-01-15')
+        raise ValueError(f'cannot read the {what} "{text}" as a date; write it like 2027-01-15')
     if order is not None:
         if order not in found:
-            raise ValueError(f'the expiry "{text}" is not a {order} date')
+            raise ValueError(f'the {what} "{text}" is not a {order} date')
         return found[order]
     first, *others = sorted(set(found.values()))
     if others:
         raise ValueError(
-            f'the expiry "{text}" is ambiguous: {first} or {others[0]}; write it one of those '
-            'ways, or set series_file_dates to "month-first" or "day-first"'
+            f'the {what} "{text}" is ambiguous: {first} or {others[0]}; write it one of those '
+            f'ways, or set {key} to "month-first" or "day-first"'
         )
     return first
 

@@ -1,17 +1,16 @@
 """Turns the rows of a series file into OSI symbols."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
-from typing import Final, TypeVar
+from typing import Final
 
+from config.csv_rows import proven
 from config.errors import SettingsError
 from config.series import dates, strikes
 from config.series.dates import DateOrder
 from config.series.symbols import checked_symbol, expiry_part, strike_part
 from config.series.table import OSI_SHAPE, PARTS, Row, read_table
-
-Convention = TypeVar("Convention")
 
 _TYPES: Final = {"c": "C", "call": "C", "calls": "C", "p": "P", "put": "P", "puts": "P"}
 
@@ -37,9 +36,9 @@ class _RowReader:
     def __init__(
         self, rows: list[Row], delimiter: str, root: str, underlying: str, order: DateOrder | None
     ) -> None:
-        order = order or _proven(dates.readings, {row.cells.get("expiry", "") for row in rows})
+        order = order or proven(dates.readings, {row.cells.get("expiry", "") for row in rows})
         strike_cells = {row.cells.get("strike", "") for row in rows}
-        mark = _proven(strikes.readings, strike_cells)
+        mark = proven(strikes.readings, strike_cells)
         if mark is None and delimiter == "," and not any("," in cell for cell in strike_cells):
             mark = "."
         self._root, self._underlying = root, underlying
@@ -67,14 +66,6 @@ class _RowReader:
             theirs = cells.get(column, "")
             if theirs and theirs.upper() != ours.upper():
                 raise ValueError(f'the {column} is "{theirs}", but that of the class is {ours}')
-
-
-def _proven(
-    readings: Callable[[str], Mapping[Convention, object]], cells: set[str]
-) -> Convention | None:
-    """Return the convention that a column proves: 1/15/2027 is month-first, 52,5 has a comma."""
-    proven = {only for cell in cells if len(found := readings(cell)) == 1 for only in found}
-    return proven.pop() if len(proven) == 1 else None
 
 
 def _type_part(text: str) -> str:

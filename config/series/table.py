@@ -1,15 +1,15 @@
 """Finds the table in a series file: its delimiter, its header, and what its columns mean."""
 
-import csv
 import io
 import re
-import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import dropwhile, islice, takewhile
 from pathlib import Path
 from typing import Final
 
+from config import csv_rows
+from config.csv_rows import DELIMITERS, TITLE_ROWS, Record
 from config.errors import SettingsError
 from config.text import read_text
 
@@ -28,13 +28,6 @@ _SYNONYMS: Final = {
     "strike": "strike strikeprice strikepx exerciseprice",
 }
 _DATA: Final = re.compile(rf"{OSI_SHAPE.pattern}|c|p|call|put", re.IGNORECASE)
-_DELIMITERS: Final = ",;\t|"
-_TITLE_ROWS: Final = 50
-_END: Final = (
-    "\x03"  # A last line of our own: an unclosed quote swallows it, with every row between.
-)
-
-Record = tuple[int, list[str]]  # A line number and its cells.
 
 
 @dataclass(slots=True)
@@ -46,7 +39,7 @@ class Row:
 def read_table(path: Path) -> tuple[list[Row], str]:
     """Return the rows under the header, and the delimiter. Bare OSI symbols need no header."""
     text = read_text(path)
-    found = {delimiter: _find_header(text, delimiter, path) for delimiter in _DELIMITERS}
+    found = {delimiter: _find_header(text, delimiter, path) for delimiter in DELIMITERS}
     delimiter = max(found, key=lambda choice: (len(found[choice][1]), len(found[choice][0][1])))
     (header_line, header), columns = found[delimiter]
     records = _records(text, delimiter, path)
@@ -66,52 +59,20 @@ def read_table(path: Path) -> tuple[list[Row], str]:
 
 def _find_header(text: str, delimiter: str, path: Path) -> tuple[Record, dict[str, int]]:
     """Return the early row that names most columns: a title such as "Series" names just one."""
-    early = islice(_records(text, delimiter, path), _TITLE_ROWS)
+    early = islice(_records(text, delimiter, path), TITLE_ROWS)
     above_data = takewhile(lambda record: not any(map(_DATA.fullmatch, record[1])), early)
     candidates = [(record, _header_columns(record[1])) for record in above_data]
     return max(reversed(candidates), key=lambda found: len(found[1]), default=((0, []), {}))
 
 
 def _row(record: Record, columns: dict[str, int], width: int, path: Path) -> Row:
-    line, cells = record
-    if any(cells[width:]):
-        raise SettingsError(
-            f"{path}, line {line}: {len(cells)} cells under a header of {width}; "
-            "a value with the delimiter in it needs quotes"
-        )
-    cells += [""] * (width - len(cells))
-    return Row(line, {meaning: cells[index] for meaning, index in columns.items()})
+    return Row(record[0], csv_rows.by_meaning(record, columns, width, path))
 
 
 def _records(text: str, delimiter: str, path: Path) -> Iterator[Record]:
-    """Yield the rows that hold something, other than comments."""
-    source = io.StringIO(f"{text}\n{_END}")
-    reader = csv.reader(source, delimiter=delimiter, skipinitialspace=True)
-    line = 1
-    try:
-        for raw in reader:
-            if raw == [_END]:
-                return
-            if raw and raw[-1].endswith(_END):
-                raise csv.Error
-            cells = [cell.strip() if cell.isascii() else _plain(cell) for cell in raw]
-            if any(cells) and not (cells[0].startswith("#") and not _header_columns(cells)):
-                yield line, cells
-            line = reader.line_num + 1
-    except csv.Error:
-        raise SettingsError(f"{path}, line {line}: a cell never ends; check its quotes") from None
-
-
-def _plain(cell: str) -> str:
-    """Undo what pasting brings: no-break spaces, wide digits, invisible characters."""
-    visible = (c for c in unicodedata.normalize("NFKC", cell) if unicodedata.category(c) != "Cf")
-    return "".join(visible).strip()
+    return csv_rows.records(io.StringIO(text), delimiter, path, _header_columns)
 
 
 def _header_columns(cells: list[str]) -> dict[str, int]:
-    names = [re.sub(r"\(.*?\)|[^a-z0-9]", "", cell.casefold()) for cell in cells]
-    columns = {}
-    for meaning, synonyms in _SYNONYMS.items():
-        if name := next((name for name in synonyms.split() if name in names), None):
-            columns[meaning] = names.index(name)
+    columns = csv_rows.named_columns(cells, _SYNONYMS)
     return columns if "symbol" in columns or columns.keys() >= set(PARTS) else {}

@@ -45,18 +45,22 @@ def check(
         bool, typer.Option("--series", help="Also print every series, as an OSI symbol.")
     ] = False,
 ) -> None:
-    """Validate a settings file and the series and TLS files that it names."""
+    """Validate a settings file and the series, inbound and TLS files that it names."""
+    from strikebook.inbound.check import check_files
     from strikebook.venue import listeners
 
     settings = config.load(path)
     listeners.refuse_shipped_hashes(settings)
     listeners.tls(settings, "gateway")
     listeners.tls(settings, "admin")
+    inbound = list(check_files(settings))
     series = [symbol for option_class in settings.classes for symbol in option_class.series]
     typer.echo(
         f"{path} is valid: {_count(len(settings.classes), 'class', 'classes')}, "
         f"{len(series):,} series, {_count(len(settings.sessions), 'session', 'sessions')}."
     )
+    for summary in inbound:
+        typer.echo(summary)
     if list_series and series:
         typer.echo("\n".join(series))
 

@@ -3,6 +3,7 @@
 import pytest
 
 from config import SettingsError
+from config.loader import loads
 from config.text import read_text
 
 TEXT = "# Café\nsecond line\n"
@@ -32,3 +33,7 @@ def test_unreadable_files_name_the_cause(tmp_path, data, expected):
 
     with pytest.raises(SettingsError, match=expected):
         read_text(tmp_path / "f")
+
+
+def test_a_choice_in_the_settings_may_have_any_case():
+    assert loads('[clock]\nmode = "Manual"').clock.mode == "manual"

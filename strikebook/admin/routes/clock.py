@@ -29,7 +29,8 @@ class ClockReading(Struct):
 def show_clock(venue: Venue) -> ClockReading:
     """Show the venue's time."""
     venue.pump.stamp()
-    return ClockReading(venue.pump.clock.mode, venue.stamped_time())
+    # Not the stamped time, which lags until the inbound files have caught up.
+    return ClockReading(venue.pump.clock.mode, calendar.to_eastern(venue.now_ns()).isoformat())
 
 
 @routes.post("/v1/clock", "clock_moved", routine=True)

@@ -1,0 +1,146 @@
+"""Sequences inbound market data: files at their own times, and a live stream as it arrives."""
+
+import asyncio
+from collections import Counter, deque
+from collections.abc import Iterable
+from contextlib import ExitStack
+from time import time_ns
+from typing import Final
+
+import structlog
+
+from config import Address
+from config.inbound import InboundSettings
+from engine.commands import Command, CommandError
+from engine.prices import NEVER
+from feeds.transport.receiver import UdpReceiver
+from strikebook.errors import UserError
+from strikebook.inbound.sources import Away, Underlyings
+from strikebook.inbound.track import Track, venue_date
+from strikebook.inbound.underlyings import UnderlyingFile
+from strikebook.venue.pump import Pump
+
+_EVENTS_AT_ONCE: Final = 16  # Between two turns of the event loop.
+log = structlog.get_logger()
+
+
+class Inbound:
+    """Make it before the pump's first stamp, and `start` it once the settings are applied.
+
+    In between it holds the venue's time, so that events missed while down keep their own.
+    """
+
+    def __init__(self, settings: InboundSettings, pump: Pump) -> None:
+        self.counts: Counter[str] = Counter()
+        self.addresses: dict[str, str] = {}  # For the line that says the exchange is ready.
+        self._settings = settings
+        self._pump = pump
+        self._core = pump.core
+        self._market = pump.core.sequencer.market
+        self._away = Away(settings.away, self._market, self.counts)
+        self._tracks: list[Track] = []
+        self._lagging = False
+        self._resources = ExitStack()
+        if settings.away.capture or settings.underlyings.file:
+            pump.play, pump.play_due = lambda _wall_ns, _venue_ns: self._reached_ns(), 0
+
+    def start(self) -> None:
+        """May raise SettingsError or UserError."""
+        if self._pump.play is not None:
+            self._open_files()
+            self._lagging = True
+            self._pump.play = self._play
+            self._pump.stamp()
+            self._pump.flush()
+        if self._settings.away.listen is not None:
+            self._listen(self._settings.away.listen)
+
+    def stop(self) -> None:
+        if self._pump.play != self._play:  # The start failed, and nothing may wait for the files.
+            self._pump.play_due = NEVER
+        self._resources.close()
+        if self.counts:
+            log.info("inbound_totals", **self.counts)
+
+    def _open_files(self) -> None:
+        away, underlyings = self._settings.away, self._settings.underlyings
+        today = venue_date(self._pump.clock.read(time_ns()))
+        # At equal times the away market goes first, so an opening that is triggered sees it.
+        if away.capture:
+            self._tracks.append(Track("away", self._away, onto_venue_date=away.onto_venue_date))
+        if underlyings.file:
+            file = UnderlyingFile(underlyings.file, underlyings.dates)
+            deque(file.reports(today), maxlen=0)  # A bad row stops the start, not the morning.
+            source, onto = Underlyings(file, self._market, self.counts), underlyings.onto_venue_date
+            self._tracks.append(Track("underlyings", source, onto_venue_date=onto))
+        for track in self._tracks:
+            track.resume(self._core.played.get(track.note.source), today)
+        self.counts.clear()
+
+    def _reached_ns(self) -> int:
+        return max(self._core.venue_ns, self._market.now)
+
+    def _play(self, wall_ns: int, venue_ns: int) -> int:
+        """Play a few events that are due, and return the time that the venue may now have."""
+        if self._pump.stopped:
+            return self._reached_ns()
+        try:
+            self._play_some(wall_ns, venue_ns)
+        except Exception as error:  # noqa: BLE001
+            self._pump.fail(error)
+        self._pump.play_due = min(track.due_ns for track in self._tracks)
+        if self._pump.play_due <= venue_ns:
+            self._lagging = True
+            return self._reached_ns()
+        if self._lagging:  # The move of the clock that began the backlog is recorded only now.
+            self._lagging = False
+            self._core.stamp(wall_ns, venue_ns)
+            self._core.record_time()
+        return venue_ns
+
+    def _play_some(self, wall_ns: int, venue_ns: int) -> None:
+        core = self._core
+        for _ in range(_EVENTS_AT_ONCE):
+            track = min(self._tracks, key=lambda each: each.due_ns)
+            if track.due_ns > venue_ns:
+                return
+            at_ns = max(track.due_ns, self._reached_ns())
+            core.stamp(wall_ns, at_ns)
+            if core.is_behind(at_ns):
+                return
+            if commands := track.take():
+                self._apply(commands)
+                core.apply(track.note)  # In the same record, so a crash keeps both or neither.
+            if track.due_ns == NEVER:
+                log.info("inbound_file_ended", source=track.note.source, events=track.note.events)
+
+    def _apply(self, commands: Iterable[Command]) -> None:
+        for command in commands:
+            try:
+                self._core.apply(command)
+                self.counts["sequenced"] += 1
+            except CommandError as error:
+                self.counts["refused"] += 1
+                log.debug("inbound_refused", cause=str(error))
+
+    def _listen(self, at: Address) -> None:
+        receiver = self._resources.enter_context(UdpReceiver())
+        try:
+            bound = receiver.listen(at.host, at.port, self._settings.away.interface)
+        except OSError as error:
+            cause = error.strerror or error
+            raise UserError(f"cannot listen on {at} (inbound.away.listen): {cause}") from error
+        self.addresses["away"] = str(Address(*bound))
+        loop = asyncio.get_running_loop()
+        loop.add_reader(receiver.fileno(), self._receive, receiver)
+        self._resources.callback(loop.remove_reader, receiver.fileno())
+
+    def _receive(self, receiver: UdpReceiver) -> None:
+        try:
+            for datagram in receiver.receive(0):
+                if not self._pump.stopped and (block := self._away.decode(datagram)) is not None:
+                    self._pump.stamp()
+                    self._apply(self._away.commands(block, datagram, self._core.venue_ns))
+        except Exception as error:  # noqa: BLE001
+            self._pump.fail(error)
+        self._pump.flush()
