@@ -8,7 +8,7 @@ from engine.complex.strategy import strategy_of
 from engine.events import TradeKind
 from engine.instruments.series import Phase, Series
 from engine.market import Market
-from feeds.publish.packets import Datagrams
+from feeds.publish.packets import Datagrams, trade_type
 from feeds.publish.pillar import CLOSED, CORE_TRADING, MAPPING_BYTES, PillarChannel
 from feeds.publish.reference import STRATEGY_INDEX_BASE, SYSTEM_ID, market_id, wire_index
 from feeds.publish.top import write_quote, write_trade
@@ -105,7 +105,7 @@ class ComplexChannel(PillarChannel):
 
     def trade(self, book: Series, trade_id: int, price: int, units: int, kind: TradeKind) -> None:
         if self.describe(book):
-            write_trade(self, book, trade_id, price, units, kind).write(b"\0\0\0")
+            write_trade(self, book, trade_id, price, units, trade_type(kind)).write(b"\0\0\0")
 
     def restate(self, series: Series) -> None:
         if series.strategy is not None:

@@ -92,7 +92,7 @@ class OpraLine(Channel):
     def listed(self, series: Series) -> None:
         super().listed(series)
         if self.in_day:
-            self.begin(_MAPPING_BYTES).write(_mapping(self._name(series)))
+            self._map(series)
 
     def closing(self, series: Series) -> None:
         if series.condition is QuoteCondition.REGULAR:
@@ -100,6 +100,14 @@ class OpraLine(Channel):
             self._closing_quotes[series.index] = quote
 
     def end_day(self) -> None:
+        if self.edition > 1:
+            self._summarise()
+        self._closing_quotes = {}
+        self.finish()
+        self.emit(_control("J", self.sequence, self.now))
+        self.in_day = False
+
+    def _summarise(self) -> None:
         by_participant: dict[int, list[Series]] = {}
         for series in self.series.values():
             by_participant.setdefault(self._name(series).participant, []).append(series)
@@ -108,10 +116,6 @@ class OpraLine(Channel):
             for series in listed:
                 self._summary(series)
             self._numbered_control(participant, b"F")
-        self._closing_quotes = {}
-        self.finish()
-        self.emit(_control("J", self.sequence, self.now))
-        self.in_day = False
 
     def indexes(self) -> list[int]:
         return list(self.series)
@@ -128,6 +132,10 @@ class OpraLine(Channel):
 
     def _map_all(self) -> None:
         for series in self.series.values():
+            self._map(series)
+
+    def _map(self, series: Series) -> None:
+        if self.edition > 1:
             self.begin(_MAPPING_BYTES).write(_mapping(self._name(series)))
 
     def _numbered_control(self, participant: int, kind: bytes) -> None:

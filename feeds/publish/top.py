@@ -59,7 +59,7 @@ class TradesChannel(PillarChannel):
 
     def trade(self, series: Series, trade_id: int, price: int, size: int, kind: TradeKind) -> None:
         self.tell_time()
-        body = write_trade(self, series, trade_id, price, size, kind)
+        body = write_trade(self, series, trade_id, price, size, trade_condition(kind))
         if kind is TradeKind.OPENING:
             body.write(b"O\0Q")
         else:
@@ -80,7 +80,7 @@ def write_quote(
 
 
 def write_trade(
-    channel: PillarChannel, series: Series, trade_id: int, price: int, size: int, kind: TradeKind
+    channel: PillarChannel, series: Series, trade_id: int, price: int, size: int, condition: int
 ) -> BytesWriter:
     """Send type 320, but for its last three bytes."""
     standing = channel.standings[series.index]
@@ -90,7 +90,7 @@ def write_trade(
     # No limit is so large, but the leg markets may improve on one by any amount.
     write_i32_le(body, max(-_MAX_PRICE, min(price, _MAX_PRICE)))
     write_u32_le(body, size)
-    body.append(trade_condition(kind))
+    body.append(condition)
     return body
 
 
