@@ -158,7 +158,7 @@ class PillarAnswers(Answers):
         return framing.pillar_packet(UNAVAILABLE, missing.begin, self._now(), [message])
 
 
-def _fill(held: list[list[bytes]], state: list[bytes], last: int, last_of_symbol: int) -> Steps:
+def _fill(held: list[list[bytes]], state: Iterable[bytes], last: int, last_of_symbol: int) -> Steps:
     """Put one symbol's packets in `held`, each headed by its Refresh Header."""
     for messages in packed(state, PILLAR_ROOM - _REFRESH_HEADER.size):
         held.append(messages)

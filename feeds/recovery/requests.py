@@ -43,7 +43,7 @@ class Request(NamedTuple):
     channel_id: int = 0
     begin: int = 0
     end: int = 0
-    index: int = 0
+    symbol_index: int = 0
 
     def source(self) -> str | None:
         """Return the Source Id, or None if it is not printable text filled with NULs."""
@@ -109,4 +109,4 @@ def _request(message: bytes, number: int) -> Request:
         return Request(kind, number, source_id, product_id, channel_id, begin, end)
     index, source_id, product_id, channel_id, *method = fields
     kind = Kind.MALFORMED if any(method) else kind  # Only method 0, by UDP, exists.
-    return Request(kind, number, source_id, product_id, channel_id, index=index)
+    return Request(kind, number, source_id, product_id, channel_id, symbol_index=index)

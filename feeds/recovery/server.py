@@ -127,7 +127,7 @@ class RequestServer:
 
     def _client(self, source: str) -> _Client:
         """Find or make a client. Its counts begin again when the channels' numbers do."""
-        client = self._clients[source] = self._clients.pop(source, None) or _Client()
+        client = self._clients[source] = self._clients.pop(source, _Client())
         if len(self._clients) > _MAX_CLIENTS:
             del self._clients[next(iter(self._clients))]
         day = sum(channel.store.resets for channel in self._channels.values())
@@ -183,14 +183,14 @@ class RequestServer:
     def _refresh(self, client: _Client, request: Request, channel: Answers, source: str) -> Status:
         limits = self._limits
         if request.kind is Kind.REFRESH:
-            job = partial(channel.refresh, request.index, source)
+            job = partial(channel.refresh, request.symbol_index, source)
             whole = {"full_refreshes": limits.max_full_refreshes}
         elif isinstance(channel, PillarAnswers):
-            job = partial(channel.mappings, request.index)
+            job = partial(channel.mappings, request.symbol_index)
             whole = {"full_mappings": limits.max_full_mappings}
         else:
             return Status.BAD_PRODUCT
-        is_whole = request.index == 0 or channel.store.is_opra
+        is_whole = request.symbol_index == 0 or channel.store.is_opra
         quotas = {"refreshes": limits.max_refreshes} | (whole if is_whole else {})
         is_spent = any(client.used[name] >= most for name, most in quotas.items())
         if is_spent or not channel.refreshes.add(job):

@@ -2,6 +2,7 @@
 
 import asyncio
 import random
+from unittest.mock import Mock
 
 import pytest
 
@@ -126,29 +127,47 @@ def test_a_new_day_drops_resends_and_redoes_refreshes(serve, channel):
     assert (drain(channel.resends), [each.flag for each in drain(channel.refreshes)]) == ([], [17])
 
 
-async def test_nothing_is_resent_or_refreshed_before_it_is_durable(tmp_path, monkeypatch):
-    journal = held_journal.install(monkeypatch, tmp_path)
+@pytest.fixture
+def venue(tmp_path):
+    """Its settings and sockets, for an exchange in this process."""
     server = RecoveryServer(tmp_path)
+    yield server
+    server.__exit__()
 
-    def wait_for(feed):
-        return asyncio.to_thread(server.until, feed, bool)
 
-    try:
-        async with Exchange(config.load(server.config)) as exchange:
-            with RequestClient(exchange.requests_address[1]) as client:
-                following = exchange.pump.core.publisher.every_channel[IMBALANCE].sequence
-                journal.holding = True
-                halt = asyncio.ensure_future(exchange.apply(HaltUnderlying("XYZ")))
-                for request in (refresh(), resend(following, following)):
-                    assert await asyncio.to_thread(client.ask, request) == "0"
-                assert parse((await wait_for("imbalance_resend"))[0]).flag == 21
-                assert server.datagrams("imbalance_refresh") == []
-                journal.release()
-                await halt
-                (first,) = map(parse, await wait_for("imbalance_refresh"))
-                assert int.from_bytes(first.messages[0][8:12], "little") >= following
-    finally:
-        server.__exit__()
+async def first_packet(venue, feed):
+    return parse((await asyncio.to_thread(venue.until, feed, bool))[0])
+
+
+async def test_nothing_is_resent_or_refreshed_before_it_is_durable(venue, tmp_path, monkeypatch):
+    journal = held_journal.install(monkeypatch, tmp_path)
+    async with Exchange(config.load(venue.config)) as exchange:
+        with RequestClient(exchange.requests_address[1]) as client:
+            following = exchange.pump.core.publisher.every_channel[IMBALANCE].sequence
+            journal.holding = True
+            halt = asyncio.ensure_future(exchange.apply(HaltUnderlying("XYZ")))
+            for request in (refresh(), resend(following, following)):
+                assert await asyncio.to_thread(client.ask, request) == "0"
+            assert (await first_packet(venue, "imbalance_resend")).flag == 21
+            assert venue.datagrams("imbalance_refresh") == []
+            journal.release()
+            await halt
+            header = (await first_packet(venue, "imbalance_refresh")).messages[0]
+            assert int.from_bytes(header[8:12], "little") >= following
+
+
+async def test_what_met_a_full_socket_buffer_is_counted_and_can_be_resent(venue, monkeypatch):
+    async with Exchange(config.load(venue.config)) as exchange:
+        sender = exchange.pump.senders[IMBALANCE]
+        following = exchange.pump.core.publisher.every_channel[IMBALANCE].sequence
+        with monkeypatch.context() as patch:
+            patch.setattr(sender, "_socket", Mock(sendto=Mock(side_effect=BlockingIOError)))
+            await exchange.apply(HaltUnderlying("XYZ"))
+        assert sender.dropped > 0
+        with RequestClient(exchange.requests_address[1]) as client:
+            assert await asyncio.to_thread(client.ask, resend(following, following)) == "0"
+            resent = await first_packet(venue, "imbalance_resend")
+            assert (resent.flag, resent.sequence) == (13, following)
 
 
 @pytest.mark.parametrize(
