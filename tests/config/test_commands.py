@@ -46,13 +46,14 @@ def test_check_ends_with_one_plain_error(tmp_path):
 
 
 def test_the_starter_file_outlives_its_start_and_its_commented_keys_work():
-    text = re.sub(r"(?m)^# (\w+ = |\[\[)", r"\1", starter_settings(date(2030, 12, 31)))
+    text = re.sub(r"(?m)^# (\w+ = |\[)", r"\1", starter_settings(date(2030, 12, 31)))
 
     settings = config.loads(text.replace('mode = "wall"', 'mode = "shifted"'))
 
     assert settings.clock.start.isoformat() == "2031-03-05T09:29:00-05:00"
     assert {symbol[3:9] for symbol in settings.classes[0].series} == {"320116"}
     assert settings.firms[0].activity[0].limit == 500
+    assert (settings.feeds.deep.enabled, settings.feeds.requests.source_ids) == (True, ["HANDLER1"])
 
 
 def test_hash_password_prints_what_a_session_takes(monkeypatch, capsys):

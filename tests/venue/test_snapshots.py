@@ -203,7 +203,7 @@ def test_a_feed_that_was_off_catches_up_and_history_still_replays(server):
 
     entries = [entry for each in server.datagrams("opra") for entry in EntryReader().read(each)]
     assert ("1.10", 6) in [(each.get("bid"), each.get("bid_size")) for each in entries]
-    assert recovered(server, oldest=True).core.publisher.switches() == [True, True, False]
+    assert recovered(server, oldest=True).core.publisher.switches() == [True, True] + [False] * 5
 
 
 async def test_the_child_keeps_no_descriptor_of_ours_and_its_failure_is_told(tmp_path):

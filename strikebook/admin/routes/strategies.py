@@ -10,7 +10,7 @@ from engine.complex.leg_markets import LegMarkets, legs_are_open
 from engine.complex.strategy import Coa, Strategy, strategy_of
 from engine.instruments.series import Series
 from engine.prices import BUY, SELL, format_price
-from feeds.publish.pillar import wire_index
+from feeds.publish.reference import wire_index
 from strikebook.admin.route import Routes
 from strikebook.admin.routes.market import published
 from strikebook.admin.venue import Venue
