@@ -68,6 +68,8 @@ class Subscriber:
                 raise SubscriberError(f"{settings}: every feed is switched off")
         chosen = [_feed(feed, tables.by_name(), server is not None) for feed in feeds]
         recoverable = _recoverable(chosen) if server and not raw else []
+        if requests and not (recoverable or raw):
+            raise SubscriberError("a request server is of use only to a feed that is given by name")
         self._handler = FeedHandler(
             recoverable, _source_id(source_id, tables), heartbeats=heartbeats, raw=raw
         )
@@ -178,8 +180,6 @@ def _recoverable(feeds: Iterable[Feed]) -> list[str]:
     names = {feed.name: None for feed in feeds if feed.retransmit}
     if unknown := [name for name in names if name not in CHANNELS]:
         raise SubscriberError(f"to recover, {unknown[0]!r} must be one of: {', '.join(CHANNELS)}")
-    if not names:
-        raise SubscriberError("a request server is of use only to a feed that is given by name")
     return list(names)
 
 

@@ -1,6 +1,7 @@
 """Books, built from one feed's events in the order in which they are delivered."""
 
 from collections import OrderedDict
+from collections.abc import Iterator
 from decimal import Decimal
 from typing import Final
 
@@ -44,35 +45,35 @@ class Book:
     @property
     def bids(self) -> list[Level]:
         """The levels, best first: all of them from Deep, and at most one from another feed."""
-        if (quote := self._quote) and quote.bid_size:
-            return [Level(price=quote.bid, size=quote.bid_size)]
-        return self._levels("buy")
+        return list(self._levels("buy"))
 
     @property
     def offers(self) -> list[Level]:
         """The levels, best first."""
-        if (quote := self._quote) and quote.offer_size:
-            return [Level(price=quote.offer, size=quote.offer_size)]
-        return self._levels("sell")
+        return list(self._levels("sell"))
 
     @property
     def bid(self) -> Level | None:
-        return next(iter(self.bids), None)
+        return next(self._levels("buy"), None)
 
     @property
     def offer(self) -> Level | None:
-        return next(iter(self.offers), None)
+        return next(self._levels("sell"), None)
 
     def __repr__(self) -> str:
         return f"<Book {self.series}: {self.bid} / {self.offer}, volume {self.volume}>"
 
-    def _levels(self, side: str) -> list[Level]:
+    def _levels(self, side: str) -> Iterator[Level]:
+        if quote := self._quote:
+            is_bid = side == "buy"
+            price, size = (quote.bid, quote.bid_size) if is_bid else (quote.offer, quote.offer_size)
+            if size:
+                yield Level(price=price, size=size)
+            return
         queues = self._queues[side]
-        return [
-            Level(price=price, size=sum(order.size for order in orders), orders=orders)
-            for price in sorted(queues, reverse=side == "buy")
-            for orders in [tuple(queues[price].values())]
-        ]
+        for price in sorted(queues, reverse=side == "buy"):
+            orders = tuple(queues[price].values())
+            yield Level(price=price, size=sum(order.size for order in orders), orders=orders)
 
     def _clear(self) -> None:
         self._quote = None

@@ -12,7 +12,7 @@ from feeds.subscribe.events import Event, Gap, Reset, typed_message
 from feeds.subscribe.packets import Item, Packet, Role
 from feeds.subscribe.refresh import OpraRefresh, PillarRefresh, Refresh, Snapshot
 from feeds.wire.opra_messages import Control
-from feeds.wire.pillar_messages import MessageUnavailable
+from feeds.wire.pillar_messages import ComplexMapping, MessageUnavailable
 
 MAX_HELD: Final = 100_000
 REORDER_S: Final = 0.05
@@ -28,10 +28,17 @@ _ECHO_S: Final = 2.0
 """A reset that is heard again within this time is a copy."""
 _ADRIFT_S: Final = 3.0
 """A channel that has sent only old numbers for this long has been replaced."""
+_HOUR_NS: Final = 3600 * 10**9
+_NIGHT_NS: Final = 6 * _HOUR_NS
 _MAX_RANGES: Final = 32
 
 Ask = Callable[["Stream", range | None], None]
 """Requests a retransmission of these numbers, or with None a refresh."""
+
+
+def _midnight(time_ns: int) -> int:
+    """Return the last midnight in Eastern Standard Time."""
+    return time_ns - (time_ns - 5 * _HOUR_NS) % (24 * _HOUR_NS)
 
 
 class Stream:
@@ -52,6 +59,7 @@ class Stream:
         self._next = self._horizon = self._heard_to = sequence
         self._since_ns = self._latest_ns = since_ns
         self._began_s = self._now_s
+        self._last_data_ns: int | None = None
         self._has_delivered = False
         self._held: dict[int, Item] = {}
         self._unavailable: deque[tuple[range, str]] = deque(maxlen=4 * _MAX_RANGES)
@@ -141,6 +149,7 @@ class Stream:
         self._heard_to = max(self._heard_to, packet.end)
         self._horizon = max(self._horizon, packet.end)
         if packet.role is not Role.HEARTBEAT:
+            self._last_data_ns = max(self._last_data_ns or 0, packet.time_ns)
             if not (self._has_delivered or self._held or self._refresh):
                 self._next = min(self._next, packet.first)  # A heartbeat overtook it.
             self._hold(packet)
@@ -157,13 +166,22 @@ class Stream:
         is_later = packet.time_ns > self._latest_ns
         if packet.role is Role.RESET:
             return is_later or self._now_s - self._began_s > _ECHO_S
-        return is_later and packet.first < self._heard_to
+        return (is_later and packet.first < self._heard_to) or self._follows_a_night(packet)
+
+    def _follows_a_night(self, packet: Packet) -> bool:
+        """A quiet channel's new numbers may have passed its old ones before any is heard."""
+        before_ns = self._last_data_ns
+        if packet.role is not Role.DATA or before_ns is None:
+            return False
+        return packet.time_ns - before_ns > _NIGHT_NS and _midnight(packet.time_ns) > before_ns
 
     def _start_run(self, packet: Packet) -> None:
         self.finish()
         message, was_stale = packet.items[0].message, self._is_stale
         if packet.role is Role.RESET:
             self._begin(packet.first, since_ns=packet.time_ns)
+        elif self._follows_a_night(packet):
+            self._begin(1, since_ns=_midnight(packet.time_ns))
         else:
             self._begin(1, since_ns=self._latest_ns + 1)
         if isinstance(message, Control) and message.type == "K":  # Only the numbers change.
@@ -305,9 +323,10 @@ class Stream:
 
     def _adopt(self, refresh: Refresh) -> None:
         snapshots = sorted(refresh.snapshots.values(), key=lambda snapshot: snapshot.last)
-        for snapshot in refresh.snapshots.values():
-            for item in snapshot.items[:1]:
-                self._reader.learn(item.message)  # This names the messages that were held.
+        mappings = [snapshot.items[0].message for snapshot in snapshots]
+        # This names the messages that were held. A strategy is named by its legs.
+        for mapping in sorted(mappings, key=lambda each: isinstance(each, ComplexMapping)):
+            self._reader.learn(mapping)
         self._snapshots = deque(snapshots)
         self._floor = refresh.floor
         reflected = snapshots[-1].last if snapshots else refresh.floor or 0

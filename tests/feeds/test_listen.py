@@ -150,3 +150,45 @@ def test_the_default_is_both_default_groups():
         send("239.192.0.1:31001", QUOTE)
         send("239.192.0.2:31002", STATUS)
         assert sorted(squeezed(run.stdout.read())) == LINES
+
+
+def numbered(sequence, symbol="XYZ"):
+    quote = ShortQuote(participant="N", type="A", **SERIES | {"symbol": symbol}, **MARKET)
+    return opra.encode(opra.Block(sequence=sequence, time_ns=TIME_NS, messages=(quote,)))
+
+
+def test_a_capture_is_put_in_order_and_its_gaps_are_reported(listen, tmp_path):
+    path = write_capture(tmp_path / "lossy", *map(numbered, [1, 3, 2, 2, 6]))
+    status, text, errors = listen("--pcap", path)
+    assert (status, [line.split()[2] for line in text.splitlines()]) == (0, list("1236"))
+    assert "messages 4 to 5" in errors
+    raw = listen("--pcap", path, "--raw")[1]
+    assert [line.split()[2] for line in raw.splitlines()] == list("13226")
+
+
+@pytest.mark.parametrize("wanted", [["--root", "ab"], ["--series", "AB    270115C00050000"]])
+def test_a_filter_selects_whole_roots_or_series(listen, tmp_path, wanted):
+    path = write_capture(tmp_path / "three", numbered(1), numbered(2, "AB"), numbered(3, "ABC"))
+    text = listen("--pcap", path, *wanted)[1]
+    assert [line.split()[4] for line in text.splitlines()] == ["AB270115C00050000"]
+
+
+def test_the_table_shows_a_symbol_as_it_is_and_not_as_markup(listen, tmp_path):
+    path = write_capture(tmp_path / "markup", numbered(1, "[/b]"))
+    rows = squeezed(listen("--pcap", path, "--table")[1])
+    assert rows[1] == "[/b]270115C00050000 0.0.0.0:0 10 1.00 1.20 20 0"
+
+
+def test_what_is_written_reads_back_and_is_never_replaced(listen, tmp_path):
+    path = tmp_path / "heard.pcap"
+    with listening("127.0.0.1:0", "--write", path, "--count", 2) as (run, (address,)):
+        send(address, QUOTE, STATUS)
+        assert squeezed(run.stdout.read()) == LINES
+    assert "File exists" in listen("127.0.0.1:0", "--write", path)[0]
+    assert squeezed(listen("--pcap", path)[1]) == LINES
+    with path.open("rb") as file:
+        frames = [dpkt.ethernet.Ethernet(frame).data.data for _, frame in dpkt.pcap.Reader(file)]
+    assert [(f"127.0.0.1:{udp.dport}", udp.data) for udp in frames] == [
+        (address, QUOTE),
+        (address, STATUS),
+    ]
