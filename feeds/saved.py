@@ -38,7 +38,6 @@ class SavedFeeds(Struct):
     channels: list[SavedChannel]  # By channel number.
     tapes: dict[int, bytes] = {}  # By series index, as are the closes.
     previous_closes: dict[int, int] = {}
-    edition: int = 1
 
 
 def save_feeds(publisher: Publisher) -> SavedFeeds:
@@ -50,7 +49,6 @@ def save_feeds(publisher: Publisher) -> SavedFeeds:
         [_save_channel(channel, on) for channel, on in switched],
         {index: sales.tape() for index, sales in statistics.sales.items()},
         dict(statistics.previous_closes),
-        publisher.edition(),
     )
 
 
@@ -75,7 +73,6 @@ def _save_channel(channel: Channel, on: bool) -> SavedChannel:
 def restore_feeds(publisher: Publisher, market: Market, saved: SavedFeeds) -> None:
     """Fill a new publisher, given the restored market. It sends nothing."""
     publisher.switch([one.on for one in saved.channels], market)
-    publisher.set_edition(saved.edition)
     publisher.in_day = saved.in_day
     publisher.statistics.previous_closes = dict(saved.previous_closes)
     for index, tape in saved.tapes.items():

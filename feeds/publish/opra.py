@@ -100,8 +100,7 @@ class OpraLine(Channel):
             self._closing_quotes[series.index] = quote
 
     def end_day(self) -> None:
-        if self.edition > 1:
-            self._summarise()
+        self._summarise()
         self._closing_quotes = {}
         self.finish()
         self.emit(_control("J", self.sequence, self.now))
@@ -135,8 +134,7 @@ class OpraLine(Channel):
             self._map(series)
 
     def _map(self, series: Series) -> None:
-        if self.edition > 1:
-            self.begin(_MAPPING_BYTES).write(_mapping(self._name(series)))
+        self.begin(_MAPPING_BYTES).write(_mapping(self._name(series)))
 
     def _numbered_control(self, participant: int, kind: bytes) -> None:
         self.finish()

@@ -13,12 +13,6 @@ from engine.prices import MILLISECOND, SECOND
 Datagrams = list[tuple[int, bytes]]
 """Each is a channel's number and a payload."""
 
-EDITION: Final = 2
-"""Journals name the edition that they were sent in, so that they replay to the same bytes.
-
-The first has no OPRA series mappings or summaries.
-"""
-
 MAX_U16: Final = 0xFFFF
 MAX_U32: Final = 0xFFFF_FFFF
 _WIRE_ERA_NS: Final = (MAX_U32 + 1) * SECOND
@@ -51,7 +45,6 @@ class Channel:
         self.in_day = False
         self.now = 0
         self.opened_at = 0
-        self.edition = EDITION
         self.series: dict[int, Series] = {}
 
     def adopt(self, market: Market) -> None:

@@ -60,13 +60,6 @@ class Publisher(MarketData):
         self._channels: list[Channel] = []
         self._select([opra, imbalance])
 
-    def edition(self) -> int:
-        return self._opra.edition
-
-    def set_edition(self, edition: int) -> None:
-        for channel in self.every_channel:
-            channel.edition = edition
-
     def switches(self) -> list[bool]:
         """Tell which channels are on, by number."""
         return [channel in self._channels for channel in self.every_channel]

@@ -11,7 +11,6 @@ from zlib import crc32
 from engine.book.order import Capacity
 from engine.commands import AddPort, CommandError
 from engine.sequencer import STEPS_AT_ONCE, Sequencer
-from feeds.publish.packets import EDITION
 from feeds.publish.publisher import CHANNEL_NAMES, Publisher
 from feeds.recovery.store import PacketStore
 from gateway.codec.message import Message
@@ -93,7 +92,7 @@ class Core(Application):
         """Begin a new journal. Its first day starts at the next stamp, after the first listings."""
         self.gateway.set_time(wall_ns)
         self.wall_ns = wall_ns
-        self.apply(Found(self.comp_id, EDITION))
+        self.apply(Found(self.comp_id))
         self._advance(venue_ns)
 
     def stamp(self, wall_ns: int, venue_ns: int) -> None:
@@ -295,15 +294,12 @@ class Core(Application):
             self.entry.client(self.gateway.sessions[command.comp_id]).self_trade = command.flags
         elif isinstance(command, SwitchFeeds):
             switches = [name in command.on for name in CHANNEL_NAMES]
-            self.publisher.set_edition(command.edition)
             self.publisher.switch(switches, self.sequencer.market)
         elif isinstance(command, NoteSettings):
             self.noted_settings = command
         elif isinstance(command, NotePlayed):
             self.played[command.source] = command
-        elif isinstance(command, Found):
-            self.publisher.set_edition(command.feeds_edition)
-        else:
+        elif not isinstance(command, Found):
             self.sequencer.apply(command)
 
     def admit(self, admission: AdmitSession) -> None:

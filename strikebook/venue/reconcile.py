@@ -17,7 +17,6 @@ from engine.commands import ListClass, ListSeries, SetRiskLimits
 from engine.instruments.osi import parse_osi
 from engine.market import Market
 from engine.risk.limits import RiskLimits
-from feeds.publish.packets import EDITION
 from feeds.publish.publisher import CHANNEL_NAMES
 from strikebook.calendar import to_eastern
 from strikebook.venue.core import Core
@@ -40,9 +39,8 @@ def changes(core: Core, settings: Settings) -> Iterator[Input]:
     """Yield the inputs that carry the file's edits into the core. Apply each before the next."""
     market, before = core.sequencer.market, core.noted_settings
     feeds = tuple(name for name in CHANNEL_NAMES if getattr(settings.feeds, name).enabled)
-    switched = [name in feeds for name in CHANNEL_NAMES] != core.publisher.switches()
-    if switched or core.publisher.edition() != EDITION:
-        yield SwitchFeeds(feeds, EDITION)
+    if [name in feeds for name in CHANNEL_NAMES] != core.publisher.switches():
+        yield SwitchFeeds(feeds)
     said = NoteSettings(
         tuple(map(_admission, settings.sessions)),
         tuple(map(list_class, settings.classes)),

@@ -11,7 +11,6 @@ class Found(Struct, frozen=True, tag=True):
     """A journal's first input: what is fixed for its whole life."""
 
     comp_id: str
-    feeds_edition: int = 1  # Until a SwitchFeeds changes it.
 
 
 class AdmitSession(Struct, frozen=True, tag=True):
@@ -44,7 +43,6 @@ class SwitchFeeds(Struct, frozen=True, tag=True):
     """Name the feeds that are on. Until a journal says otherwise, all are."""
 
     on: tuple[str, ...]
-    edition: int = 1
 
 
 class NoteSettings(Struct, frozen=True, tag=True):
