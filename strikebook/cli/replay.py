@@ -24,6 +24,10 @@ def replay(
     """Re-run a journal, check it against what was sent, and print the state hash.
 
     It begins as far back as the folder goes. It only reads, so the exchange may be running.
+
+    \b
+    strikebook replay data
+    strikebook replay --config strikebook.toml --latest --json
     """
     from config import load
 
@@ -41,15 +45,15 @@ def _summarise(data_dir: Path, latest: bool) -> dict[str, object]:
     from gateway.session.hooks import Authenticator
     from strikebook import logs
     from strikebook.calendar import to_eastern
-    from strikebook.journal.files import FileJournal
     from strikebook.journal.folder import JOURNAL
     from strikebook.journal.resend import ResendStores
+    from strikebook.progress import ShownJournal
     from strikebook.venue.core import Core
     from strikebook.venue.recovery import recover
 
     logs.configure("WARNING", "auto")
     recovery = recover(
-        FileJournal(data_dir / JOURNAL, fsync=False),
+        ShownJournal(data_dir / JOURNAL, fsync=False),
         lambda comp_id: Core(comp_id, ResendStores(None), Authenticator()),
         oldest=not latest,
     )

@@ -5,6 +5,7 @@ Replay drives the same engine, gateway and feeds from the records, so it sends t
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import final
 from zlib import crc32
 
@@ -55,6 +56,8 @@ class Batch:
         self.outputs = outputs
         self.datagrams = datagrams
         self.durable = len(record) == 0
+        self.messages = 0  # Taken from FIX clients, the first of them at `read_ns`.
+        self.read_ns = 0
 
 
 @final
@@ -87,6 +90,8 @@ class Core(Application):
         dictionaries = [dialect(version) for version in VERSIONS]
         self.gateway = Gateway(comp_id, dictionaries, self, self._recorder, authenticator)
         self._replaying = False
+        # Told, in replay, of each message with its session, each command, and with None each time.
+        self.before_input: Callable[[str, Input | bytes | None], None] | None = None
 
     def found(self, wall_ns: int, venue_ns: int) -> None:
         """Begin a new journal. Its first day starts at the next stamp, after the first listings."""
@@ -216,14 +221,19 @@ class Core(Application):
 
     def _replay_entry(self, kind: int, reader: BatchReader) -> None:
         if kind == batch.TIME:
+            self._announce("", None)
             self.wall_ns = reader.large()
             self.venue_ns = reader.large()
             self.gateway.set_time(self.wall_ns)
             self.sequencer.advance(self.venue_ns, STEPS_AT_ONCE)
         elif kind == batch.COMMAND:
-            self._execute(records.decode(reader.sized()))
+            command = records.decode(reader.sized())
+            self._announce("", command)
+            self._execute(command)
         elif kind == batch.MESSAGE:
-            self.gateway.replay(self._sessions[reader.small()], reader.sized())
+            session, raw = self._sessions[reader.small()], reader.sized()
+            self._announce(session.comp_id, raw)
+            self.gateway.replay(session, raw)
         elif kind == batch.NUMBERS:
             self._sessions[reader.small()].restore(reader.large(), reader.large())
         elif kind == batch.RESET:
@@ -236,6 +246,10 @@ class Core(Application):
             self.connected.remove(self._sessions[reader.small()])
         else:
             raise ValueError(f"unknown kind of entry {kind}")
+
+    def _announce(self, session: str, given: Input | bytes | None) -> None:
+        if self.before_input is not None:
+            self.before_input(session, given)
 
     def _log_breaches(self) -> None:
         for breach in self.reports.breaches:

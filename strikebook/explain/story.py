@@ -1,0 +1,159 @@
+"""One request's story: an order with its replacements, or the sides of a quote."""
+
+import re
+from typing import Final
+
+from engine import reasons
+from engine.book.order import QUOTE, Order
+from engine.instruments.series import Phase
+from engine.prices import BUY, format_price
+from engine.reasons import Reason
+from strikebook.explain import checks, fills, standing, words
+from strikebook.explain.answer import Explanation, Step
+from strikebook.explain.fills import Fill
+from strikebook.explain.listening import Scene
+
+_REFUSAL: Final = re.compile(rb"\x01(?:58|20103)=R(\d+) ([^\x01]*)")
+_BY_CODE: Final = {reason.code: reason for reason in reasons.REASONS}
+_HEADER_TAGS: Final = frozenset({b"8", b"9", b"10", b"34", b"49", b"52", b"56", b"554", b""})
+
+
+class Story:
+    def __init__(self, scene: Scene, session: str, client_id: bytes) -> None:
+        self.scene, self.session = scene, session
+        self.began, self.input = scene.now, scene.inputs
+        self.own_input = scene.inputs  # The latest input that its sender wrote.
+        self.names = [client_id]
+        self.order_ids: list[int] = []
+        self.orders: list[Order] = []  # As they now are.
+        self.steps: list[Step] = []
+        self.endings: dict[Order, str] = {}
+        self.refusal = ""
+        self._places: dict[Order, tuple[int, int]] = {}
+        self._cause = (0, 0)
+
+    def add(self, order: Order, step: Step, *, caused: bool = False) -> Step:
+        """With `caused`, name what set it off, once for each input."""
+        scene = self.scene
+        if order.flags & QUOTE:
+            step.text = f"{'Bid' if order.side == BUY else 'Offer'}: {step.text}"
+        if caused and scene.inputs != self.own_input and self._cause != (scene.inputs, scene.now):
+            self._cause = (scene.inputs, scene.now)
+            step.details.append(f"Caused by {scene.cause()}.")
+            step.facts["cause"] = scene.cause()
+        self.steps.append(step)
+        return step
+
+    def tell(self, order: Order, kind: str, text: str, reason: Reason) -> Step:
+        step = self.scene.step(kind, text, reason.rule)
+        step.facts["reason"] = reason.name
+        return self.add(order, step, caused=True)
+
+    def arrive(
+        self, order: Order, text: str, rule: str = "", refusal: Reason | None = None
+    ) -> None:
+        """Write what was sent, the market that it met and the checks that applied."""
+        scene, series = self.scene, order.series
+        sent = scene.step("sent", text, rule)
+        sent.facts = {"series": series.symbol, "order_id": order.id or None}
+        is_first = not (self.orders and order.flags & QUOTE and self.orders[-1].series is series)
+        self.adopt(order)
+        self.steps.append(sent)
+        if is_first:
+            met, details, facts = words.market_met(order)
+            self.steps.append(Step(sent.time, "market", met, "", details, None, facts))
+        if order.awaits_election():
+            wait = "It waits unseen for its stop price, and is checked when it is elected."
+            self.add(order, scene.step("held", wait, reasons.STOP_ELECTED.rule))
+        elif series.phase is Phase.CONTINUOUS and not self._is_cross():
+            self.check(order, refusal=refusal)
+
+    def _is_cross(self) -> bool:
+        return isinstance(self.scene.given, bytes) and b"\x0135=s\x01" in self.scene.given
+
+    def adopt(self, order: Order) -> None:
+        self.orders.append(order)
+        self.order_ids += [order.id] if order.id else []
+
+    def check(
+        self, order: Order, reference: int = -1, source: str = "", refusal: Reason | None = None
+    ) -> None:
+        if reference < 0:
+            reference = order.series.contra(order.side).national()
+            source = "the NBO" if order.side == BUY else "the NBB"
+        steps = checks.price_checks(self.scene, order, reference, source)
+        # An order that was refused for something else never reached the price checks.
+        if refusal is None or (steps and steps[-1].facts.get("check") == refusal.name):
+            for step in steps:
+                self.add(order, step)
+
+    def reject(self, order: Order, reason: Reason) -> None:
+        self.arrive(order, f"{self.session} sent: {words.terms(order)}.", "", reason)
+        step = self.tell(order, "rejected", f"Rejected. {reason.text}.", reason)
+        self.endings[order] = f"Rejected. {reason.text}."
+        if reason is reasons.OFF_GRID:
+            tick = format_price(order.series.option_class.grid.step_at(order.limit))
+            step.details.append(f"Around {words.limit(order)}, prices move in steps of {tick}.")
+
+    def refuse(self, message: bytes, answer: bytes) -> None:
+        """Tell of a message that the gateway answered without troubling the market."""
+        found = _REFUSAL.search(answer)
+        if found is None:
+            return
+        fields = [f for f in message.split(b"\x01") if f.partition(b"=")[0] not in _HEADER_TAGS]
+        sent = f"{self.session} sent: {words.text(b' '.join(fields))}"
+        reason = _BY_CODE[int(found[1])]
+        self.refusal = f"Rejected before it reached the market. {words.text(found[2])}."
+        rejected = self.scene.step("rejected", self.refusal, reason.rule)
+        rejected.facts["reason"] = reason.name
+        self.steps += [self.scene.step("sent", sent), rejected]
+
+    def fill(self, fill: Fill, other: Order | None) -> Step:
+        step = self.tell(fill.order, "fill", fills.sentence(fill, other), fill.reason)
+        step.details[:0] = fills.reasoning(fill)
+        price = words.own_price(fill.order, fill.price)
+        step.facts |= {"price": price, "quantity": fill.quantity, "trade_id": fill.trade_id}
+        return step
+
+    def bust(self, order: Order, price: int, size: int, trade: int) -> None:
+        """A finished order comes as a copy, which has the corrected totals."""
+        text = f"Its fill of {size} at {words.own_price(order, price)} (trade {trade}) was busted."
+        self.tell(order, "busted", text, reasons.TRADE_BUSTED)
+        for at, known in enumerate(self.orders):
+            if known.id == order.id:
+                self.orders[at] = order
+                self.endings[order] = self.endings.get(known) or "A fill was busted."
+
+    def note_places(self) -> None:
+        """Say where each order ranks, whenever it has taken a new place."""
+        for order in self.orders:
+            place = (order.working, order.stamp)
+            if order.resting and self._places.get(order) != place:
+                self._places[order] = place
+                self.add(order, standing.place(self.scene, order, "joined the book"))
+
+    def explanation(self) -> Explanation:
+        outcomes = [self._conclude(order) for order in self.orders]
+        is_quote = any(order.flags & QUOTE for order in self.orders)
+        names = ", then ".join(map(words.text, dict.fromkeys(self.names)))
+        title = f"{'Quote' if is_quote else 'Order'} {names} of {self.session}"
+        if 0 < len(self.orders) <= 2:
+            title += f": {' and '.join(map(words.headline, self.orders))}"
+        summary = self.refusal or " ".join(outcomes[:2])
+        if len(outcomes) > 2:
+            summary = f"{len(outcomes)} quote sides."
+        return Explanation(title, summary, self.steps)
+
+    def _conclude(self, order: Order) -> str:
+        ending = self.endings.get(order, "")
+        if order.leaves:
+            why = standing.why_open(self.scene, order)
+            ending = f"{order.leaves} still open. {why}"
+            step = self.scene.step("now", ending)
+            if order.resting:
+                step = standing.place(self.scene, order, "now rest")
+                step.kind = "now"
+                step.details.insert(0, why)
+            self.add(order, step)
+        text = standing.outcome(order, ending) if order.id else ending
+        return f"{'Bid' if order.side == BUY else 'Offer'}: {text}" if order.flags & QUOTE else text

@@ -1,0 +1,237 @@
+"""Orders, markets, times and inputs in a trader's words."""
+
+import re
+from typing import Final
+
+from engine import commands
+from engine.book import order as bits
+from engine.book.order import Capacity, Order, TimeInForce
+from engine.book.side import BookSide
+from engine.complex.leg_markets import LegMarkets
+from engine.instruments.series import Phase, Series
+from engine.prices import BUY, MILLISECOND, SECOND, SELL, format_price
+from strikebook import calendar
+from strikebook.explain.answer import Facts
+
+CAPACITIES: Final = {
+    Capacity.CUSTOMER: "Customer",
+    Capacity.FIRM: "Firm",
+    Capacity.BROKER: "Broker",
+    Capacity.MARKET_MAKER: "Market Maker",
+    Capacity.AWAY_MARKET_MAKER: "Away Market Maker",
+    Capacity.PROFESSIONAL: "Professional Customer",
+}
+PHASES: Final = {
+    Phase.CLOSED: "closed",
+    Phase.PRE_OPEN: "in the pre-open state",
+    Phase.HALTED: "halted",
+    Phase.AUCTION_PROCESS: "waiting for its auction",
+    Phase.AUCTION_PROCESSING: "in its Auction Processing Period",
+    Phase.CONTINUOUS: "open",
+}
+_INSTRUCTIONS: Final = {
+    bits.IMBALANCE_OFFSET: "Imbalance Offset",
+    bits.NON_DISPLAYED: "non-displayed",
+    bits.ALL_OR_NONE: "all-or-none",
+    bits.ROUTABLE: "routable",
+    bits.NON_ROUTABLE: "non-routable",
+    bits.ALO: "ALO",
+    bits.ISO: "ISO",
+    bits.CANCEL_IF_REPRICED: "cancel if repriced",
+    bits.SELF_TRADE: "self-trade prevention",
+    bits.REPRICING: "repricing",
+    bits.LIGHT_ONLY: "Light Only",
+    bits.DIRECTED: "directed",
+    bits.AUTO_MATCH: "auto-match",
+    bits.COMPLEX_ONLY: "complex only",
+    bits.START_AUCTION: "COA requested",
+}
+_TIMES_IN_FORCE: Final = {TimeInForce.DAY: "Day", TimeInForce.OPENING: "auction-only"}
+_MESSAGES: Final = {
+    b"D": "an incoming order",
+    b"AB": "an incoming complex order",
+    b"F": "a cancel request",
+    b"G": "a replace request",
+    b"AC": "a replace request",
+    b"S": "a Market Maker's quote",
+    b"i": "a Market Maker's quote",
+    b"Z": "a quote cancel",
+    b"q": "a mass cancel",
+    b"s": "an incoming cross or CUBE Order",
+}
+
+
+def text(raw: bytes) -> str:
+    return raw.decode(errors="backslashreplace")
+
+
+def moment(time_ns: int) -> str:
+    return calendar.to_eastern(time_ns).isoformat(timespec="microseconds")
+
+
+def clock(time_ns: int) -> str:
+    return moment(time_ns)[11:23]
+
+
+def duration(length_ns: int) -> str:
+    if length_ns < SECOND:
+        return f"{round(length_ns / MILLISECOND, 3):g} ms"
+    return f"{round(length_ns / SECOND, 3):g} s"
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def price(value: int) -> str:
+    return format_price(value) if value else "-"
+
+
+def pair(bid: int, offer: int) -> str:
+    return f"{price(bid)} / {price(offer)}"
+
+
+def sized(value: int, size: int) -> str:
+    return f"{format_price(value)}x{size}" if size else "-"
+
+
+def sign(order: Order) -> int:
+    """A mirrored complex order is shown as its sender wrote it."""
+    return -1 if order.flags & bits.MIRRORED else 1
+
+
+def own_price(order: Order, value: int) -> str:
+    return format_price(sign(order) * value)
+
+
+def buys(order: Order) -> bool:
+    return sign(order) * order.side == BUY
+
+
+def name(order: Order) -> str:
+    return f"{text(order.client_id)} ({order.port.name})"
+
+
+def party(order: Order) -> str:
+    """Say who is behind an order by capacity alone."""
+    kind = "quote" if order.flags & bits.QUOTE else "order"
+    if order.time_in_force is TimeInForce.GTX:
+        kind = "response"
+    capacity = CAPACITIES[order.capacity]
+    return f"{'an' if capacity[0] == 'A' else 'a'} {capacity} {kind}"
+
+
+def limit(order: Order) -> str:
+    return "market" if order.flags & bits.MARKET else own_price(order, order.limit)
+
+
+def instrument(order: Order) -> str:
+    strategy = order.series.strategy
+    if strategy is None:
+        return order.series.symbol
+    legs = [f"{sign(order) * leg.side * leg.ratio:+} {leg.series.symbol}" for leg in strategy.legs]
+    if strategy.shares:
+        legs.append(f"{sign(order) * strategy.shares:+} shares")
+    return f"[{', '.join(legs)}]"
+
+
+def headline(order: Order) -> str:
+    verbs = ("bid", "offer") if order.flags & bits.QUOTE else ("buy", "sell")
+    return f"{verbs[not buys(order)]} {order.quantity} {instrument(order)} at {limit(order)}"
+
+
+def terms(order: Order) -> str:
+    parts = [
+        _TIMES_IN_FORCE.get(order.time_in_force, order.time_in_force.name),
+        CAPACITIES[order.capacity],
+        *(words for bit, words in _INSTRUCTIONS.items() if order.flags & bit),
+    ]
+    if (more := order.terms) is not None:
+        parts += [f"stop {format_price(more.stop_price)}"] if more.stop_price else []
+        parts += [f"showing {more.display_size}"] if more.display_size else []
+        parts += [f"minimum {more.minimum_size}"] if more.minimum_size else []
+    return f"{headline(order)} ({', '.join(parts)})"
+
+
+def _best(book: BookSide) -> str:
+    level = book.best_displayed()
+    return "-" if level is None else sized(level.price, level.shown)
+
+
+def bbo(series: Series) -> str:
+    return f"{_best(series.bids)} / {_best(series.offers)}"
+
+
+def away(series: Series) -> str:
+    sides = (series.bids, series.offers)
+    return " / ".join(sized(side.away_price, side.away_size) for side in sides)
+
+
+def nbbo(series: Series) -> str:
+    return pair(series.bids.national(), series.offers.national())
+
+
+def market_met(order: Order) -> tuple[str, list[str], Facts]:
+    """Return a sentence, its details and its facts for the market that an order is meeting."""
+    series = order.series
+    if series.strategy is not None:
+        return _strategy_met(order)
+    stock = series.option_class.underlying
+    facts: Facts = {"phase": series.state(), "bbo": bbo(series), "away": away(series)}
+    prices = f"Away market {away(series)}"
+    if series.phase is Phase.CONTINUOUS:
+        facts["nbbo"] = nbbo(series)
+        prices = f"NBBO {nbbo(series)}: here {bbo(series)}, away {away(series)}"
+    underlying = f"{stock.symbol} had no quote or sale yet."
+    if stock.bid or stock.offer or stock.last_sale:
+        quote = pair(stock.bid, stock.offer)
+        underlying = f"{stock.symbol} was {quote}, last sale {price(stock.last_sale)}."
+    return f"The series was {PHASES[series.phase]}. {prices}.", [underlying], facts
+
+
+def _strategy_met(order: Order) -> tuple[str, list[str], Facts]:
+    legs = [leg.series for leg in order.series.strategy.legs] if order.series.strategy else []
+    details = [
+        f"{leg.symbol} was {PHASES[leg.phase]}: here {bbo(leg)}, away {away(leg)}." for leg in legs
+    ]
+    return f"The strategy: {strategy_prices(order)}.", details, {}
+
+
+def strategy_prices(order: Order) -> str:
+    book = order.series
+    derived, resting = [], []
+    for side in (BUY, SELL)[:: sign(order)]:
+        net = None
+        if book.strategy is not None and not book.strategy.shares:
+            markets = LegMarkets(book.strategy, side)
+            net = markets.net(markets.own)
+        best = book.side(side).best()
+        derived.append("-" if net is None else own_price(order, net))
+        resting.append("-" if best is None else sized(sign(order) * best.price, best.size))
+    return f"leg markets {' / '.join(derived)}, complex orders {' / '.join(resting)}"
+
+
+def cause(given: object) -> str:
+    """Name an input: a FIX message, a command, or with None the passing of time."""
+    if given is None:
+        return "a timer"
+    if isinstance(given, bytes):
+        kind = given.partition(b"\x0135=")[2].partition(b"\x01")[0]
+        return _MESSAGES.get(kind, "a FIX message")
+    if isinstance(given, commands.AwayQuote):
+        sides = sized(given.bid, given.bid_size), sized(given.offer, given.offer_size)
+        return f"the away market moving to {' / '.join(sides)}"
+    if isinstance(given, commands.AwayTrade):
+        return f"an away trade at {price(given.price)}"
+    if isinstance(given, commands.UnderlyingQuote):
+        return f"{given.symbol}'s quote of {pair(given.bid, given.offer)}"
+    if isinstance(given, commands.UnderlyingTrade):
+        return f"{given.symbol}'s trade at {price(given.price)}"
+    if isinstance(given, commands.HaltUnderlying):
+        return f"a halt in {given.symbol} on its Primary Market"
+    if isinstance(given, commands.UnderlyingLimitState):
+        return f"{given.symbol} entering the {given.state} state"
+    if isinstance(given, commands.Disconnect):
+        return "a session's disconnection"
+    command = re.sub(r"(?<=.)([A-Z])", r" \1", type(given).__name__).lower()
+    return f"an operator's command ({command})"
