@@ -15,7 +15,7 @@ class CommandError(ValueError):
 
 
 class UnknownNameError(CommandError):
-    """A command names a series, class, underlying, firm or port that does not exist."""
+    """A command names a series, class, underlying, firm, port or trade that does not exist."""
 
 
 class _Command(Struct, frozen=True, tag=True):
@@ -171,6 +171,12 @@ class ForceOpening(_Command, frozen=True):
     scope: str
 
 
+class BustTrade(_Command, frozen=True):
+    """Nullify one of today's trades. Any id of a complex execution busts all of it."""
+
+    trade_id: int
+
+
 Command = (
     ListClass
     | ListSeries
@@ -192,4 +198,5 @@ Command = (
     | ResumeSeries
     | DelayOpening
     | ForceOpening
+    | BustTrade
 )

@@ -33,6 +33,7 @@ def start_day(market: Market) -> None:
     date = market.days[0].date
     _cancel_expired(market, date - 1)
     _delist_expired(market, date - 1)
+    market.tape.clear()
     market.reports.day_started(date)
     market.market_data.day_started(date)
 

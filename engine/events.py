@@ -81,6 +81,20 @@ class Reports:
     ) -> None:
         """Follows a complex order's `filled`, with each canonical leg's price; the stock's last."""
 
+    def last_report_id(self) -> int:
+        """Return the listener's own number for what it last reported. A bust names a fill by it."""
+        return 0
+
+    def busted(
+        self, order: Order, price: int, quantity: int, trade_id: int, report_id: int
+    ) -> None:
+        """The order's totals no longer include this fill. A finished order is a copy."""
+
+    def legs_busted(
+        self, order: Order, prices: list[int], units: int, trade_id: int, report_id: int
+    ) -> None:
+        """Follows a complex order's `busted`, with the prices that `legs_filled` gave."""
+
     def cancelled(self, order: Order, request_id: bytes, reason: Reason) -> None:
         """Its balance is gone: cancelled, or EXPIRED by its marks. Unasked, the id is empty.
 
@@ -145,6 +159,9 @@ class MarketData:
         self, series: Series, trade_id: int, price: int, quantity: int, kind: TradeKind
     ) -> None:
         """One match between two parties. Fills at away markets are not ours to print."""
+
+    def trade_busted(self, series: Series, trade_id: int, price: int, quantity: int) -> None:
+        """One of today's trades, in a series or a strategy, is void. No book changes."""
 
     def executing(self, place: Order) -> None:
         """The next trade is from this place in the book. Only with `Market.note_places`."""

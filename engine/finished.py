@@ -74,14 +74,16 @@ class _Generation:
 
     def order(self, port: Port, slot: i64) -> Order:
         first = self._objects[slot * _OBJECTS]
-        if isinstance(first, Order):
-            return first
+        return first if isinstance(first, Order) else self._copy(port, slot)
+
+    def _copy(self, port: Port, slot: i64) -> Order:
+        first = self._objects[slot * _OBJECTS]
         numbers = self._numbers
         at = slot * _NUMBERS
         order = Order(
             port,
             self._read(numbers[at], numbers[at + 1]),
-            cast(Series, first),
+            first.series if isinstance(first, Order) else cast(Series, first),
             numbers[at + 4],
             numbers[at + 5],
             numbers[at + 6],
@@ -94,6 +96,8 @@ class _Generation:
         order.marks = numbers[at + 8]
         order.filled = numbers[at + 9]
         order.notional = numbers[at + 10]
+        if isinstance(first, Order):
+            order.terms = first.terms
         return order
 
     def _read(self, start: i64, end: i64) -> bytes:
@@ -118,6 +122,25 @@ class _Generation:
                 return self.order(port, slot)
         return None
 
+    def first_numbered(self, port: Port, first_id: i64) -> Order | None:
+        for slot in range(self.count):
+            kept = self._objects[slot * _OBJECTS]
+            if self._numbers[slot * _NUMBERS + 3] == first_id or (
+                isinstance(kept, Order) and kept.first_id() == first_id
+            ):
+                return self._copy(port, slot)
+        return None
+
+    def correct(self, order: Order) -> None:
+        for slot in range(self.count):
+            at = slot * _NUMBERS
+            if self._numbers[at + 3] == order.id:
+                self._numbers[at + 8] = order.marks
+                self._numbers[at + 9] = order.filled
+                self._numbers[at + 10] = order.notional
+                if order.terms is not None:
+                    self._objects[slot * _OBJECTS] = order
+
 
 @final
 class FinishedOrders:
@@ -140,6 +163,16 @@ class FinishedOrders:
 
     def numbered(self, port: Port, order_id: int) -> Order | None:
         return self._newer.numbered(port, order_id) or self._older.numbered(port, order_id)
+
+    def first_numbered(self, port: Port, first_id: int) -> Order | None:
+        """Return a copy of the order that ended a chain of replaces, to change and `correct`."""
+        found = self._newer.first_numbered(port, first_id)
+        return found or self._older.first_numbered(port, first_id)
+
+    def correct(self, order: Order) -> None:
+        """Take an order's totals after a bust, if it is remembered."""
+        self._newer.correct(order)
+        self._older.correct(order)
 
     def orders(self, port: Port) -> list[Order]:
         """Return them all, oldest first."""

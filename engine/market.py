@@ -2,20 +2,30 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, final
+from typing import TYPE_CHECKING, Final, final
 
+from engine import census
 from engine.commands import ScheduleDay, UnknownNameError
 from engine.instruments.series import Phase, Series
+from engine.tape import Tape
 from engine.timers import Timers
 
 if TYPE_CHECKING:
     from engine.book.order import Order
-    from engine.events import MarketData, Reports
+    from engine.events import MarketData, Reports, TradeKind
     from engine.instruments.option_class import OptionClass
     from engine.instruments.underlying import Underlying
     from engine.participants import Firm, Port
     from engine.reasons import Reason
     from engine.risk.state import Breach
+
+_STANDINGS: Final = {
+    Phase.PRE_OPEN: census.PRE_OPEN,
+    Phase.HALTED: census.HALTED,
+    Phase.AUCTION_PROCESS: census.ROTATION,
+    Phase.AUCTION_PROCESSING: census.PROCESSING,
+    Phase.CONTINUOUS: census.CONTINUOUS,
+}
 
 
 @final
@@ -25,6 +35,7 @@ class Market:
         self.market_data = market_data
         self.now = 0
         self.timers = Timers()
+        self.tape = Tape()
 
         self.underlyings: dict[str, Underlying] = {}
         self.classes: dict[str, OptionClass] = {}
@@ -46,6 +57,8 @@ class Market:
         self.last_stamp = 0
         self.last_auction_id = 0
 
+        self.standings = [0] * census.STANDINGS  # Series in each, but for the closed.
+        self.auctions: dict[str, int] = {}  # Those ended, by `census.auction_key`.
         self.strategy_evaluations = 0  # For metrics. It is not saved.
         self.breaches: list[Breach] = []  # Reached during this input, and not yet acted on.
         self.indivisible = False  # A step is under way that must complete before they are.
@@ -94,7 +107,30 @@ class Market:
 
     def set_phase(self, series: Series, phase: Phase, reason: Reason) -> None:
         series.phase = phase
+        self.count_phase(series)
         self.market_data.status(series, reason)
+
+    def count_phase(self, series: Series) -> None:
+        self.count_standing(series, _STANDINGS.get(series.phase, census.CLOSED))
+
+    def count_standing(self, series: Series, standing: int) -> None:
+        self.standings[series.standing] -= 1
+        self.standings[standing] += 1
+        series.standing = standing
+
+    def count_auction(self, kind: str, outcome: str) -> None:
+        key = census.auction_key(kind, outcome)
+        self.auctions[key] = self.auctions.get(key, 0) + 1
+
+    def print_trade(
+        self, series: Series, trade_id: int, price: int, quantity: int, kind: TradeKind
+    ) -> None:
+        """Put a trade in a series or a strategy on the tape, and publish it. Its fills follow."""
+        self.tape.add_trade(series, trade_id, self.now, price, quantity, kind)
+        if series.strategy is None:
+            self.market_data.trade(series, trade_id, price, quantity, kind)
+        else:
+            self.market_data.strategy_trade(series, trade_id, price, quantity, kind)
 
     def next_order_id(self) -> int:
         self.last_order_id += 1

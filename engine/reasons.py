@@ -263,4 +263,7 @@ HALT_CANCEL: Final = _add(713, "halt_cancel", "6.64P-O(g)(1)", "Cancelled by a t
 HALT_REPRICED: Final = _add(714, "halt_repriced", "6.64P-O(g)(2)", "Returned to its limit price by a trading halt")
 INSTRUCTION_HELD: Final = _add(716, "instruction_held", "6.64P-O(e)(1)", "Instruction held until the Auction Processing Period ends")
 HELD: Final = _add(715, "held", "6.64P-O(e)", "Held until the Auction Processing Period ends")
+
+# Trading Officials.
+TRADE_BUSTED: Final = _add(760, "trade_busted", "6.87-O", "Trade busted by the exchange")
 # fmt: on

@@ -65,6 +65,9 @@ class Timers:
         self.next_due = self._heap[0][0] if self._heap else NEVER
         return timer
 
+    def size(self) -> int:
+        return len(self._heap)
+
     def pending(self) -> list[Timer]:
         """Return the timers in the order in which they will fire."""
         return [entry[2] for entry in sorted(self._heap)]

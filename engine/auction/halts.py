@@ -53,6 +53,7 @@ def abandon_auction(market: Market, series: Series) -> None:
     if series.auction is None or series.phase is not Phase.AUCTION_PROCESSING:
         return
     series.phase = Phase.AUCTION_PROCESS
+    market.count_auction(series.auction.kind(), "abandoned")
     for message in series.auction.held:
         if message.target is not None:
             instructions.carry_out(market, message, message.target)

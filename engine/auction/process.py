@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from engine import reasons
+from engine import census, reasons
 from engine.auction.imbalance import AuctionIndicator
 from engine.auction.information import publish_imbalance, schedule_imbalance
 from engine.auction.legal_width import (
@@ -53,15 +53,39 @@ def evaluate(market: Market, series: Series) -> None:
     state = auction_of(series)
     send_rotational_quote(market, series)
     wait: int = series.option_class.parameters.rotational_wait_ns
+    indicator = AuctionIndicator.READY
     if market.now >= state.triggered_at + wait:
         bounds = auction_collars(series, market.now)
-        ready = auction_indicator(series, bounds, market.now) is AuctionIndicator.READY
+        indicator = auction_indicator(series, bounds, market.now)
+        ready = indicator is AuctionIndicator.READY
         if (ready or state.forced) and market.now >= series.not_before:
             _cancel_market_orders_if_wide(market, series, bounds)
             conduct(market, series, bounds)
             return
         schedule_imbalance(market, series)
+    _count_wait(market, series, indicator)
     _set_next_check(market, series, state)
+
+
+def recount(market: Market, series: Series) -> None:
+    """Put a restored series in the census, where `evaluate` had it."""
+    market.count_phase(series)
+    if series.phase is Phase.AUCTION_PROCESS:
+        bounds = auction_collars(series, market.now)
+        _count_wait(market, series, auction_indicator(series, bounds, market.now))
+
+
+def _count_wait(market: Market, series: Series, indicator: AuctionIndicator) -> None:
+    wait: int = series.option_class.parameters.rotational_wait_ns
+    standing = census.ROTATION
+    if market.now < series.not_before:
+        standing = census.DELAYED
+    elif market.now >= auction_of(series).triggered_at + wait:
+        if indicator is AuctionIndicator.NO_LEGAL_WIDTH_QUOTE:
+            standing = census.NO_LEGAL_WIDTH_QUOTE
+        elif indicator is AuctionIndicator.NO_MARKET_MAKER_QUOTE:
+            standing = census.NO_MARKET_MAKER_QUOTE
+    market.count_standing(series, standing)
 
 
 def send_rotational_quote(market: Market, series: Series) -> None:
@@ -117,6 +141,7 @@ def conclude(market: Market, series: Series) -> None:
     kind = TradeKind.REOPENING if state.reopening else TradeKind.OPENING
     price = uncross(market, series, state.bounds, kind)
     series.auction = None
+    market.count_auction(state.kind(), "trade" if price else "quote")
     reason = reasons.OPENED_ON_TRADE if price else reasons.OPENED_ON_QUOTE
     market.set_phase(series, Phase.CONTINUOUS, reason)
     transition(market, series, price, state.bounds, state.held)

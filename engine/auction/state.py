@@ -50,6 +50,9 @@ class AuctionState:
         self.ends_at = 0
         self.held: list[Held] = []
 
+    def kind(self) -> str:
+        return "reopening" if self.reopening else "opening"
+
 
 def auction_of(series: Series) -> AuctionState:
     if series.auction is None:

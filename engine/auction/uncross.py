@@ -73,7 +73,7 @@ def _trade(
     take_traded(market, first, quantity)
     if second.resting:
         take_traded(market, second, quantity)
-    market.market_data.trade(first.series, trade_id, price, quantity, kind)
+    market.print_trade(first.series, trade_id, price, quantity, kind)
     liquidity = Liquidity.AUCTION
     fill(market, first.owner(), price, quantity, trade_id, liquidity, reasons.AUCTION_TRADE)
     fill(market, second.owner(), price, quantity, trade_id, liquidity, second_reason)

@@ -105,6 +105,7 @@ class Terms:
         self.auction_id = 0  # The auction that a GTX Order is meant for, if it names one.
         self.responses_up_to = 0  # Set while it trades with what a CUBE Auction has left.
         self.rested_before = 0  # On a leg: the latest working time that it may meet.
+        self.first_id = 0  # On a replacement that took over fills: the first id in its chain.
         self.leg_notionals: list[int] = []  # For each leg, the sum of price times units.
         self.hidden: Order | None = None  # A Reserve Order's hidden part, while it rests.
         self.collar_ends = 0
@@ -169,6 +170,11 @@ class Order:
         if self.terms is None:
             self.terms = Terms()
         return self.terms
+
+    def first_id(self) -> int:
+        """Return the id that its fills go by, which a cancel/replace does not change."""
+        terms = self.terms
+        return terms.first_id if terms is not None and terms.first_id else self.id
 
     def owner(self) -> Order:
         """Return the order that this place in the book belongs to."""

@@ -116,6 +116,7 @@ def end(market: Market, coa: Coa, cause: Reason, newcomer: Order | None) -> None
     Arca 6.91(c)(6) to (c)(8).
     """
     order = coa.order
+    market.count_auction("coa", "full_time" if cause is reasons.COA_TIME_ENDED else "early")
     held = _close(market, coa, cause)
     responses = [one for one in held if one.side != order.side and not is_whole(one)]
     for one in responses:
@@ -140,6 +141,7 @@ def end(market: Market, coa: Coa, cause: Reason, newcomer: Order | None) -> None
 
 def abandon(market: Market, coa: Coa) -> None:
     """A leg has stopped trading: nothing trades, and the orders rest."""
+    market.count_auction("coa", "abandoned")
     held = _close(market, coa, reasons.COA_LEG_HALTED)
     _expire_responses(market, held)
     _release(market, coa.order, False)

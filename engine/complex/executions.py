@@ -32,7 +32,7 @@ def leg_in(
         net += leg.side * leg.ratio * prices[index]
     market.indivisible = was_indivisible
     trade_id = market.next_trade_id()
-    market.market_data.strategy_trade(order.series, trade_id, net, units, TradeKind.LEGGED)
+    market.print_trade(order.series, trade_id, net, units, TradeKind.LEGGED)
     _fill(market, order, net, prices, units, trade_id, Liquidity.REMOVED, reason)
 
 
@@ -71,8 +71,8 @@ def cross_orders(
         note_sale(leg.series, prices[index])
         market.touch(leg.series)
         printed = market.next_trade_id()
-        market.market_data.trade(leg.series, printed, prices[index], units * leg.ratio, kind)
-    market.market_data.strategy_trade(book, trade_id, net, units, kind)
+        market.print_trade(leg.series, printed, prices[index], units * leg.ratio, kind)
+    market.print_trade(book, trade_id, net, units, kind)
     _fill(market, resting, net, prices, units, trade_id, Liquidity.ADDED, reason)
     _fill(market, aggressor, net, prices, units, trade_id, Liquidity.REMOVED, reason)
 
@@ -91,4 +91,5 @@ def _fill(
     totals = terms.leg_notionals or [0] * len(prices)
     terms.leg_notionals = [totals[index] + prices[index] * units for index in range(len(prices))]
     fill(market, order, net, units, trade_id, liquidity, reason)
+    market.tape.add_legs(prices, terms.leg_notionals)
     market.reports.legs_filled(order, prices, units, trade_id, liquidity, reason)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from engine import commands
-from engine.control import listings, officials, outside, participants, risk
+from engine.control import busts, listings, officials, outside, participants, risk
 from engine.market import Market
 
 _HANDLERS: dict[type, Callable[[Market, Any], None]] = {
@@ -28,6 +28,7 @@ _HANDLERS: dict[type, Callable[[Market, Any], None]] = {
     commands.ResumeSeries: officials.resume_series,
     commands.DelayOpening: officials.delay_opening,
     commands.ForceOpening: officials.force_opening,
+    commands.BustTrade: busts.bust_trade,
 }
 
 

@@ -38,7 +38,7 @@ def cross(market: Market, kind: CrossKind, origin: Order, contras: list[Order]) 
     for contra in contras:
         trade_id = market.next_trade_id()
         quantity = contra.quantity
-        market.market_data.trade(origin.series, trade_id, price, quantity, TradeKind.CROSS)
+        market.print_trade(origin.series, trade_id, price, quantity, TradeKind.CROSS)
         fill(market, origin, price, quantity, trade_id, Liquidity.CROSSED, why)
         fill(market, contra, price, quantity, trade_id, Liquidity.CROSSED, why)
     enforce(market)

@@ -132,6 +132,7 @@ class Cube(Exposure):
         order = self.order
         series = order.series
         series.watched().exposure = None
+        market.count_auction("cube", "early" if market.now < self.ends_at else "full_time")
         market.reports.noted(order, cause, self.bound, order.quantity)
         for share in self._plan(arrival):
             price = share.price
@@ -140,7 +141,7 @@ class Cube(Exposure):
             if share.place.resting:
                 take_traded(market, share.place, quantity)
             trade_id = market.next_trade_id()
-            market.market_data.trade(series, trade_id, price, quantity, TradeKind.CUBE)
+            market.print_trade(series, trade_id, price, quantity, TradeKind.CUBE)
             for one in (order, share.place.owner()):
                 fill(market, one, price, quantity, trade_id, Liquidity.AUCTION, share.reason)
         if self.contra.leaves:

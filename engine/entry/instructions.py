@@ -101,6 +101,8 @@ def _exchange(market: Market, order: Order, replacement: Order, reason: Reason |
     del order.port.orders[order.client_id]
     replacement.filled = order.filled
     replacement.notional = order.notional
+    if order.filled:
+        replacement.more_terms().first_id = order.first_id()
     if order.terms is not None and order.terms.leg_notionals:
         replacement.more_terms().leg_notionals = order.terms.leg_notionals
     lifecycle.open_order(market, replacement)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from enum import Enum
 from typing import TYPE_CHECKING, Final, final
 
+from engine import census
 from engine.book.side import BookSide
 from engine.book.watch import Exposure, Watch
 from engine.prices import BUY, SELL
@@ -58,6 +59,7 @@ class Series:
         self.is_call = is_call
         self.strike = strike
         self.phase = Phase.CLOSED
+        self.standing = census.CLOSED
         self.condition = QuoteCondition.REGULAR
         self.bids = BookSide(BUY)
         self.offers = BookSide(SELL)
@@ -70,6 +72,7 @@ class Series:
         self.strategy: Strategy | None = None  # Set if this is a strategy's book.
         self.strategies: dict[int, Series] | None = None  # Those with orders and this as a leg.
         self.inputs = 0  # The number of its latest input.
+        self.last_row = 0  # The number of its latest trade on today's tape.
         self.touched = False
         self.next_touched: Series | None = None
 

@@ -37,9 +37,7 @@ def meet(market: Market, aggressor: Order, place: Order, quantity: int, reason: 
     trade_id = market.next_trade_id()
     kind = TradeKind.SWEEP if aggressor.marks & SWEEPING else TradeKind.REGULAR
     take_traded(market, place, quantity)
-    market.market_data.trade(
-        series, trade_id, price, quantity, TradeKind.LEGGED if is_leg else kind
-    )
+    market.print_trade(series, trade_id, price, quantity, TradeKind.LEGGED if is_leg else kind)
     fill(market, resting, price, quantity, trade_id, Liquidity.ADDED, reason)
     if is_leg:
         aggressor.leaves -= quantity

@@ -15,6 +15,7 @@ from engine.prices import BUY, SELL
 from engine.risk.state import FirmRisk
 from engine.state import records
 from engine.state.copying import record_of
+from engine.tape import Tape
 from engine.timers import Timer
 
 
@@ -26,6 +27,8 @@ def capture(market: Market) -> Iterator[records.Record]:
         yield _finished(port)
     for timer in market.timers.pending():
         yield timer_record(timer)
+    yield from map(records.PageRecord, market.tape.full_pages)
+    yield _tape(market.tape)
 
 
 def market_record(market: Market) -> records.MarketRecord:
@@ -33,6 +36,7 @@ def market_record(market: Market) -> records.MarketRecord:
         records.MarketRecord,
         market,
         days=list(market.days),
+        auctions=dict(market.auctions),
         underlyings=[
             record_of(records.UnderlyingRecord, one) for one in market.underlyings.values()
         ],
@@ -195,6 +199,13 @@ def _held(held: Held) -> records.HeldRecord:
 
 def _finished(port: Port) -> records.FinishedRecord:
     return records.FinishedRecord(port.index, list(map(order_record, port.finished.orders(port))))
+
+
+def _tape(tape: Tape) -> records.TapeRecord:
+    last_rows = {index: series.last_row for index, series in tape.series.items()}
+    return records.TapeRecord(
+        tape.count, tape.open_page(), last_rows, sorted(tape.busted), dict(tape.corrected)
+    )
 
 
 def timer_record(timer: Timer) -> records.TimerRecord:

@@ -8,6 +8,7 @@ from msgspec import Struct
 
 from engine.commands import ListClass, ScheduleDay
 from engine.risk.limits import RiskLimits
+from engine.tape import Page, Totals
 
 
 class _Record(Struct, array_like=True, gc=False):
@@ -32,6 +33,7 @@ class TermsRecord(_Record):
     hidden: HiddenRecord | None
     auction_id: int
     leg_notionals: list[int]
+    first_id: int
 
 
 class OrderRecord(_Record):
@@ -199,6 +201,7 @@ class MarketRecord(_Record, tag="market"):
     ports: list[tuple[str, str]]  # The name and the firm, by index.
     risk: list[RiskRecord]
     last_auction_id: int
+    auctions: dict[str, int] = {}
 
 
 class FinishedRecord(_Record, tag="finished"):
@@ -220,4 +223,18 @@ class TimerRecord(_Record, tag="timer"):
     position: int
 
 
-Record = MarketRecord | SeriesRecord | FinishedRecord | TimerRecord
+class PageRecord(_Record, tag="page"):
+    """A full page of the tape."""
+
+    page: Page
+
+
+class TapeRecord(_Record, tag="tape"):
+    count: int
+    open_page: Page
+    last_rows: dict[int, int]  # By series index.
+    busted: list[int]
+    corrected: dict[int, Totals]
+
+
+Record = MarketRecord | SeriesRecord | FinishedRecord | TimerRecord | PageRecord | TapeRecord

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from engine.auction.imbalance import AuctionIndicator, Imbalance
+from engine.auction.process import recount
 from engine.auction.state import AuctionState, Bounds, Held
 from engine.book.order import QUOTE, Capacity, Order, TimeInForce
 from engine.book.watch import Walk
@@ -42,6 +43,10 @@ def restore(market: Market, saved: Iterable[records.Record]) -> None:
                 restorer.add_finished(record)
             case records.TimerRecord():
                 restorer.add_timer(record)
+            case records.PageRecord():
+                market.tape.full_pages.append(record.page)
+            case records.TapeRecord():
+                restorer.add_tape(record)
 
 
 def _restore_risk(risk: FirmRisk, record: records.RiskRecord) -> None:
@@ -99,6 +104,7 @@ class _Restorer:
             series.auction = self._auction(record.auction)
         if record.strategy is not None:
             self._finish_strategy(series, record.strategy)
+        recount(self.market, series)
 
     def _listing(self, record: records.SeriesRecord) -> Series:
         if record.strategy is None:
@@ -196,6 +202,15 @@ class _Restorer:
     def add_finished(self, record: records.FinishedRecord) -> None:
         for saved in record.orders:
             self.ports[record.port].finished.add(self._order(saved))
+
+    def add_tape(self, record: records.TapeRecord) -> None:
+        tape = self.market.tape
+        tape.count, tape.busted, tape.corrected = record.count, set(record.busted), record.corrected
+        tape.reopen(record.open_page)
+        for index, row in record.last_rows.items():
+            if series := self.series.get(index):  # Others went at the close.
+                series.last_row = row
+                tape.series[index] = series
 
     def add_timer(self, record: records.TimerRecord) -> None:
         series, order = self.series.get(record.series), self.places.get(record.order)

@@ -11,7 +11,7 @@ from engine.market import Market
 from feeds.publish.packets import Datagrams, trade_type
 from feeds.publish.pillar import CLOSED, CORE_TRADING, MAPPING_BYTES, PillarChannel
 from feeds.publish.reference import STRATEGY_INDEX_BASE, SYSTEM_ID, market_id, wire_index
-from feeds.publish.top import write_quote, write_trade
+from feeds.publish.top import write_quote, write_trade, write_trade_cancel
 
 _ARCA_PRODUCT_ID: Final = 163
 _STRATEGY_BYTES: Final = 13
@@ -106,6 +106,10 @@ class ComplexChannel(PillarChannel):
     def trade(self, book: Series, trade_id: int, price: int, units: int, kind: TradeKind) -> None:
         if self.describe(book):
             write_trade(self, book, trade_id, price, units, trade_type(kind)).write(b"\0\0\0")
+
+    def cancel_trade(self, book: Series, trade_id: int) -> None:
+        if self.describe(book):
+            write_trade_cancel(self, book, trade_id)
 
     def restate(self, series: Series) -> None:
         if series.strategy is not None:

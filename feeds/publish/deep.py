@@ -26,6 +26,7 @@ _REPLACE_BYTES: Final = 43
 _REFRESH_BYTES: Final = 44
 _NON_DISPLAYED_BYTES: Final = 34
 _CROSS_BYTES: Final = 29
+_CANCEL_BYTES: Final = 20
 _NO_FIRM: Final = b"     \0"  # With the reserved byte that follows it.
 
 
@@ -93,6 +94,9 @@ class DeepChannel(ImbalanceChannel):
             self._auction.append(match)
         else:
             self._send_fill(series, match, match.first, True)
+
+    def cancel_trade(self, series: Series, trade_id: int) -> None:
+        write_u32_le(self._open(_CANCEL_BYTES, 312, series), trade_id & MAX_U32)
 
     def places_changed(self, places: list[Order]) -> None:
         """Deletes go first, and the rest in rank order, so that each can join the back."""

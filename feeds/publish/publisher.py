@@ -172,6 +172,21 @@ class Publisher(MarketData):
         if self.deep_channel is not None:
             self.deep_channel.trade(series, trade_id, price, quantity, kind)
 
+    def trade_busted(self, series: Series, trade_id: int, price: int, quantity: int) -> None:
+        if series.strategy is not None:
+            if self.complex_channel is not None:
+                self.complex_channel.cancel_trade(series, trade_id)
+            return
+        was_first, was_latest = self.statistics.sales[series.index].remove(trade_id)
+        if self.opra_line is not None:
+            self.opra_line.cancel_sale(series, price, quantity, was_first, was_latest)
+        if self.trades_channel is not None:
+            self.trades_channel.cancel_trade(series, trade_id)
+        if self.summary_channel is not None:
+            self.summary_channel.outdated = True
+        if self.deep_channel is not None:
+            self.deep_channel.cancel_trade(series, trade_id)
+
     def executing(self, place: Order) -> None:
         if self.deep_channel is not None:
             self.deep_channel.executing(place)

@@ -31,6 +31,17 @@ class Sales:
         write_u32_le(self._tape, price)
         write_u32_le(self._tape, quantity)
 
+    def remove(self, trade_id: int) -> tuple[bool, bool]:
+        """Drop a trade, and say whether it was the first that stood, and whether the latest."""
+        trades = list(iter_unpack("<III", self.tape()))
+        place = [trade[0] for trade in trades].index(trade_id & MAX_U32)
+        del trades[place]
+        self.open = self.high = self.low = self.last = self.volume = 0
+        self._tape.truncate(0)
+        for other_id, price, quantity in trades:
+            self.add(other_id, price, quantity)
+        return place == 0, place == len(trades)
+
     def tape(self) -> bytes:
         """Return each trade's id on the wire, price and quantity. Snapshots hold these bytes."""
         return self._tape.getvalue()
@@ -46,7 +57,8 @@ class Statistics:
 
     def start_day(self) -> None:
         for index, sales in self.sales.items():
-            self.previous_closes[index] = sales.last
+            if sales.volume:
+                self.previous_closes[index] = sales.last
         self.sales = {}
 
     def record(self, index: int, trade_id: int, price: int, quantity: int) -> None:
@@ -57,6 +69,7 @@ class Statistics:
         sales.add(trade_id, price, quantity)
 
     def replay(self, index: int, tape: bytes) -> None:
+        self.sales[index] = Sales()  # One with every trade busted still has a summary.
         for trade_id, price, quantity in iter_unpack("<III", tape):
             self.record(index, trade_id, price, quantity)
 

@@ -16,6 +16,7 @@ TRADES_PRODUCT_ID: Final = 165
 _QUOTES_PRODUCT_ID: Final = 162
 _QUOTE_BYTES: Final = 42
 _TRADE_BYTES: Final = 36
+_CANCEL_BYTES: Final = 24
 _MAX_PRICE: Final = 0x7FFF_FFFF
 
 
@@ -65,6 +66,10 @@ class TradesChannel(PillarChannel):
         else:
             body.write(b"5\0 " if kind is TradeKind.REOPENING else b" \0 ")
 
+    def cancel_trade(self, series: Series, trade_id: int) -> None:
+        self.tell_time()
+        write_trade_cancel(self, series, trade_id)
+
 
 def write_quote(
     channel: PillarChannel, series: Series, condition: int, bid_customer: int, offer_customer: int
@@ -92,6 +97,13 @@ def write_trade(
     write_u32_le(body, size)
     body.append(condition)
     return body
+
+
+def write_trade_cancel(channel: PillarChannel, series: Series, trade_id: int) -> None:
+    """Send type 321."""
+    standing = channel.standings[series.index]
+    channel.remind(series, standing, _CANCEL_BYTES)
+    write_u32_le(channel.long_opening(_CANCEL_BYTES, 321, series, standing), trade_id & MAX_U32)
 
 
 def counts_professionals(series: Series) -> bool:

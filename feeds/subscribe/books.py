@@ -173,9 +173,14 @@ class BookBuilder:
             book.last_price = trade.price
             if trade.delivery != "refresh":
                 self._count(book, trade.fields.get("trade_id", 0), trade.volume)
+        else:  # It was counted in its auction's total, but is cancelled by its own id.
+            self._remember(book, trade.fields["trade_id"], trade.volume)
 
     def _count(self, book: Book, trade_id: int, volume: int) -> None:
         book.volume += volume
+        self._remember(book, trade_id, volume)
+
+    def _remember(self, book: Book, trade_id: int, volume: int) -> None:
         if trade_id:
             self._volumes[book.series, trade_id] = volume
             if len(self._volumes) > _REMEMBERED_TRADES:

@@ -6,8 +6,9 @@ from typing import Final, final
 from gateway.session.session import Session
 
 # The only part of a report that differs between the versions.
-_KIND: Final = re.compile(rb"\x01(?:20=0\x01)?150=(.)\x0139=(.)\x01")
+_KIND: Final = re.compile(rb"\x01(?:20=([01])\x01)?150=(.)\x0139=(.)\x01")
 _FILLS: Final = (b"1", b"2", b"F")
+_BUST: Final = b"H"
 
 
 @final
@@ -18,8 +19,10 @@ class DropCopy:
 
     def send(self, origin: bytes, body: bytes) -> None:
         """Copy the body of a report that went to the session named `origin`."""
-        start, exec_type, status, rest = _KIND.split(body, maxsplit=1)
-        if self._fills_only and exec_type not in _FILLS:
+        start, transaction, exec_type, status, rest = _KIND.split(body, maxsplit=1)
+        if transaction == b"1":
+            exec_type = _BUST
+        if self._fills_only and exec_type not in _FILLS and exec_type != _BUST:
             return
         is_42 = self._session.begin_string == b"FIX.4.2"
         kind = _as_42(exec_type, status) if is_42 else _as_44(exec_type, status)
@@ -28,6 +31,8 @@ class DropCopy:
 
 
 def _as_42(exec_type: bytes, status: bytes) -> bytes:
+    if exec_type == _BUST:
+        return b"20=1\x01150=%b\x0139=%b\x01" % (status, status)
     if exec_type == b"F":
         exec_type = b"2" if status == b"2" else b"1"
     elif exec_type == b"5" and status == b"0":

@@ -51,6 +51,7 @@ _PENDING_CANCEL: Final = 54
 _REJECTED: Final = 56
 _RESTATED: Final = 68
 _TRADE: Final = 70
+_TRADE_CANCEL: Final = 72
 _STATUS: Final = 73
 
 # CxlRejResponseTo.
@@ -154,13 +155,35 @@ class FixReports(Reports):
             return
         exec_type = _fill_type(client, order)
         for fields in leg_fills(order, prices, units):
-            out = self._open(client, order.id, order.client_id, exec_type, _status(order))
-            out.write(fields)
-            put_handling(out, order)
-            put(out, b"60=", self._timestamps.format(self._now))
+            out = self._begin_leg(client, order, exec_type, fields)
             put_int(out, b"9483=", trade_id)
             out.write(liquidity_fields(liquidity))
             _finish(client, out, reason)
+
+    def last_report_id(self) -> int:
+        return self.last_exec_id
+
+    def busted(
+        self, order: Order, price: int, quantity: int, trade_id: int, report_id: int
+    ) -> None:
+        client = self._client(order.port)
+        if client is not None:
+            out = self._begin(client, order, order.client_id, _TRADE_CANCEL, _status(order))
+            put_int(out, b"32=", quantity)
+            put_decimal(out, b"31=", sent_value(order, price))
+            _finish_bust(client, out, trade_id, report_id)
+
+    def legs_busted(
+        self, order: Order, prices: list[int], units: int, trade_id: int, report_id: int
+    ) -> None:
+        """The legs' fills had the ExecIDs that followed the strategy's."""
+        client = self._client(order.port)
+        if client is None:
+            return
+        for fields in leg_fills(order, prices, units):
+            report_id += 1
+            out = self._begin_leg(client, order, _TRADE_CANCEL, fields)
+            _finish_bust(client, out, trade_id, report_id)
 
     def cancelled(self, order: Order, request_id: bytes, reason: Reason) -> None:
         if reason is reasons.QUOTE_REPLACED:
@@ -349,6 +372,15 @@ class FixReports(Reports):
         put(out, b"60=", self._timestamps.format(self._now))
         return out
 
+    def _begin_leg(
+        self, client: Client, order: Order, exec_type: i64, fields: bytes
+    ) -> BytesWriter:
+        out = self._open(client, order.id, order.client_id, exec_type, _status(order))
+        out.write(fields)
+        put_handling(out, order)
+        put(out, b"60=", self._timestamps.format(self._now))
+        return out
+
     def _open(
         self, client: Client, order_id: i64, client_id: bytes, exec_type: i64, status: i64
     ) -> BytesWriter:
@@ -362,6 +394,8 @@ class FixReports(Reports):
             put_char(out, b"150=", exec_type)
         elif exec_type == _STATUS:
             put_char(out, b"20=3\x01150=", status)
+        elif exec_type == _TRADE_CANCEL:
+            put_char(out, b"20=1\x01150=", status)
         else:
             put_char(out, b"20=0\x01150=", exec_type)
         put_char(out, b"39=", status)
@@ -371,6 +405,12 @@ class FixReports(Reports):
 def _finish(client: Client, out: BytesWriter, reason: Reason) -> None:
     out.write(_REASON_FIELDS[reason.index])
     client.finish_report()
+
+
+def _finish_bust(client: Client, out: BytesWriter, trade_id: int, report_id: int) -> None:
+    put_int(out, b"19=", report_id)
+    put_int(out, b"9483=", trade_id)
+    _finish(client, out, reasons.TRADE_BUSTED)
 
 
 def _fill_type(client: Client, order: Order) -> i64:

@@ -128,6 +128,8 @@ class PrivateRecord(Reports):
         self.fills: list[Fill] = []
         self.away_fills: list[Fill] = []
         self.net_fills: list[Fill] = []
+        self.busts: list[Fill] = []
+        self.standing: dict[str, list[int]] = {}  # Each party's trade ids that were not busted.
         self.leg_fills: list[tuple[str, str, int, int]] = []  # Party, symbol, quantity, price.
         self.cancels: list[str] = []
         self.rejects: list[str] = []
@@ -157,6 +159,7 @@ class PrivateRecord(Reports):
         if order.series.strategy is not None:
             fills = self.net_fills
         side, price = sign_of(order) * order.side, sign_of(order) * price
+        self.standing.setdefault(party(order), []).append(trade_id)
         fills.append(Fill(party(order), side, quantity, price, trade_id, reason.name))
         self._story.tell(f"{party(order)} {verb(side)} {quantity} at {net_text(price)}", reason)
 
@@ -175,6 +178,17 @@ class PrivateRecord(Reports):
             legs.append(("", abs(strategy.shares)))
         for (symbol, ratio), price in zip(legs, prices, strict=True):
             self.leg_fills.append((party(order), symbol, units * ratio, price))
+
+    def busted(
+        self, order: Order, price: int, quantity: int, trade_id: int, report_id: int
+    ) -> None:
+        name, reason = party(order), reasons.TRADE_BUSTED
+        side, price = sign_of(order) * order.side, sign_of(order) * price
+        self.standing[name].remove(trade_id)
+        if self.orders[name].id == order.id:
+            self.orders[name] = order
+        self.busts.append(Fill(name, side, quantity, price, trade_id, reason.name))
+        self._story.tell(f"{name} no longer {verb(side)} {quantity} at {net_text(price)}", reason)
 
     def cancelled(self, order: Order, request_id: bytes, reason: Reason) -> None:
         balance = order.quantity - order.filled

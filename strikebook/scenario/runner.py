@@ -113,6 +113,7 @@ def _surprises(
         unchecked["fills"] = fill_totals(record.fills)
         unchecked["net fills"] = fill_totals(record.net_fills)
         unchecked["away fills"] = fill_totals(record.away_fills)
+        unchecked["busts"] = fill_totals(record.busts)
         unchecked["cancels"] = record.cancels
         unchecked["breaches"] = record.breaches
     since = {kind: line for line, kind, _ in earlier}

@@ -6,6 +6,7 @@ import pytest
 
 from engine.book import order as o
 from engine.book.order import Capacity
+from engine.control.tape_rows import execution
 from engine.instruments.series import Phase, QuoteCondition
 from feeds.publish.publisher import DEEP, OPRA, TOP, TRADES
 from feeds.wire import pillar
@@ -71,7 +72,13 @@ def walk(seed, steps, switch_on_at=0):
     reader.read(core.send(*inputs.opening()))
     for _ in range(switch_on_at):
         reader.read(core.send(inputs.next(core.market)))
+    while switch_on_at and not core.market.in_session:
+        reader.read(core.send(inputs.next(core.market)))
     missed = core.fills.volume.copy()
+    early = range(core.market.last_trade_id + 1)
+    reader.sizes = {
+        row.trade_id: row.quantity for n in early for row, _ in execution(core.market.tape, n)
+    }
     reader.read(core.switch())
     for number in range(steps):
         if number % 37 == 0:
@@ -85,7 +92,9 @@ def walk(seed, steps, switch_on_at=0):
             for series in core.market.series.values():
                 check_series(series, reader, inputs.rules)
                 assert reader.volume[OPRA][series.symbol] == core.fills.volume[series.index]
-            assert reader.volume[TRADES] == reader.volume[DEEP] == core.fills.volume - missed
+                heard = core.fills.volume[series.index] - missed[series.index]
+                assert reader.volume[TRADES][series.index] == heard
+                assert reader.volume[DEEP][series.index] == heard
         except Exception as error:
             error.add_note(f"walk({seed}) failed at step {number}: {step}")
             raise
@@ -94,7 +103,7 @@ def walk(seed, steps, switch_on_at=0):
 
 def test_the_feeds_follow_the_core():
     seen = sum((walk(seed, 600) for seed in range(12)), Counter())
-    assert {300, 301, 302, 303, 304, 305, 307, 310, 311, 320, 323, 340} <= set(seen)
+    assert {300, 301, 302, 303, 304, 305, 307, 310, 311, 312, 320, 321, 323, 340} <= set(seen)
 
 
 @pytest.mark.parametrize("seed", range(20, 26))

@@ -62,6 +62,11 @@ def away_fills(words: Words) -> Action:
     return lambda stage: compare(expected, fill_totals(drain(stage.private.away_fills)))
 
 
+def busts(words: Words) -> Action:
+    expected = _read_fills(words)
+    return lambda stage: compare(expected, fill_totals(drain(stage.private.busts)))
+
+
 def _read_fills(words: Words) -> list[str]:
     """An entry with no price shares that of the next entry to have one."""
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Final
 
-from engine.commands import GrantRelief
+from engine.commands import BustTrade, Command, DelayOpening, GrantRelief
 from strikebook.scenario.stage import Action, Stage
 from strikebook.scenario.words import StepError, Words
 
@@ -16,12 +16,7 @@ _RELIEFS: Final[dict[str, Callable[[Words], int]]] = {
 
 
 def relief(words: Words) -> Action:
-    """Read the scope, which is the line's series if none is given, and then the new values."""
-    scope: str | None = None
-    if words.accept("all"):
-        scope = ""
-    elif words.accept("class"):
-        scope = words.take("a root such as XYZ")
+    scope = _scope(words, "relief")
     values: dict[str, int] = {}
 
     def item() -> None:
@@ -31,11 +26,48 @@ def relief(words: Words) -> Action:
         values[name] = 0 if words.accept("none") else _RELIEFS[name](words)
 
     words.each(item)
+    return lambda stage: stage.sequencer.apply(GrantRelief(scope(stage), **values))
 
-    def grant(stage: Stage) -> None:
+
+def order(command: Callable[[str], Command], words: Words) -> Action:
+    scope = _scope(words, "this step")
+    return lambda stage: stage.sequencer.apply(command(scope(stage)))
+
+
+def delay(words: Words) -> Action:
+    scope = _scope(words, "a delay")
+    length = words.duration() if words.accept("for") else None
+
+    def postpone(stage: Stage) -> None:
+        until = None if length is None else stage.market.now + length
+        stage.sequencer.apply(DelayOpening(scope(stage), until))
+
+    return postpone
+
+
+def bust(words: Words) -> Action:
+    name = words.party()
+
+    def bust_latest(stage: Stage) -> None:
+        standing = stage.private.standing.get(name)
+        if not standing:
+            raise StepError(f"{name} has no trade to bust")
+        stage.sequencer.apply(BustTrade(standing[-1]))
+
+    return bust_latest
+
+
+def _scope(words: Words, what: str) -> Callable[[Stage], str]:
+    """Read `all` or `class ROOT`. With neither, the scope is the line's series."""
+    scope: str | None = None
+    if words.accept("all"):
+        scope = ""
+    elif words.accept("class"):
+        scope = words.take("a root such as XYZ")
+
+    def chosen(stage: Stage) -> str:
         if scope is not None and stage.line_series:
-            raise StepError("relief is for one series, one class or all; keep one of them")
-        chosen = stage.series().symbol if scope is None else scope
-        stage.sequencer.apply(GrantRelief(chosen, **values))
+            raise StepError(f"{what} is for one series, one class or all; keep one of them")
+        return stage.series().symbol if scope is None else scope
 
-    return grant
+    return chosen

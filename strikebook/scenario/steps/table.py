@@ -7,6 +7,7 @@ from functools import partial
 from typing import Final
 
 from config.errors import suggest
+from engine.commands import ForceOpening, HaltSeries, ResumeSeries
 from engine.prices import BUY, SELL
 from strikebook.scenario.stage import Action, Stage
 from strikebook.scenario.steps import (
@@ -56,6 +57,11 @@ INPUTS: Final[dict[str, Kind]] = {
     "reinstate": risk.reinstate,
     "kill": risk.kill,
     "relief": officials.relief,
+    "operator halts": partial(officials.order, HaltSeries),
+    "operator resumes": partial(officials.order, ResumeSeries),
+    "operator opens": partial(officials.order, ForceOpening),
+    "operator delays": officials.delay,
+    "operator busts": officials.bust,
 }
 # These follow a name, and read it and themselves.
 VERBS: Final[dict[str, Kind]] = {
@@ -69,6 +75,7 @@ VERBS: Final[dict[str, Kind]] = {
 EXPECTATIONS: Final[dict[str, Kind]] = {
     "fills": events.fills,
     "away fills": events.away_fills,
+    "busts": events.busts,
     "trades": events.trades,
     "prints": events.prints,
     "cancels": events.cancels,

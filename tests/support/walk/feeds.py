@@ -32,6 +32,12 @@ class Fills(Reports):
             if order.side * leg.side > 0:
                 self.volume[leg.series.index] += leg.ratio * units
 
+    def busted(self, order, price, quantity, trade_id, report_id):
+        self.filled(order, price, -quantity, trade_id, None, None)
+
+    def legs_busted(self, order, prices, units, trade_id, report_id):
+        self.legs_filled(order, prices, -units, trade_id, None, None)
+
 
 class PublishingCore:
     def __init__(self):
@@ -81,6 +87,7 @@ class Reader:
         self.tops = {}
         self.opra_tops = {}
         self.volume = defaultdict(Counter)
+        self.sizes = {}  # By trade id.
 
     def read(self, datagrams):
         for channel, data in datagrams:
@@ -98,7 +105,8 @@ class Reader:
 
     def read_opra(self, message):
         if message.CATEGORY == "a":
-            self.volume[channels.OPRA][opra_symbol(message)] += message.volume
+            sign = -1 if message.type in "ACEG" else 1
+            self.volume[channels.OPRA][opra_symbol(message)] += sign * message.volume
         elif message.CATEGORY in "qk":
             scale = 100 if message.CATEGORY == "q" else 1
             top = (message.bid * scale, message.bid_size, message.offer * scale, message.offer_size)
@@ -121,6 +129,11 @@ class Reader:
             self.tops[message.series_index] = message
         elif channel == channels.TRADES and isinstance(message, m.Trade):
             self.volume[channel][message.series_index] += message.volume
+            self.sizes[message.trade_id] = message.volume
+        elif channel == channels.TRADES and isinstance(message, m.TradeCancel):
+            self.volume[channel][message.series_index] -= self.sizes[message.original_trade_id]
+        elif isinstance(message, m.DeepTradeCancel):
+            self.volume[channel][message.series_index] -= self.sizes[message.trade_id]
         elif channel == channels.DEEP:
             self.read_deep(message)
 

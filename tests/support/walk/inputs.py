@@ -215,6 +215,7 @@ class Inputs:
             self.cube: 6 * self.offers(o.CUBE),
             self.response: 50 * any(series.exposure() for series in market.series.values()),
             self.relief: 0.3,
+            self.bust: 3,
             self.official: 0.3
             + 6 * any(one.suspended or one.not_before for one in market.series.values()),
             self.complex: 35 * self.has_complex,
@@ -399,6 +400,10 @@ class Inputs:
         choices = [commands.HaltSeries(scope), commands.DelayOpening(scope, later)]
         choices += [commands.ResumeSeries(scope), commands.ForceOpening(scope)] * 3
         return Apply(self.random.choice(choices), may_fail=True)
+
+    def bust(self):
+        back = self.random.choice([0, 1, 2, 3, 5, 8, 30])
+        return Apply(commands.BustTrade(self.market.last_trade_id - back), may_fail=True)
 
     def relief(self):
         amount = self.random.choice([0, 2, 10]) * CENT

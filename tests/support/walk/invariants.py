@@ -5,6 +5,7 @@ from collections import Counter
 from engine.book import order as o
 from engine.instruments.series import Phase
 from engine.prices import reaches
+from strikebook.metrics.market import series_by_state
 
 
 def check_market(market, reports, market_data):
@@ -22,6 +23,8 @@ def check_market(market, reports, market_data):
             assert not series.bids.levels + series.offers.levels, "a closed series has a book"
     for book in market.strategies.values():
         check_strategy(book, market_data)
+    scanned = Counter(series.state() for series in market.series.values())
+    assert Counter(series_by_state(market)) == scanned, "the census has drifted"
 
 
 def check_strategy(book, market_data):

@@ -71,6 +71,21 @@ class CheckedReports(Reports):
                 )
                 assert bid <= price <= (offer or price), "a leg is outside its BBO"
 
+    def busted(self, order, price, quantity, trade_id, report_id):
+        totals = (order.quantity, order.filled, order.notional)
+        self.note("busted", order, reasons.TRADE_BUSTED, price, quantity, trade_id, *totals)
+        assert order.filled >= 0
+        assert order.filled or not order.notional
+        assert not order.leaves or order.quantity == order.filled + order.leaves
+        if not order.flags & o.COMPLEX:
+            self.trade_balance[order.series.index] -= order.side * quantity
+
+    def legs_busted(self, order, prices, units, trade_id, report_id):
+        self.log.append(("legs busted", order.id, prices, order.terms.leg_notionals))
+        assert order.filled or not any(order.terms.leg_notionals)
+        for leg in order.series.strategy.legs:
+            self.trade_balance[leg.series.index] -= order.side * leg.side * leg.ratio * units
+
     def cancelled(self, order, request_id, reason):
         self.answers[request_id] += 1
         self.note("cancelled", order, reason, request_id)
@@ -156,6 +171,9 @@ class LoggedMarketData(MarketData):
 
     def trade(self, series, trade_id, price, quantity, kind):
         self.log.append(("trade", series.symbol, trade_id, price, quantity, kind.value))
+
+    def trade_busted(self, series, trade_id, price, quantity):
+        self.log.append(("trade busted", series.symbol, trade_id, price, quantity))
 
     def strategy_quote(self, book):
         self.quote(book)

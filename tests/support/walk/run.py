@@ -31,6 +31,7 @@ class Core:
         twin = Core()
         restore(twin.market, DECODER.decode(msgpack.encode(list(capture(self.market)))))
         assert state_hash(twin.market) == state_hash(self.market)
+        assert twin.market.auctions == self.market.auctions
         return twin
 
 

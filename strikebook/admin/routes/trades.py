@@ -1,0 +1,65 @@
+"""The tape, and busting a trade."""
+
+import re
+from itertools import islice
+
+from msgspec import Struct
+
+from engine.commands import BustTrade, UnknownNameError
+from engine.control.tape_rows import execution, trades_of
+from engine.prices import format_price
+from engine.tape import KINDS
+from strikebook import calendar
+from strikebook.admin.queries import Limit
+from strikebook.admin.route import Routes
+from strikebook.admin.venue import Venue
+
+routes = Routes()
+
+
+class TradeState(Struct):
+    trade_id: int
+    time: str
+    price: str
+    quantity: int
+    kind: str
+    busted: bool
+
+
+class Trades(Struct):
+    series: str
+    trades: list[TradeState]
+
+
+class Busted(Struct):
+    """A complex execution has a trade id for its strategy, and one for each trade in a leg."""
+
+    time: str
+    trade_ids: list[int]
+
+
+@routes.get("/v1/series/{series}/trades")
+def list_trades(venue: Venue, series: str, *, limit: Limit = 100) -> Trades:
+    """List a series' latest trades of the day, newest first."""
+    found, tape = venue.market.series_named(series), venue.market.tape
+    trades = [
+        TradeState(
+            row.trade_id,
+            calendar.to_eastern(row.time_ns).isoformat(),
+            format_price(row.price),
+            row.quantity,
+            KINDS[row.kind].value,
+            row.trade_id in tape.busted,
+        )
+        for row in islice(trades_of(tape, found), limit)
+    ]
+    return Trades(found.symbol, trades)
+
+
+@routes.post("/v1/trades/{trade_id}/bust", "trade_busted")
+def bust_trade(venue: Venue, trade_id: str) -> Busted:
+    """Bust a trade, on FIX and the feeds. A complex execution is busted whole."""
+    if not re.fullmatch("[0-9]{1,18}", trade_id):
+        raise UnknownNameError(f"there is no trade {trade_id!r}: an id is the number in tag 9483")
+    busted = [row.trade_id for row, _ in execution(venue.market.tape, int(trade_id))]
+    return Busted(venue.apply(BustTrade(int(trade_id))).time, sorted(busted))
