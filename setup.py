@@ -49,10 +49,12 @@ HOT = [
     "gateway/session/hooks.py",
     "gateway/session/outbox.py",
     "gateway/session/session.py",
+    "gateway/session/traffic.py",
     "strikebook/clock.py",
     "strikebook/journal/batch.py",
     "strikebook/journal/resend.py",
     "strikebook/journal/writer.py",
+    "strikebook/metrics/histogram.py",
     "strikebook/venue/core.py",
     "strikebook/venue/pump.py",
 ]

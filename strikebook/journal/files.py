@@ -14,6 +14,7 @@ from strikebook.journal.segment import SegmentReader
 from strikebook.journal.snapshots import Preface, SnapshotFiles, numbered
 from strikebook.journal.syncing import Syncer, sync_path
 from strikebook.journal.writer import SUFFIX, SegmentWriter, segment_name
+from strikebook.metrics.histogram import Histogram
 
 SEGMENT_BYTES: Final = 64 << 20
 log = structlog.get_logger()
@@ -36,6 +37,7 @@ class FileJournal(Journal):
         self._reader: SegmentReader | None = None
         self._resume = (1, 0)  # The segment and the offset at which writing goes on.
         self._syncer: Syncer | None = None
+        self._sync_times = Histogram()
 
     def snapshots(self) -> list[int]:
         return numbered(self._folder, snapshots.SUFFIX)
@@ -86,7 +88,10 @@ class FileJournal(Journal):
             raise self._failure(error) from error
         if self._fsync:
             self._syncer = Syncer(
-                self._writer.fd, on_durable, lambda error: on_failure(self._failure(error))
+                self._writer.fd,
+                on_durable,
+                lambda error: on_failure(self._failure(error)),
+                self._sync_times,
             )
 
     def append(self, record: bytes) -> bool:
@@ -98,6 +103,9 @@ class FileJournal(Journal):
             return True
         self._syncer.request()
         return False
+
+    def sync_times(self) -> Histogram:
+        return self._sync_times
 
     def last_number(self) -> int:
         return self._writer.number

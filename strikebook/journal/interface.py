@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 from strikebook.errors import UserError
+from strikebook.metrics.histogram import Histogram
 
 
 class JournalError(UserError):
@@ -53,6 +54,10 @@ class Journal(ABC):
     @abstractmethod
     def append(self, record: bytes) -> bool:
         """Add a record. Return True if it is durable already; if not, `on_durable` follows."""
+
+    def sync_times(self) -> Histogram:
+        """Return the histogram in which it counts how long each sync takes."""
+        return Histogram()
 
     @abstractmethod
     def last_number(self) -> int:

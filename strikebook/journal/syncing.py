@@ -6,6 +6,9 @@ import threading
 from collections.abc import Callable
 from pathlib import Path
 from queue import SimpleQueue
+from time import monotonic_ns
+
+from strikebook.metrics.histogram import Histogram
 
 sync: Callable[[int], None] = getattr(os, "fdatasync", os.fsync)
 
@@ -14,9 +17,14 @@ class Syncer:
     """Group commit: one sync covers every record that was written before it began."""
 
     def __init__(
-        self, fd: int, on_durable: Callable[[int], None], on_failure: Callable[[OSError], None]
+        self,
+        fd: int,
+        on_durable: Callable[[int], None],
+        on_failure: Callable[[OSError], None],
+        times: Histogram,
     ) -> None:
         self._fd = fd
+        self._times = times
         self._on_durable = on_durable
         self._on_failure = on_failure
         self._loop = asyncio.get_running_loop()
@@ -40,15 +48,17 @@ class Syncer:
                 self._requests.get()
             if self._stopped:
                 return
+            began_ns = monotonic_ns()
             try:
                 sync(self._fd)
             except OSError as error:
                 # A second try could succeed although the kernel has dropped the pages.
                 self._loop.call_soon_threadsafe(self._on_failure, error)
                 return
-            self._loop.call_soon_threadsafe(self._report, waiting + 1)
+            self._loop.call_soon_threadsafe(self._report, waiting + 1, monotonic_ns() - began_ns)
 
-    def _report(self, count: int) -> None:
+    def _report(self, count: int, duration_ns: int) -> None:
+        self._times.observe(duration_ns)
         if not self._stopped:
             self._on_durable(count)
 

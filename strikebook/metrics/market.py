@@ -1,0 +1,54 @@
+"""The market's metrics, from counts that the engine keeps: nothing here visits a series."""
+
+from collections.abc import Iterator
+from typing import Final
+
+from prometheus_client.core import CounterMetricFamily, Metric
+
+from engine import census
+from engine.market import Market
+from strikebook.metrics.families import counter, gauge, gauges
+
+_CAUSES: Final = {
+    "trigger": census.PRE_OPEN,
+    "halt": census.HALTED,
+    "rotation": census.ROTATION,
+    "legal_width_quote": census.NO_LEGAL_WIDTH_QUOTE,
+    "market_maker_quote": census.NO_MARKET_MAKER_QUOTE,
+    "delay": census.DELAYED,
+}
+
+
+def market_metrics(market: Market) -> Iterator[Metric]:
+    yield counter("inputs", "Inputs sequenced, timers included.", market.inputs)
+    yield counter("orders", "Orders and quote sides accepted.", market.last_order_id)
+    yield counter("trades", "Executions, here and by routing.", market.last_trade_id)
+    yield gauge("pending_timers", "Timers set and not yet due.", market.timers.size())
+    yield gauges("series", "Series listed.", "state", series_by_state(market))
+    waiting = {cause: market.standings[standing] for cause, standing in _CAUSES.items()}
+    yield gauges("series_waiting", "Series waiting to open or reopen.", "cause", waiting)
+    yield _auctions(market)
+    yield gauge("strategies", "Strategies of complex orders.", len(market.strategies))
+    retests = market.strategy_evaluations
+    yield counter("strategy_evaluations", "Strategies retested as a leg moved.", retests)
+
+
+def series_by_state(market: Market) -> dict[str, int]:
+    counts = market.standings
+    states = {
+        "pre_open": counts[census.PRE_OPEN],
+        "auction": sum(counts[census.ROTATION : census.PROCESSING + 1]),
+        "continuous": counts[census.CONTINUOUS],
+        "halted": counts[census.HALTED],
+    }
+    return {"closed": len(market.series) - sum(states.values()), **states}
+
+
+def _auctions(market: Market) -> Metric:
+    text = "Auctions that have ended."
+    family = CounterMetricFamily("strikebook_auctions", text, labels=["kind", "outcome"])
+    for kind, outcomes in census.AUCTION_OUTCOMES.items():
+        for outcome in outcomes:
+            ended = market.auctions.get(census.auction_key(kind, outcome), 0)
+            family.add_metric([kind, outcome], ended)
+    return family
