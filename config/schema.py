@@ -19,6 +19,7 @@ SHIPPED_SECRET: Final = "change-me"
 Capacity = Literal[
     "customer", "professional-customer", "firm", "broker", "market-maker", "away-market-maker"
 ]
+Throttle = Annotated[int, Meta(ge=0, le=1_000_000)]  # Messages in any 100 ms; 0 is off.
 _Count = Annotated[int, Meta(ge=0, le=1_000_000_000)]
 
 
@@ -57,6 +58,12 @@ class AdminSettings(ListenerSettings):
     listen: Address = Address("127.0.0.1", 9880)
     token: Secret = SHIPPED_SECRET  # The loader fills it from `token_env`, if that is given.
     token_env: Name | None = None
+    allow_reset: bool = False
+
+
+class FaultsSettings(Table):
+    enabled: bool = False
+    allow_reset: bool = False  # The same switch as the admin table's: either allows it.
 
 
 class FeedSettings(Table):
@@ -169,7 +176,7 @@ class SessionSettings(Table):
     capacity: Capacity = "firm"
     cancel_on_disconnect: bool | Literal["all"] = False
     drop_copy: bool | Literal["fills"] = False
-    throttle: Annotated[int, Meta(ge=0, le=1_000_000)] = 0  # Messages in any 100 ms; 0 is off.
+    throttle: Throttle = 0
     reject_unknown_tags: bool = False
     reset_on_logon: bool = True
 
@@ -187,6 +194,7 @@ class Settings(Table):
     admin: AdminSettings = field(default_factory=AdminSettings)
     feeds: FeedsSettings = field(default_factory=FeedsSettings)
     inbound: InboundSettings = field(default_factory=InboundSettings)
+    faults: FaultsSettings = field(default_factory=FaultsSettings)
     log: LogSettings = field(default_factory=LogSettings)
     classes: list[ClassSettings] = field(default_factory=list)
     sessions: list[SessionSettings] = field(default_factory=list)

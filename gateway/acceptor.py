@@ -25,6 +25,13 @@ class Host(Protocol):
         """The input is handled: seal what it caused, if anything, now or soon."""
 
 
+def listening_socket(address: str, port: int) -> socket.socket:
+    family = socket.AF_INET6 if ":" in address else socket.AF_INET
+    listener = socket.create_server((address, port), family=family, backlog=_BACKLOG)
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # Connections inherit it.
+    return listener
+
+
 class Acceptor:
     """Listens on one address and keeps the gateway's timers running."""
 
@@ -36,18 +43,20 @@ class Acceptor:
 
     async def start(self, address: str, port: int, tls: SSLContext | None = None) -> int:
         """Start listening and return the port, which the system chooses if given 0."""
+        listener = listening_socket(address, port)
+        port = int(listener.getsockname()[1])
+        await self.serve(listener, tls)
+        return port
+
+    async def serve(self, listener: socket.socket, tls: SSLContext | None = None) -> None:
+        """Accept connections on a socket, which `stop` closes."""
         if tls is None:
             self._server = await asyncio.get_running_loop().create_server(
-                lambda: _Protocol(self), address, port, backlog=_BACKLOG
+                lambda: _Protocol(self), sock=listener, backlog=_BACKLOG
             )
-            port = int(self._server.sockets[0].getsockname()[1])
         else:
-            family = socket.AF_INET6 if ":" in address else socket.AF_INET
-            listener = socket.create_server((address, port), family=family, backlog=_BACKLOG)
             self._server = TlsServer(listener, tls, self.gateway, lambda: _Protocol(self))
-            port = int(listener.getsockname()[1])
         self._tick()
-        return port
 
     async def stop(self, text: str = "The exchange is stopping") -> None:
         """Stop listening, log every client out, and return once all connections are gone."""

@@ -15,6 +15,7 @@ from gateway.session.outbox import Outbox
 from gateway.session.refusals import Refusal
 from gateway.session.session import Session
 from gateway.session.throttle import Throttle
+from gateway.session.traffic import masked
 
 _UNANSWERED: Final = -1
 # One connection's turn ends after this many bytes, each frame counting as a little more.
@@ -128,6 +129,7 @@ class Connection:
                 continue
             if self._throttle is not None:
                 self._throttle.count(context.steady_ms)
+            conversation.session.traffic.add(context.wall_ms, frame, True)
             conversation.receive(message)
         self._set_reading(True)
 
@@ -162,6 +164,7 @@ class Connection:
         session = self._identify()
         if session is not None:
             self._logon = logon.raw
+            session.traffic.add(self._context.wall_ms, masked(logon.raw), True)
             peer = self.outbox.peer
             self._context.authenticator.check(session, logon.value(554), peer, self._on_verdict)
             self._admit()
@@ -208,6 +211,7 @@ class Connection:
             return
         if self._verdict == 0:
             logout = bad_credentials_logout(session)
+            session.traffic.add(self._context.wall_ms, logout, False)
             self._fail(Refusal.BAD_CREDENTIALS, "wrong or missing password", logout)
             return
         self._framer.max_bytes = self._context.limits.message_bytes

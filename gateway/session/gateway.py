@@ -108,6 +108,14 @@ class Gateway:
         for conversation in self._conversations(session):
             conversation.drop(text)
 
+    def cut_off(self, session: Session) -> None:
+        """Close a session's connection now, with no Logout and whatever is unsent."""
+        outbox = session.outbox
+        if outbox is not None:
+            outbox.abort()
+        for conversation in self._conversations(session):
+            conversation.end()
+
     def set_paused(self, paused: bool) -> None:
         """Stop or resume all reading, for a host that has fallen behind."""
         self._context.paused = paused

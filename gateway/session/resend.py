@@ -30,9 +30,9 @@ class Resend:
         context = self._session.context
         stored = self._session.store.read(self._next, self._last, SLICE_MESSAGES)
         for original in stored:
-            number, duplicate = _as_duplicate(original, context.sending_time())
+            number, duplicate = as_duplicate(original, context.sending_time())
             self._fill_gap(out, number)
-            out.write(duplicate)
+            self._write(out, duplicate)
             self._next = number + 1
         context.counters.messages_resent += len(stored)
         if len(stored) < SLICE_MESSAGES:
@@ -43,11 +43,15 @@ class Resend:
         if self._next < until:
             header = {43: b"Y", 122: self._session.context.sending_time()}
             body = b"36=%d\x01123=Y\x01" % until
-            out.write(self._session.compose(b"4", self._next, header, body))
+            self._write(out, self._session.compose(b"4", self._next, header, body))
             self._next = until
 
+    def _write(self, out: BytesWriter, message: bytes) -> None:
+        out.write(message)
+        self._session.traffic.add(self._session.context.wall_ms, message, False)
 
-def _as_duplicate(original: bytes, sending_time: bytes) -> tuple[int, bytes]:
+
+def as_duplicate(original: bytes, sending_time: bytes) -> tuple[int, bytes]:
     """Return a stored frame's number, and the frame marked PossDup with its body untouched."""
     begin_string, _, msg_type, number, rest = original[:-7].split(b"\x01", 4)
     fields = [msg_type, number, b"43=Y"]

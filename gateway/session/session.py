@@ -12,6 +12,7 @@ from gateway.session.context import Context
 from gateway.session.hooks import MessageStore
 from gateway.session.outbox import Outbox
 from gateway.session.profile import Profile
+from gateway.session.traffic import Traffic
 
 # Most bodies need three digits of BodyLength, so that much room is left and filled in later.
 _LENGTH_ROOM: Final = b"000\x01"
@@ -41,6 +42,8 @@ class Session:
         self.next_out: i64 = 1
         # Set while a connection is logged on.
         self.outbox: Outbox | None = None
+        self.traffic = Traffic()
+        self.socketless = False  # The host reads its messages, so they count as sent.
         self._out = BytesWriter()
         self._opening = b""
         self._body_start: i64 = 0
@@ -148,3 +151,5 @@ class Session:
         outbox = self.outbox
         if outbox is not None:
             outbox.send(message)
+        if outbox is not None or self.socketless:
+            self.traffic.add(self.context.wall_ms, message, False)

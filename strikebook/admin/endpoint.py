@@ -1,38 +1,50 @@
 """Serves one route: read its body, run its handler, wait for the journal, log and answer."""
 
+from collections.abc import Awaitable, Callable
 from typing import Any, Final
 
 import msgspec
 import structlog
 from aiohttp import web
 
-from config.values import Milliseconds, Price
+from config.values import Milliseconds, Price, is_secret
 from engine.prices import format_price
-from strikebook.admin import bodies
+from strikebook.admin import bodies, queries
 from strikebook.admin.route import Route
 from strikebook.admin.venue import Venue
 
 log: Final = structlog.get_logger()
 
 
-def endpoint(route: Route, venue: Venue) -> web.RouteDef:
-    kind = route.body
+def endpoint(route: Route, current: Callable[[], Venue]) -> web.RouteDef:
+    kind, declared = route.body, route.queries
 
     async def serve(request: web.Request) -> web.Response:
         arguments: dict[str, object] = dict(request.match_info)
+        arguments |= queries.decode(request.query.items(), declared)
         if kind is not None:
             arguments["body"] = bodies.decode(await request.read(), kind)
         elif route.method == "POST":
             bodies.decode(await request.read(), bodies.Body)
-        answer = _plain(route.handler(venue, **arguments))
-        await venue.pump.sent()  # No answer leaves before the inputs that it reflects are durable.
+        venue = current()
+        outcome = route.handler(venue, **arguments)
+        answer = _plain(await outcome if isinstance(outcome, Awaitable) else outcome)
+        if not route.replaces_venue:
+            await venue.pump.sent()  # No answer leaves before the inputs it reflects are durable.
         if route.event:
             write = log.debug if route.routine else log.info
-            write(route.event, peer=request.remote, **_plain(arguments))
+            write(route.event, peer=request.remote, **_loggable(arguments))
         return web.json_response(answer)
 
     # Left to itself, aiohttp matches no braces, which a firm's name may have.
     return web.route(route.method, route.path.replace("}", ":[^/]+}"), serve)
+
+
+def _loggable(arguments: dict[str, object]) -> dict[str, object]:
+    shown: dict[str, Any] = _plain(arguments)
+    if "body" in shown:
+        shown["body"] = {key: value for key, value in shown["body"].items() if not is_secret(key)}
+    return shown
 
 
 def _plain(value: object) -> Any:

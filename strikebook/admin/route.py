@@ -1,23 +1,31 @@
 """A route as data: all that serving it, describing it or calling it needs."""
 
-from collections.abc import Callable
+import inspect
+from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 from typing import Literal, TypeVar, get_type_hints
 
 from msgspec import Struct
 
-Handler = TypeVar("Handler", bound=Callable[..., Struct])
+from strikebook.admin.queries import Query
+
+AnyHandler = Callable[..., Struct | Awaitable[Struct]]
+Handler = TypeVar("Handler", bound=AnyHandler)
 
 
 @dataclass(frozen=True)
 class Route:
-    """`handler` takes the Venue, then the path's parameters and any `body` by name."""
+    """`handler` takes the Venue, then the path's parameters and any `body` by name.
+
+    Its keyword-only parameters are the query's, less any final underscore.
+    """
 
     method: Literal["GET", "POST"]
     path: str
-    handler: Callable[..., Struct]
+    handler: AnyHandler
     event: str = ""  # What the log calls the change.
     routine: bool = False  # Market data and clock moves come too often for the info level.
+    replaces_venue: bool = False
 
     @property
     def name(self) -> str:
@@ -30,6 +38,15 @@ class Route:
     @property
     def body(self) -> type[Struct] | None:
         return get_type_hints(self.handler).get("body")
+
+    @property
+    def queries(self) -> dict[str, Query]:
+        kinds = get_type_hints(self.handler, include_extras=True)
+        return {
+            name.removesuffix("_"): Query(name, kinds[name], one.default is one.empty, one.default)
+            for name, one in inspect.signature(self.handler).parameters.items()
+            if one.kind is one.KEYWORD_ONLY
+        }
 
     @property
     def answer(self) -> type[Struct]:
@@ -47,9 +64,11 @@ class Routes(list[Route]):
 
         return declare
 
-    def post(self, path: str, event: str, *, routine: bool = False) -> Callable[[Handler], Handler]:
+    def post(
+        self, path: str, event: str, *, routine: bool = False, replaces_venue: bool = False
+    ) -> Callable[[Handler], Handler]:
         def declare(handler: Handler) -> Handler:
-            self.append(Route("POST", path, handler, event, routine))
+            self.append(Route("POST", path, handler, event, routine, replaces_venue))
             return handler
 
         return declare

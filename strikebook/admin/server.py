@@ -1,43 +1,55 @@
 """The admin port: access, errors as JSON, and the routes that need no token."""
 
+from functools import cache
 from http import HTTPStatus
 from ssl import SSLContext
 from typing import Final
 
+import msgspec
 import structlog
 from aiohttp import web
 from aiohttp.typedefs import Handler
-from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
+from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, CollectorRegistry, generate_latest
 
 from config.keys import BadKeyError
 from engine.commands import CommandError, UnknownNameError
 from strikebook.admin.access import TokenCheck
 from strikebook.admin.bodies import ApiError
 from strikebook.admin.endpoint import endpoint
+from strikebook.admin.openapi import describe
 from strikebook.admin.routes import ROUTES
 from strikebook.admin.venue import Venue
+from strikebook.errors import UserError
+from strikebook.console.pages import PAGES
 from strikebook.metrics.collector import build_registry
-from strikebook.venue.pump import Pump, StoppedError
+from strikebook.venue.pump import StoppedError
 
 _MAX_BODY_BYTES: Final = 1 << 20
-_OPEN_PATHS: Final = frozenset({"/healthz", "/readyz", "/metrics"})
+_OPEN_PATHS: Final = frozenset({"/healthz", "/readyz", "/metrics", "/openapi.json"})
 log = structlog.get_logger()
 
 
 class AdminServer:
-    """`ready` is set by its owner while the exchange takes orders."""
+    """Its owner attaches a venue before the start, and sets `ready` while that takes orders."""
 
-    def __init__(self, pump: Pump, token: str) -> None:
+    registry: CollectorRegistry
+    _venue: Venue
+
+    def __init__(self, token: str) -> None:
         self.ready = False
         self._token = TokenCheck(token)
-        self.registry = build_registry(pump)
         app = web.Application(middlewares=[self._guard], client_max_size=_MAX_BODY_BYTES)
-        venue = Venue(pump)
-        app.add_routes(endpoint(route, venue) for route in ROUTES)
+        app.add_routes(endpoint(route, self._ready_venue) for route in ROUTES)
+        app.add_routes(PAGES)
         app.router.add_get("/healthz", self._health)
         app.router.add_get("/readyz", self._readiness)
         app.router.add_get("/metrics", self._metrics)
+        app.router.add_get("/openapi.json", self._openapi)
         self._runner = web.AppRunner(app, access_log=None, shutdown_timeout=1)
+
+    def attach(self, venue: Venue) -> None:
+        self._venue = venue
+        self.registry = build_registry(venue.pump)
 
     async def start(self, host: str, port: int, tls: SSLContext | None = None) -> int:
         """Start listening and return the port, which the system chooses if given 0."""
@@ -65,6 +77,8 @@ class AdminServer:
             return _error(HTTPStatus.BAD_REQUEST, str(error))
         except StoppedError as error:
             return _error(HTTPStatus.SERVICE_UNAVAILABLE, str(error))
+        except UserError as error:
+            return _error(HTTPStatus.INTERNAL_SERVER_ERROR, str(error))
         except web.HTTPError as error:
             allow = {"Allow": error.headers["Allow"]} if "Allow" in error.headers else None
             return _error(error.status, f"{request.method} {request.path}: {error.reason}", allow)
@@ -74,7 +88,15 @@ class AdminServer:
 
     def _require_ready(self) -> None:
         if not self.ready:
-            raise ApiError(HTTPStatus.SERVICE_UNAVAILABLE, "the exchange is starting or stopping")
+            message = "the exchange is starting or stopping, or being reset"
+            raise ApiError(HTTPStatus.SERVICE_UNAVAILABLE, message)
+
+    def _ready_venue(self) -> Venue:
+        self._require_ready()  # Again, since a body takes time to arrive.
+        return self._venue
+
+    async def _openapi(self, _request: web.Request) -> web.Response:
+        return web.Response(body=_description(), content_type="application/json")
 
     async def _health(self, _request: web.Request) -> web.Response:
         return web.json_response({"status": "ok"})
@@ -86,6 +108,11 @@ class AdminServer:
     async def _metrics(self, _request: web.Request) -> web.Response:
         body = generate_latest(self.registry)
         return web.Response(body=body, headers={"Content-Type": CONTENT_TYPE_PLAIN_0_0_4})
+
+
+@cache
+def _description() -> bytes:
+    return msgspec.json.encode(describe(ROUTES))
 
 
 def _error(status: int, message: str, headers: dict[str, str] | None = None) -> web.Response:

@@ -1,12 +1,19 @@
 """The exchange as a route's handler sees it."""
 
+from collections.abc import Awaitable, Callable, Iterator
+from contextlib import contextmanager
 from time import time_ns
 
 from msgspec import Struct
 
+from config import Settings
+from gateway.session.session import Session
 from strikebook import calendar
+from strikebook.admin.chains import Chains
+from strikebook.venue.feed_faults import FeedFaults
 from strikebook.venue.pump import Pump
 from strikebook.venue.records import Input
+from strikebook.venue.roster import Roster
 
 
 class Done(Struct):
@@ -16,19 +23,42 @@ class Done(Struct):
 
 
 class Venue:
-    def __init__(self, pump: Pump) -> None:
+    """A reset replaces it, with its pump and its market."""
+
+    def __init__(
+        self,
+        pump: Pump,
+        settings: Settings,
+        roster: Roster,
+        reset: Callable[[], Awaitable["Venue"]],
+    ) -> None:
+        self.settings = settings
+        self.data_dir = settings.venue.data_dir
+        self.roster = roster
+        self.reset = reset
+        self.chains = Chains()
+        self.feed_faults = FeedFaults(pump)
         self.pump = pump
         self.core = pump.core
         self.market = pump.core.sequencer.market
 
     def apply(self, command: Input) -> Done:
         """Sequence and journal a command, or raise CommandError having done neither."""
+        with self.changing():
+            self.core.apply(command)
+        return Done(self.stamped_time())
+
+    @contextmanager
+    def changing(self) -> Iterator[None]:
+        """Give what happens within its time, and then journal it."""
         self.pump.stamp()
         try:
-            self.core.apply(command)
+            yield
         finally:
             self.pump.flush()  # The stamp may have fired timers, even if the command is refused.
-        return Done(self.stamped_time())
+
+    def session_named(self, comp_id: str) -> Session:
+        return self.core.gateway.sessions[self.market.port_named(comp_id).name]
 
     def now_ns(self) -> int:
         return self.pump.clock.read(time_ns())

@@ -1,4 +1,4 @@
-"""The data folder: its layout, and the lock that keeps a second exchange out."""
+"""The data folder: its layout, the lock that keeps a second exchange out, and erasing it."""
 
 import fcntl
 import os
@@ -8,10 +8,14 @@ from pathlib import Path
 from typing import Final
 
 from strikebook.errors import UserError
+from strikebook.journal.syncing import sync_path
 
 JOURNAL: Final = "journal"
 RESEND: Final = "resend"
 LOCK: Final = "lock"
+SESSIONS: Final = "sessions.json"
+SESSIONS_DRAFT: Final = "sessions.draft"
+ERASING: Final = "erasing"  # While it is there, the rest counts as gone.
 
 
 @contextmanager
@@ -24,9 +28,29 @@ def locked(folder: Path) -> Iterator[None]:
         raise UserError(f"cannot use {folder} as the data folder: {error.strerror}") from error
     try:
         _take(fd, folder)
+        if (folder / ERASING).exists():
+            erase(folder)
         yield
     finally:
         os.close(fd)
+
+
+def erase(folder: Path) -> None:
+    """Remove all that the exchange keeps in a locked folder. After a crash, `locked` finishes."""
+    try:
+        (folder / ERASING).touch()
+        sync_path(folder)
+        for name in (SESSIONS, SESSIONS_DRAFT):
+            (folder / name).unlink(missing_ok=True)
+        for part in filter(Path.is_dir, (folder / JOURNAL, folder / RESEND)):
+            for path in filter(Path.is_file, part.glob("[0-9]*")):
+                path.unlink(missing_ok=True)
+            sync_path(part)
+        sync_path(folder)
+        (folder / ERASING).unlink()
+        sync_path(folder)
+    except OSError as error:
+        raise UserError(f"cannot erase {error.filename or folder}: {error.strerror}") from error
 
 
 def _take(fd: int, folder: Path) -> None:

@@ -1,4 +1,4 @@
-"""Checks Logon passwords against the settings."""
+"""Checks Logon passwords against the settings, and the hashes of added sessions."""
 
 import asyncio
 import hmac
@@ -45,6 +45,13 @@ class Passwords(Authenticator):
         self._hasher = ThreadPoolExecutor(1, thread_name_prefix="passwords")
         self._hashing = False
         self._waiting: list[_Claim] = []
+
+    def __contains__(self, comp_id: str) -> bool:
+        return comp_id in self._sessions
+
+    def add(self, session: SessionSettings) -> None:
+        """Admit one more session, which has a `password_hash`."""
+        self._sessions[session.comp_id] = session
 
     def check(
         self, session: Session, password: bytes, peer: str, answer: Callable[[bool], None]

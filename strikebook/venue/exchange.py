@@ -1,42 +1,44 @@
 """Starts and stops a whole exchange on the running event loop."""
 
 import asyncio
+import gc
 import os
+import socket
 from collections.abc import Callable, Iterator
-from contextlib import AsyncExitStack, contextmanager, suppress
+from contextlib import AsyncExitStack, ExitStack, contextmanager, suppress
 from time import time_ns
 from typing import Final, Self
 
 import structlog
+from msgspec import structs
 
 from config import Address, Settings
 from config.schema import FeedSettings
-from engine.commands import Command, CommandError
-from engine.prices import SECOND
+from engine.commands import Command
 from feeds.publish.publisher import CHANNEL_NAMES
 from feeds.transport.sender import UdpSender
-from gateway.acceptor import Acceptor
-from gateway.orders.counters import Counters
+from gateway.acceptor import Acceptor, listening_socket
 from strikebook import calendar, is_compiled
 from strikebook.admin.server import AdminServer
-from strikebook.clock import Clock
+from strikebook.admin.venue import Venue
 from strikebook.errors import UserError
 from strikebook.inbound.service import Inbound
 from strikebook.journal import folder
 from strikebook.journal.files import FileJournal
 from strikebook.journal.interface import Journal
 from strikebook.journal.resend import ResendStores
+from strikebook.metrics.inbound import InboundCollector
 from strikebook.metrics.requests import RequestCollector
-from strikebook.venue import listeners, reconcile
+from strikebook.venue import listeners, startup
 from strikebook.venue.authenticator import Passwords
 from strikebook.venue.core import Core
+from strikebook.venue.dismantling import dismantle
 from strikebook.venue.pump import Pump, StoppedError
-from strikebook.venue.recovery import Recovery, recover
+from strikebook.venue.recovery import Recovery
 from strikebook.venue.requests import RequestService, packet_stores
+from strikebook.venue.roster import Roster
 from strikebook.venue.snapshotter import Snapshotter
 
-# A wall clock this little behind the journal has been corrected; the venue's clock waits for it.
-_WALL_CLOCK_SLACK_NS: Final = 60 * SECOND
 _MEGABYTE: Final = 1 << 20
 log = structlog.get_logger()
 
@@ -51,10 +53,18 @@ class Exchange:
     inbound: Inbound
     snapshotter: Snapshotter
     _acceptor: Acceptor
+    _venue: Venue
 
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self._resources = AsyncExitStack()
+        self._market = AsyncExitStack()  # All that a reset replaces.
+        self._admin = AdminServer(settings.admin.token)
+        self._inbound_settings = settings.inbound
+        self._listeners: dict[str, socket.socket] = {}  # They outlast a reset, to keep the ports.
+        self._listening = ExitStack()
+        self._changing = asyncio.Lock()
+        self._discarding = False
         self._stopping = asyncio.Event()
         self._failure: Exception | None = None
 
@@ -86,6 +96,20 @@ class Exchange:
         finally:
             await self.pump.sent()
 
+    async def reset(self) -> Venue:
+        """Erase the data folder and start afresh on the same ports. May raise StoppedError."""
+        async with self._changing:
+            if self.pump.stopped:
+                raise StoppedError("the exchange has stopped")
+            try:
+                await self._discard_market()
+                await self._open_market()
+                await self._trade()
+            except Exception as error:
+                self._on_failure(error)
+                raise StoppedError(f"the reset failed, and the exchange stops: {error}") from error
+            return self._venue
+
     def request_stop(self) -> None:
         self._stopping.set()
 
@@ -95,28 +119,115 @@ class Exchange:
         self._raise_failure()
 
     async def _start(self) -> None:
+        self._resources.enter_context(folder.locked(self.settings.venue.data_dir))
+        self._resources.push_async_callback(self._admin.stop)
+        self._resources.push_async_callback(self._close_market)
+        admin_tls = listeners.tls(self.settings, "admin")
+        self._gateway_tls = listeners.tls(self.settings, "gateway")
+        await self._open_market()
+        at = self.settings.admin.listen
+        with _explained(f"cannot listen on {at} (admin.listen)"):
+            self.admin_address = (at.host, await self._admin.start(at.host, at.port, admin_tls))
+        await self._trade()
+        self._log_ready()
+
+    async def _open_market(self) -> None:
         venue = self.settings.venue
-        self._resources.enter_context(folder.locked(venue.data_dir))
         journal = FileJournal(
             venue.data_dir / folder.JOURNAL,
             fsync=venue.durability == "fsync",
             segment_bytes=int(venue.segment_size_mb * _MEGABYTE),
             kept=venue.snapshots_kept,
         )
-        self._resources.callback(journal.close)
-        core, recovery = self._recover(journal)
-        self.pump = Pump(core, self._clock(core), journal, *self._lines(), self._on_failure)
-        self._resources.callback(self.pump.stop)
+        self._market.callback(journal.close)
+        passwords = Passwords(self.settings.sessions, self._run_event)
+        self._market.callback(passwords.close)
+        core, recovery = self._recover(journal, passwords)
+        clock = startup.start_clock(self.settings, core)
+        self.pump = Pump(core, clock, journal, *self._lines(), self._on_failure)
+        self._market.callback(self.pump.stop)
         self.pump.start()
-        self.inbound = Inbound(self.settings.inbound, self.pump)
-        self._apply_settings(core)
+        roster = Roster(self.settings, self.pump, passwords)
+        self.inbound = Inbound(self._inbound_settings, self.pump)
+        startup.apply_settings(self.settings, self.pump)
         interval_bytes = int(venue.snapshot_interval_mb * _MEGABYTE)
         self.snapshotter = Snapshotter(self.pump, journal, interval_bytes, recovery)
-        self._resources.push_async_callback(self.snapshotter.take_last)
-        self._resources.callback(self.inbound.stop)
+        self._market.push_async_callback(self._end_snapshots)
+        self._market.callback(self.inbound.stop)
         self.inbound.start()
-        await self._listen(core)
+        self._keep_inbound_port()
+        listeners.configure(core.gateway, self.settings)
+        roster.admit_all()
+        self._venue = Venue(self.pump, self.settings, roster, self.reset)
+        self._admin.attach(self._venue)
+        self._admin.registry.register(InboundCollector(self.inbound.counts))
+
+    async def _trade(self) -> None:
+        if self.settings.feeds.requests.enabled:
+            await self._serve_requests()
+        self._acceptor, at = Acceptor(self.pump.core.gateway, self.pump), self.settings.gateway
+        listener = self._listener("gateway", at.listen)
+        self.fix_address = (at.listen.host, listener.getsockname()[1])
+        await self._acceptor.serve(listener, self._gateway_tls)
+        self._market.push_async_callback(self._stop_trading)
+        self._admin.ready = True
         await self.pump.sent()
+
+    async def _serve_requests(self) -> None:
+        feeds = self.settings.feeds
+        service = RequestService(self.pump, feeds, self.now, self._sender)
+        self._admin.registry.register(RequestCollector(service))
+        self._market.push_async_callback(service.stop)
+        listener = self._listener("feeds.requests", feeds.requests.listen)
+        self.requests_address = (feeds.requests.listen.host, listener.getsockname()[1])
+        await service.start(listener)
+
+    def _listener(self, table: str, at: Address) -> socket.socket:
+        """Return a copy of a table's listening socket, for its server to close."""
+        if table not in self._listeners:
+            with _explained(f"cannot listen on {at} ({table}.listen)"):
+                bound = listening_socket(at.host, at.port)
+            self._listeners[table] = self._listening.enter_context(bound)
+        return self._listeners[table].dup()
+
+    def _keep_inbound_port(self) -> None:
+        if bound := self.inbound.addresses.get("away"):
+            away = structs.replace(self._inbound_settings.away, listen=Address.parse(bound))
+            self._inbound_settings = structs.replace(self._inbound_settings, away=away)
+
+    async def _discard_market(self) -> None:
+        self._discarding = True
+        try:
+            await self._market.aclose()
+        finally:
+            self._discarding = False
+        folder.erase(self.settings.venue.data_dir)
+        dismantle(self.pump.core.sequencer.market)
+        gc.collect()  # Full collections are rare, and a test suite may reset many times.
+
+    async def _close_market(self) -> None:
+        async with self._changing:
+            self._listening.close()
+            await self._market.aclose()
+
+    async def _stop_trading(self) -> None:
+        self._admin.ready = False
+        gateway = self.pump.core.gateway
+        if self._failure is not None:  # Not even a Logout may go: its number would be reused.
+            for connection in gateway.connections:
+                connection.outbox.abort()
+        elif self._discarding:  # No answer matters now, so none is waited for.
+            self.pump.stamp()
+            for session in self.pump.core.connected.copy():
+                gateway.drop(session, "The market is being reset")
+        await self._acceptor.stop()
+        with suppress(StoppedError):
+            await self.pump.sent()
+
+    async def _end_snapshots(self) -> None:
+        await (self.snapshotter.stop() if self._discarding else self.snapshotter.take_last())
+
+    def _log_ready(self) -> None:
         log.info(
             "ready",
             fix=str(Address(*self.fix_address)),
@@ -125,60 +236,20 @@ class Exchange:
             **self.inbound.addresses,
             clock=self.pump.clock.mode,
             venue_time=calendar.to_eastern(self.now()).isoformat(),
-            series=len(core.sequencer.market.series),
-            durability=venue.durability,
+            series=len(self.pump.core.sequencer.market.series),
+            durability=self.settings.venue.durability,
             build="compiled" if is_compiled() else "interpreted",
         )
 
-    def _recover(self, journal: Journal) -> tuple[Core, Recovery]:
-        venue = self.settings.venue
-        passwords = Passwords(self.settings.sessions, self._run_event)
-        self._resources.callback(passwords.close)
-
+    def _recover(self, journal: Journal, passwords: Passwords) -> tuple[Core, Recovery]:
         def new_core(comp_id: str) -> Core:
-            stores = ResendStores(venue.data_dir / folder.RESEND)
-            self._resources.callback(stores.close)
+            stores = ResendStores(self.settings.venue.data_dir / folder.RESEND)
+            self._market.callback(stores.close)
             core = Core(comp_id, stores, passwords)
             core.packet_stores = packet_stores(self.settings.feeds)
             return core
 
-        recovery = recover(journal, new_core)
-        if (core := recovery.core) is None:
-            core = new_core(venue.comp_id)
-        elif core.comp_id != venue.comp_id:
-            raise UserError(
-                f"the data folder {venue.data_dir} belongs to the exchange {core.comp_id}, not "
-                f"{venue.comp_id}: restore venue.comp_id or choose another venue.data_dir"
-            )
-        else:
-            log.info("recovered", snapshot=recovery.snapshot, records=recovery.records)
-        for number in recovery.damaged:
-            journal.discard_snapshot(number)
-        core.reports.counters = Counters()  # What replay counted is no total of anything.
-        for store, channel in zip(core.packet_stores, core.publisher.every_channel, strict=False):
-            if store is not None:
-                store.resume_at(channel.sequence)
-        return core, recovery
-
-    def _clock(self, core: Core) -> Clock:
-        """Start the clock where the settings say, but never before the journal's last time."""
-        mode, start = self.settings.clock.mode, self.settings.clock.start
-        wall_ns, resume_ns = time_ns(), core.venue_ns
-        if mode == "wall" and resume_ns > wall_ns + _WALL_CLOCK_SLACK_NS:
-            raise UserError(
-                f"the journal in {self.settings.venue.data_dir} has reached "
-                f"{calendar.to_eastern(resume_ns).isoformat()}, ahead of the wall clock: "
-                'set clock.mode to "shifted" or choose another venue.data_dir'
-            )
-        if mode == "shifted" and resume_ns:
-            resume_ns += max(wall_ns - core.wall_ns, 0)  # Idle time is in no record.
-        if mode == "wall":
-            start_ns = wall_ns
-        else:
-            start_ns = (resume_ns or wall_ns) if start is None else calendar.to_ns(start)
-        if not calendar.EARLIEST_NS <= start_ns < calendar.LATEST_NS:
-            raise UserError("clock.start must be in the years 2000 to 2099")
-        return Clock(mode, max(start_ns, resume_ns), wall_ns)
+        return startup.recover_core(self.settings, journal, new_core)
 
     def _lines(self) -> tuple[list[UdpSender | None], list[UdpSender | None]]:
         """Open the senders of lines A and B, by channel."""
@@ -193,55 +264,8 @@ class Exchange:
     def _sender(self, name: str, feed: FeedSettings, to: Address) -> UdpSender:
         with _explained(f"cannot send to {to} from {feed.interface} (feeds.{name})"):
             sender = UdpSender(to.host, to.port, feed.interface, feed.ttl)
-        self._resources.callback(sender.close)
+        self._market.callback(sender.close)
         return sender
-
-    def _apply_settings(self, core: Core) -> None:
-        if core.venue_ns == 0:
-            core.found(time_ns(), self.now())
-        else:
-            core.end_lost_connections(time_ns())  # Before any timer can trade their orders.
-            self.pump.stamp()
-        try:
-            for change in reconcile.changes(core, self.settings):
-                core.apply(change)
-        except CommandError as error:
-            raise UserError(f"cannot apply the settings: {error}") from error
-        self.pump.stamp()
-        self.pump.flush()
-
-    async def _listen(self, core: Core) -> None:
-        listeners.configure(core.gateway, self.settings)
-        admin, at = AdminServer(self.pump, self.settings.admin.token), self.settings.admin.listen
-        self._resources.push_async_callback(admin.stop)
-        with _explained(f"cannot listen on {at} (admin.listen)"):
-            tls = listeners.tls(self.settings, "admin")
-            self.admin_address = (at.host, await admin.start(at.host, at.port, tls))
-        if self.settings.feeds.requests.enabled:
-            await self._serve_requests(admin)
-        self._acceptor, at = Acceptor(core.gateway, self.pump), self.settings.gateway.listen
-        with _explained(f"cannot listen on {at} (gateway.listen)"):
-            tls = listeners.tls(self.settings, "gateway")
-            self.fix_address = (at.host, await self._acceptor.start(at.host, at.port, tls))
-        self._resources.push_async_callback(self._stop_trading, admin)
-        admin.ready = True
-
-    async def _serve_requests(self, admin: AdminServer) -> None:
-        feeds = self.settings.feeds
-        service = RequestService(self.pump, feeds, self.now, self._sender)
-        admin.registry.register(RequestCollector(service))
-        self._resources.push_async_callback(service.stop)
-        with _explained(f"cannot listen on {feeds.requests.listen} (feeds.requests.listen)"):
-            self.requests_address = await service.start()
-
-    async def _stop_trading(self, admin: AdminServer) -> None:
-        admin.ready = False
-        if self._failure is not None:  # Not even a Logout may go: its number would be reused.
-            for connection in self.pump.core.gateway.connections:
-                connection.outbox.abort()
-        await self._acceptor.stop()
-        with suppress(StoppedError):
-            await self.pump.sent()
 
     def _run_event(self, event: Callable[[], None]) -> None:
         self._acceptor.run(event)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
-from config import Settings
+from config import SessionSettings, Settings
 from config.schema import SHIPPED_SECRET
 from gateway.session.gateway import Gateway
 from gateway.session.profile import Limits
@@ -13,7 +13,7 @@ from strikebook.errors import UserError
 
 
 def configure(gateway: Gateway, settings: Settings) -> None:
-    """Set the limits and each session's throttle and strictness, before the gateway listens."""
+    """Set the limits, before the gateway listens."""
     refuse_shipped_hashes(settings)
     chosen = settings.gateway
     gateway.set_limits(
@@ -28,13 +28,16 @@ def configure(gateway: Gateway, settings: Settings) -> None:
             slow_failures=True,
         )
     )
-    for wanted in settings.sessions:
-        session = gateway.sessions[wanted.comp_id]
-        session.profile = replace(
-            session.profile,
-            throttle=wanted.throttle,
-            ignore_private_tags=not wanted.reject_unknown_tags,
-        )
+
+
+def configure_session(gateway: Gateway, wanted: SessionSettings) -> None:
+    """Set a session's throttle and strictness."""
+    session = gateway.sessions[wanted.comp_id]
+    session.profile = replace(
+        session.profile,
+        throttle=wanted.throttle,
+        ignore_private_tags=not wanted.reject_unknown_tags,
+    )
 
 
 def refuse_shipped_hashes(settings: Settings) -> None:

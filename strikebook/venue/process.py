@@ -3,6 +3,7 @@
 import asyncio
 import gc
 import signal
+from collections.abc import Callable
 
 from config import Settings
 from strikebook.venue.exchange import Exchange
@@ -13,11 +14,12 @@ def tune_collector() -> None:
     gc.set_threshold(10_000, 10, 1000)
 
 
-async def serve_until_signal(settings: Settings) -> None:
+async def serve_until_signal(settings: Settings, on_ready: Callable[[Exchange], None]) -> None:
     exchange = Exchange(settings)
     for number in (signal.SIGINT, signal.SIGTERM):
         asyncio.get_running_loop().add_signal_handler(number, exchange.request_stop)
     tune_collector()
     async with exchange:
         gc.freeze()
+        on_ready(exchange)
         await exchange.wait()

@@ -5,13 +5,15 @@ from __future__ import annotations
 import asyncio
 from collections import deque
 from collections.abc import Callable
-from time import time_ns
+from time import monotonic_ns, time_ns
 from typing import Final, final
 
 from engine.prices import MILLISECOND, NEVER, SECOND
 from feeds.transport.sender import UdpSender
 from strikebook.clock import Clock
 from strikebook.journal.interface import Journal
+from strikebook.metrics.histogram import Histogram
+from strikebook.metrics.lag import LagProbe
 from strikebook.venue.core import Batch, Core
 
 # With this much waiting for the journal, the gateway stops reading until half has gone.
@@ -40,6 +42,8 @@ class Pump:
         self.clock = clock
         self.senders = senders  # By channel; None where a feed is switched off.
         self.senders_b = senders_b  # The same, for line B.
+        # Takes the senders' place, heartbeats apart, while a fault is set on a feed.
+        self.send_faultily: Callable[[list[tuple[int, bytes]]], None] | None = None
         # Plays inbound files toward a venue time, at a wall time, and returns the time reached.
         self.play: Callable[[int, int], int] | None = None
         self.play_due = NEVER
@@ -47,8 +51,13 @@ class Pump:
         self.records = 0
         self.record_bytes = 0
         self.pauses = 0
+        self.latencies = Histogram()
+        self.sync_times = journal.sync_times()
+        self.lag_probe = LagProbe()
+        self._read_ns = 0
+        self._messages_in: int = core.gateway.counters.messages_in
         self.waiting: deque[Batch] = deque()  # Its head, if any, is not yet durable.
-        self._waiting_bytes = 0
+        self.waiting_bytes = 0
         self._paused = False
         self._journal = journal
         self._on_failure = on_failure
@@ -65,8 +74,11 @@ class Pump:
     def start(self) -> None:
         self._journal.start(self._on_durable, self.fail)
         self._loop.call_later(1, self._beat)
+        self.lag_probe.start()
 
     def stamp(self) -> None:
+        if not self._flush_due:
+            self._read_ns = monotonic_ns()
         wall_ns = time_ns()
         venue_ns = self.clock.read(wall_ns)
         self._clock_ns = venue_ns
@@ -88,7 +100,12 @@ class Pump:
             return
         try:
             batch = self.core.seal()
+            messages_in: int = self.core.gateway.counters.messages_in
+            taken = messages_in - self._messages_in
+            self._messages_in = messages_in
             if batch is not None:
+                batch.messages = taken
+                batch.read_ns = self._read_ns
                 self._commit(batch)
         except Exception as error:  # noqa: BLE001
             self.fail(error)
@@ -139,6 +156,7 @@ class Pump:
 
     def stop(self) -> None:
         self.stopped = True
+        self.lag_probe.stop()
         self.core.gateway.set_paused(True)
         self.waiting.clear()
         while self._waiters:
@@ -155,7 +173,7 @@ class Pump:
             self._release(batch)
             return
         self.waiting.append(batch)
-        self._waiting_bytes += len(batch.record)
+        self.waiting_bytes += len(batch.record)
         if not self._paused and self._is_past(MAX_WAITING_BATCHES, MAX_WAITING_BYTES):
             self.pauses += 1
             self._set_paused(True)
@@ -167,7 +185,7 @@ class Pump:
                 batch = waiting.popleft()
                 if not batch.durable:
                     count -= 1
-                self._waiting_bytes -= len(batch.record)
+                self.waiting_bytes -= len(batch.record)
                 self._release(batch)
                 while self._waiters and self._waiters[0][0] is batch:
                     self._wake_waiter()
@@ -179,17 +197,25 @@ class Pump:
 
     def _release(self, batch: Batch) -> None:
         self.core.gateway.release(batch.outputs)
-        for channel, datagram in batch.datagrams:
+        if batch.messages > 0 and batch.outputs:
+            self.latencies.observe(monotonic_ns() - batch.read_ns, batch.messages)
+        if self.send_faultily is not None and len(batch.record) > 0:
+            self.send_faultily(batch.datagrams)
+        else:
+            self._send(batch.datagrams)
+        self.core.keep(batch.datagrams)
+
+    def _send(self, datagrams: list[tuple[int, bytes]]) -> None:
+        for channel, datagram in datagrams:
             sender = self.senders[channel]
             if sender is not None:
                 sender.send(datagram)
                 sender = self.senders_b[channel]
                 if sender is not None:
                     sender.send(datagram)
-        self.core.keep(batch.datagrams)
 
     def _is_past(self, batches: int, size: int) -> bool:
-        return len(self.waiting) >= batches or self._waiting_bytes >= size
+        return len(self.waiting) >= batches or self.waiting_bytes >= size
 
     def _set_paused(self, paused: bool) -> None:
         self._paused = paused

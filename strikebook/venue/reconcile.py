@@ -42,7 +42,7 @@ def changes(core: Core, settings: Settings) -> Iterator[Input]:
     if [name in feeds for name in CHANNEL_NAMES] != core.publisher.switches():
         yield SwitchFeeds(feeds)
     said = NoteSettings(
-        tuple(map(_admission, settings.sessions)),
+        tuple(map(admission, settings.sessions)),
         tuple(map(list_class, settings.classes)),
         tuple(SetRiskLimits(firm.name, risk_limits(firm)) for firm in settings.firms),
     )
@@ -106,7 +106,7 @@ def _limit_changes(market: Market, before: NoteSettings, said: NoteSettings) -> 
             yield SetRiskLimits(name, wanted)
 
 
-def _admission(session: SessionSettings) -> AdmitSession:
+def admission(session: SessionSettings) -> AdmitSession:
     return AdmitSession(
         comp_id=session.comp_id,
         firm=session.firm or session.comp_id,

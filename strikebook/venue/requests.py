@@ -1,6 +1,7 @@
 """The request server's shell: its TCP port, its timers, and the pacing of what it sends."""
 
 import asyncio
+import socket
 from collections.abc import Callable, Coroutine
 from contextlib import suppress
 from time import monotonic, monotonic_ns, perf_counter
@@ -69,18 +70,15 @@ class RequestService:
                 self.senders[answers.refreshes] = open_sender(name, feed, feed.refresh_to)
         self.server = RequestServer(named, feeds.requests, now)
 
-    async def start(self) -> tuple[str, int]:
-        """Start listening and return the address."""
-        at = self._settings.listen
+    async def start(self, listener: socket.socket) -> None:
         self._listener = await asyncio.start_server(
-            lambda reader, writer: self._spawn(self._converse(reader, writer)), at.host, at.port
+            lambda reader, writer: self._spawn(self._converse(reader, writer)), sock=listener
         )
         self._spawn(self._keep_time())
         resends = [each.resends for each in self.channels]
         self._spawn(self._work(resends, self._resends_asked, reads_state=False))
         refreshes = [each.refreshes for each in self.channels]
         self._spawn(self._work(refreshes, self._refreshes_asked, reads_state=True))
-        return at.host, self._listener.sockets[0].getsockname()[1]
 
     async def stop(self) -> None:
         if self._listener is not None:

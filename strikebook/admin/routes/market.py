@@ -1,11 +1,16 @@
 """Looking at the market."""
 
+from datetime import date
+from typing import Literal
+
 from msgspec import Struct
 
 from engine.book.side import BookSide
 from engine.instruments.relief import Relief
-from engine.prices import format_price
+from engine.instruments.series import Series
+from engine.prices import NEVER, format_price
 from engine.state.digest import state_hash
+from strikebook import calendar
 from strikebook.admin.route import Routes
 from strikebook.admin.venue import Venue
 
@@ -28,6 +33,15 @@ class SeriesState(Struct):
     offer: str | None
     offer_size: int
     relief: ReliefState | None
+    expiry: date
+    type: Literal["call", "put"]
+    strike: str
+    away_bid: str | None
+    away_bid_size: int
+    away_offer: str | None
+    away_offer_size: int
+    halted_by_exchange: bool
+    delayed_until: str | None  # A time, or "further notice".
 
 
 class UnderlyingState(Struct):
@@ -46,16 +60,7 @@ class StateHash(Struct):
 @routes.get("/v1/series/{series}")
 def show_series(venue: Venue, series: str) -> SeriesState:
     """Show a series' state, its published quote and any relief."""
-    found = venue.market.series_named(series)
-    return SeriesState(
-        found.symbol,
-        found.option_class.underlying.symbol,
-        found.state(),
-        found.condition.value,
-        *published(found.bids),
-        *published(found.offers),
-        None if found.relief is None else _relief(found.relief),
-    )
+    return series_state(venue.market.series_named(series))
 
 
 @routes.get("/v1/underlyings/{symbol}")
@@ -73,9 +78,44 @@ def show_state_hash(venue: Venue) -> StateHash:
     return StateHash(state_hash(venue.market))
 
 
+def series_state(series: Series) -> SeriesState:
+    return SeriesState(
+        series.symbol,
+        series.option_class.underlying.symbol,
+        series.state(),
+        series.condition.value,
+        *published(series.bids),
+        *published(series.offers),
+        None if series.relief is None else _relief(series.relief),
+        as_date(series.expiration),
+        "call" if series.is_call else "put",
+        format_price(series.strike),
+        *_away(series.bids),
+        *_away(series.offers),
+        series.suspended,
+        _delayed_until(series),
+    )
+
+
+def as_date(number: int) -> date:
+    return date(number // 10_000, number // 100 % 100, number % 100)
+
+
 def published(side: BookSide) -> tuple[str | None, int]:
     size = side.published_size
     return format_price(side.published_price) if size else None, size
+
+
+def _away(side: BookSide) -> tuple[str | None, int]:
+    return format_price(side.away_price) if side.away_price else None, side.away_size
+
+
+def _delayed_until(series: Series) -> str | None:
+    if series.auction is None or not series.not_before:
+        return None
+    if series.not_before == NEVER:
+        return "further notice"
+    return calendar.to_eastern(series.not_before).isoformat()
 
 
 def _relief(relief: Relief) -> ReliefState:

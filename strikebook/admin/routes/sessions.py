@@ -1,11 +1,51 @@
-"""FIX sessions."""
+"""FIX sessions: adding them, their sequence numbers, and logging them out."""
 
-from msgspec import Struct
+import asyncio
+from http import HTTPStatus
+from typing import Annotated, Any, Final, Literal
 
+from msgspec import Meta, Struct, structs
+
+from config import SessionSettings
+from config.passwords import HASH_FORM, hash_password, matches_hash
+from config.schema import SHIPPED_SECRET, Capacity, Throttle
+from config.values import Name, Secret, Table
+from strikebook.admin.bodies import ApiError, Body, bad_request
 from strikebook.admin.route import Routes
 from strikebook.admin.venue import Venue
 
+Number = Annotated[int, Meta(ge=1, le=2_000_000_000)]
+
+_CONSOLE: Final = "CONSOLE"
+_POLL_S: Final = 0.005
 routes = Routes()
+
+
+class NewSession(Table):
+    """The keys of a session in the settings. Give `password` or `password_hash`."""
+
+    comp_id: Name
+    firm: Name | None = None
+    fix: Literal["4.2", "4.4"] = "4.2"
+    password: Secret | None = None
+    password_hash: Secret | None = None
+    capacity: Capacity = "firm"
+    cancel_on_disconnect: bool | Literal["all"] = False
+    drop_copy: bool | Literal["fills"] = False
+    throttle: Throttle = 0
+    reject_unknown_tags: bool = False
+    reset_on_logon: bool = True
+
+
+class Numbers(Body):
+    """A number that is left out stays as it is."""
+
+    next_in: Number | None = None
+    next_out: Number | None = None
+
+
+class Logout(Body):
+    text: Annotated[str, Meta(pattern=r"\A[ -~]{0,200}\Z")] = "Logged out by the exchange"
 
 
 class SessionState(Struct):
@@ -15,6 +55,10 @@ class SessionState(Struct):
     logged_on: bool
     next_in: int
     next_out: int
+    peer: str | None
+    open_orders: int
+    cancel_on_disconnect: bool | str
+    drop_copy: bool | str
 
 
 class SessionList(Struct):
@@ -24,11 +68,79 @@ class SessionList(Struct):
 @routes.get("/v1/sessions")
 def list_sessions(venue: Venue) -> SessionList:
     """List the FIX sessions with their sequence numbers."""
-    return SessionList([_state(venue, name) for name in venue.core.gateway.sessions])
+    return SessionList([show_session(venue, name) for name in venue.core.gateway.sessions])
 
 
-def _state(venue: Venue, name: str) -> SessionState:
-    admission, session = venue.core.admitted[name], venue.core.gateway.sessions[name]
+@routes.get("/v1/sessions/{session}")
+def show_session(venue: Venue, session: str) -> SessionState:
+    """Show a FIX session with its sequence numbers."""
+    found, admission = venue.session_named(session), venue.core.admitted[session]
     return SessionState(
-        name, admission.firm, admission.fix, session.logged_on, session.next_in, session.next_out
+        session,
+        admission.firm,
+        admission.fix,
+        found.logged_on,
+        found.next_in,
+        found.next_out,
+        None if found.outbox is None else found.outbox.peer,
+        len(venue.market.port_named(session).orders),
+        admission.cancel_on_disconnect,
+        admission.drop_copy,
     )
+
+
+@routes.post("/v1/sessions", "session_added")
+async def add_session(venue: Venue, body: NewSession) -> SessionState:
+    """Add a FIX session. Only a hash of its password is kept."""
+    if body.comp_id in (venue.core.comp_id, _CONSOLE):
+        raise bad_request(f"the comp_id {body.comp_id} is the exchange's own")
+    password_hash = await asyncio.to_thread(_password_hash, venue, body)
+    if body.comp_id in venue.roster:
+        raise ApiError(HTTPStatus.CONFLICT, f"there is a session {body.comp_id} already")
+    terms: dict[str, Any] = structs.asdict(body) | {"firm": body.firm or body.comp_id, "password": ""}
+    venue.roster.add(SessionSettings(**terms), password_hash)
+    return show_session(venue, body.comp_id)
+
+
+@routes.post("/v1/sessions/{session}/sequence-numbers", "numbers_set")
+def set_numbers(venue: Venue, session: str, body: Numbers) -> SessionState:
+    """Set the next sequence numbers of a session that is not logged on."""
+    found = venue.session_named(session)
+    if body == Numbers():
+        raise bad_request("give next_in or next_out")
+    if found.logged_on:
+        raise ApiError(HTTPStatus.CONFLICT, f"session {session} is logged on: log it out first")
+    with venue.changing():
+        venue.core.record_time()
+        next_in, next_out = body.next_in or found.next_in, body.next_out or found.next_out
+        if next_out < found.next_out:
+            found.reset()  # The store cannot hold two messages under one number.
+        found.restore(next_in, next_out)
+        found.context.log.on_numbers(found)
+    return show_session(venue, session)
+
+
+@routes.post("/v1/sessions/{session}/logout", "session_logged_out")
+async def log_out(venue: Venue, session: str, body: Logout) -> SessionState:
+    """Send a Logout, and return once the client has answered or had its time."""
+    found = venue.session_named(session)
+    outbox = found.outbox
+    with venue.changing():
+        venue.core.gateway.log_out(found, body.text)
+    while outbox and found.outbox is outbox and not venue.pump.stopped:  # noqa: ASYNC110
+        await asyncio.sleep(_POLL_S)
+    return show_session(venue, session)
+
+
+def _password_hash(venue: Venue, body: NewSession) -> str:
+    """This is slow by design, so it runs on a thread."""
+    if body.password is not None and body.password_hash is None:
+        password_hash = hash_password(body.password)
+    elif body.password is not None or body.password_hash is None:
+        raise bad_request("give either password or password_hash")
+    elif not HASH_FORM.fullmatch(password_hash := body.password_hash):
+        raise bad_request("password_hash: not a hash that `strikebook hash-password` printed")
+    listen = venue.settings.gateway.listen
+    if not listen.is_loopback and matches_hash(SHIPPED_SECRET.encode(), password_hash):
+        raise bad_request(f"choose another password: the gateway listens on {listen}")
+    return password_hash

@@ -1,7 +1,6 @@
 """Looking at the strategies of complex orders."""
 
 import itertools
-from typing import Final
 
 from msgspec import Struct
 
@@ -11,11 +10,11 @@ from engine.complex.strategy import Coa, Strategy, strategy_of
 from engine.instruments.series import Series
 from engine.prices import BUY, SELL, format_price
 from feeds.publish.reference import wire_index
+from strikebook.admin.queries import Limit, Offset
 from strikebook.admin.route import Routes
 from strikebook.admin.routes.market import published
 from strikebook.admin.venue import Venue
 
-_MOST_LISTED: Final = 1000  # Matching waits while an answer is built.
 routes = Routes()
 
 
@@ -55,10 +54,10 @@ class Strategies(Struct):
 
 
 @routes.get("/v1/strategies")
-def list_strategies(venue: Venue) -> Strategies:
-    """List the newest thousand strategies, newest first."""
+def list_strategies(venue: Venue, *, offset: Offset = 0, limit: Limit = 1000) -> Strategies:
+    """List the strategies, newest first."""
     books = venue.market.strategies
-    newest = itertools.islice(reversed(books.values()), _MOST_LISTED)
+    newest = itertools.islice(reversed(books.values()), offset, offset + limit)
     return Strategies(len(books), [_state(book) for book in newest])
 
 

@@ -1,0 +1,180 @@
+"""Faults on demand. They act on the wire, so none is journaled and a restart ends them all."""
+
+import asyncio
+from collections.abc import Iterator
+from http import HTTPStatus
+from typing import Annotated, Literal
+
+from msgspec import Meta, Struct
+
+from engine.commands import UnknownNameError
+from feeds.publish.publisher import CHANNEL_NAMES
+from gateway.session.faulty import FaultyTransport
+from gateway.session.outbox import Outbox
+from strikebook.admin.bodies import ApiError, Body
+from strikebook.admin.route import Routes
+from strikebook.admin.venue import Venue
+from strikebook.venue.feed_faults import Chooser, Kind
+
+Count = Annotated[int, Meta(ge=0, le=1_000_000_000)]
+
+routes = Routes()
+
+
+class Skip(Body):
+    count: Count = 1
+
+
+class Repeat(Skip):
+    """Without PossDupFlag, a client that follows the standard logs out."""
+
+    poss_dup: bool = True
+
+
+class Lag(Body):
+    delay_ms: Annotated[int, Meta(ge=0, le=600_000)]
+
+
+class PacketChoice(Body):
+    """The next `count` packets, or a seeded `percent`, or that until `count`. By default, one."""
+
+    count: Count | None = None
+    percent: Annotated[float, Meta(ge=0, le=100)] | None = None
+    seed: Annotated[int, Meta(ge=0, le=2**63 - 1)] = 0
+    line: Literal["a", "b", "both"] = "both"
+
+
+class SessionFault(Struct):
+    session: str
+    skip: int
+    repeat: int
+    delay_ms: int
+
+
+class FeedFault(Struct):
+    feed: str
+    line: str
+    fault: Kind
+    remaining: int | None
+    percent: float
+    seed: int
+    applied: int
+
+
+class FaultList(Struct):
+    enabled: bool
+    sessions: list[SessionFault]
+    feeds: list[FeedFault]
+
+
+@routes.get("/v1/faults")
+def list_faults(venue: Venue) -> FaultList:
+    """List the faults that are set."""
+    sessions = [
+        SessionFault(name, wire.to_skip, wire.to_repeat, wire.delay_ms)
+        for name, wire in _faulty_wires(venue)
+        if wire.to_skip or wire.to_repeat or wire.delay_ms
+    ]
+    feeds = [
+        FeedFault(CHANNEL_NAMES[channel], name, kind, at.remaining, at.percent, at.seed, at.applied)
+        for (channel, name), line in venue.feed_faults.lines.items()
+        for kind, at in line.faults.items()
+    ]
+    return FaultList(venue.settings.faults.enabled, sessions, feeds)
+
+
+@routes.post("/v1/faults/clear", "faults_cleared")
+def clear_faults(venue: Venue) -> FaultList:
+    """End every fault, and send whatever they hold back."""
+    _require_enabled(venue)
+    for _, wire in _faulty_wires(venue):
+        wire.clear()
+    venue.feed_faults.clear()
+    return list_faults(venue)
+
+
+@routes.post("/v1/faults/sessions/{session}/drop", "fault_session_dropped")
+def drop_session(venue: Venue, session: str) -> FaultList:
+    """Close a session's connection, with no Logout."""
+    _outbox(venue, session)
+    with venue.changing():
+        venue.core.gateway.cut_off(venue.session_named(session))
+    return list_faults(venue)
+
+
+@routes.post("/v1/faults/sessions/{session}/skip", "fault_skip_set")
+async def skip_messages(venue: Venue, session: str, body: Skip) -> FaultList:
+    """Leave a session's next messages off the wire, so that its client sees a gap."""
+    (await _wire(venue, session)).to_skip = body.count
+    return list_faults(venue)
+
+
+@routes.post("/v1/faults/sessions/{session}/repeat", "fault_repeat_set")
+async def repeat_messages(venue: Venue, session: str, body: Repeat) -> FaultList:
+    """Send each of a session's next messages twice under one sequence number."""
+    wire = await _wire(venue, session)
+    wire.to_repeat, wire.poss_dup = body.count, body.poss_dup
+    return list_faults(venue)
+
+
+@routes.post("/v1/faults/sessions/{session}/delay", "fault_delay_set")
+async def delay_messages(venue: Venue, session: str, body: Lag) -> FaultList:
+    """Hold all that goes to a session for a time on the wall clock; 0 ends it."""
+    (await _wire(venue, session)).set_delay(body.delay_ms)
+    return list_faults(venue)
+
+
+@routes.post("/v1/faults/feeds/{feed}/drop", "fault_packet_drop_set")
+async def drop_packets(venue: Venue, feed: str, body: PacketChoice) -> FaultList:
+    """Leave some of a feed's packets off the wire. They can still be retransmitted."""
+    return await _set_feed_fault(venue, feed, "drop", body)
+
+
+@routes.post("/v1/faults/feeds/{feed}/reorder", "fault_packet_reorder_set")
+async def reorder_packets(venue: Venue, feed: str, body: PacketChoice) -> FaultList:
+    """Send some of a feed's packets behind the one that follows."""
+    return await _set_feed_fault(venue, feed, "reorder", body)
+
+
+async def _set_feed_fault(venue: Venue, feed: str, kind: Kind, body: PacketChoice) -> FaultList:
+    _require_enabled(venue)
+    if feed not in CHANNEL_NAMES:
+        raise UnknownNameError(f"there is no feed {feed!r}; choose {', '.join(CHANNEL_NAMES)}")
+    channel = CHANNEL_NAMES.index(feed)
+    if venue.pump.senders[channel] is None:
+        raise ApiError(HTTPStatus.CONFLICT, f"the feed {feed} is switched off")
+    if body.line == "b" and venue.pump.senders_b[channel] is None:
+        raise ApiError(HTTPStatus.CONFLICT, f"the feed {feed} has no destination_b")
+    count = 1 if body.count is None and body.percent is None else body.count
+    percent = 100.0 if body.percent is None else body.percent
+    await venue.pump.sent()  # What earlier input caused is not among the next packets.
+    for line in ("a", "b") if body.line == "both" else (body.line,):
+        venue.feed_faults.set(channel, line, kind, Chooser(count, percent, body.seed))
+    return list_faults(venue)
+
+
+def _require_enabled(venue: Venue) -> None:
+    if not venue.settings.faults.enabled:
+        message = "faults are switched off: set enabled = true under [faults], and restart"
+        raise ApiError(HTTPStatus.FORBIDDEN, message)
+
+
+def _outbox(venue: Venue, session: str) -> Outbox:
+    _require_enabled(venue)
+    if (outbox := venue.session_named(session).outbox) is None:
+        raise ApiError(HTTPStatus.CONFLICT, f"session {session} is not logged on")
+    return outbox
+
+
+async def _wire(venue: Venue, session: str) -> FaultyTransport:
+    await venue.pump.sent()  # What earlier input caused is not among the next messages.
+    outbox = _outbox(venue, session)
+    if isinstance(outbox.transport, FaultyTransport):
+        return outbox.transport
+    return FaultyTransport(outbox, asyncio.get_running_loop().call_later)
+
+
+def _faulty_wires(venue: Venue) -> Iterator[tuple[str, FaultyTransport]]:
+    for name, session in venue.core.gateway.sessions.items():
+        if session.outbox is not None and isinstance(session.outbox.transport, FaultyTransport):
+            yield name, session.outbox.transport

@@ -1,0 +1,18 @@
+"""A clean market, for test suites."""
+
+from http import HTTPStatus
+
+from strikebook.admin.bodies import ApiError
+from strikebook.admin.route import Routes
+from strikebook.admin.venue import Done, Venue
+
+routes = Routes()
+
+
+@routes.post("/v1/reset", "market_reset", replaces_venue=True)
+async def reset_market(venue: Venue) -> Done:
+    """Log every client out, erase the data folder, and start afresh on the same ports."""
+    if not (venue.settings.admin.allow_reset or venue.settings.faults.allow_reset):
+        message = "a reset erases the journal: to allow it, set allow_reset = true under [admin]"
+        raise ApiError(HTTPStatus.FORBIDDEN, message)
+    return Done((await venue.reset()).stamped_time())

@@ -1,0 +1,84 @@
+"""A session's recent FIX messages, for people to read."""
+
+from typing import Annotated, Literal
+
+from msgspec import Meta, Struct
+
+from engine.prices import MILLISECOND
+from gateway.dictionary.dialect import dialect
+from gateway.dictionary.model import Dictionary
+from gateway.session.traffic import KEPT, Traffic
+from strikebook import calendar
+from strikebook.admin.queries import Limit
+from strikebook.admin.route import Routes
+from strikebook.admin.venue import Venue
+
+routes = Routes()
+
+
+class FixField(Struct):
+    """`name` and `meaning` are the dictionary's words for the tag and the value, or empty."""
+
+    tag: int
+    name: str
+    value: str
+    meaning: str
+
+
+class FixMessage(Struct):
+    """`time` is the wall clock's, and `text` has `|` for each separator."""
+
+    id: int
+    time: str
+    direction: Literal["in", "out"]
+    type: str
+    name: str
+    text: str
+    fields: list[FixField]
+
+
+class FixLog(Struct):
+    session: str
+    last_id: int
+    messages: list[FixMessage]
+
+
+@routes.get("/v1/sessions/{session}/log")
+def show_fix_log(
+    venue: Venue, session: str, *, after: Annotated[int, Meta(ge=0)] = 0, limit: Limit = 100
+) -> FixLog:
+    """Show a session's latest messages both ways, oldest first, with secrets masked."""
+    traffic = venue.session_named(session).traffic
+    dictionary, last = dialect(venue.core.admitted[session].fix), traffic.count
+    # An id from before a restart or a reset may be ahead of ours.
+    first = max(after if after <= last else 0, last - min(limit, KEPT)) + 1
+    messages = [_message(traffic, number, dictionary) for number in range(first, last + 1)]
+    return FixLog(session, last, messages)
+
+
+def _message(traffic: Traffic, number: int, dictionary: Dictionary) -> FixMessage:
+    wall_ms, inbound, frame = traffic.read(number)
+    text = frame.decode("latin-1")
+    pairs = (field.partition("=") for field in text.split("\x01"))
+    fields = [
+        _field(int(tag), value, dictionary)
+        for tag, _, value in pairs
+        if tag.isdecimal() and len(tag) < 10
+    ]
+    msg_type = next((field.value for field in fields if field.tag == 35), "")
+    known = dictionary.messages.get(msg_type)
+    return FixMessage(
+        number,
+        calendar.to_eastern(wall_ms * MILLISECOND).isoformat(timespec="milliseconds"),
+        "in" if inbound else "out",
+        msg_type,
+        known.name if known else "",
+        text.replace("\x01", "|"),
+        fields,
+    )
+
+
+def _field(tag: int, value: str, dictionary: Dictionary) -> FixField:
+    if (known := dictionary.fields.get(tag)) is None:
+        return FixField(tag, "", value, "")
+    return FixField(tag, known.name, value, known.values.get(value, ""))

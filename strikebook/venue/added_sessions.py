@@ -1,0 +1,70 @@
+"""What the journal must not hold of the sessions that an operator adds: their password hashes."""
+
+import os
+from collections.abc import Container
+from pathlib import Path
+
+import msgspec
+from msgspec import Struct
+
+from config import SessionSettings
+from strikebook.errors import UserError
+from strikebook.journal import folder
+from strikebook.journal.syncing import sync_path
+
+
+class AddedSession(Struct, frozen=True):
+    """Data folders keep these for ever: never rename a field, and give a new one a default."""
+
+    comp_id: str
+    password_hash: str
+    throttle: int = 0
+    reject_unknown_tags: bool = False
+
+    def settings(self) -> SessionSettings:
+        return SessionSettings(password="", **msgspec.structs.asdict(self))
+
+
+class AddedSessions:
+    """A session is stored here before it is journaled, so a crash leaves none without a password.
+
+    The constructor and `add` raise UserError.
+    """
+
+    def __init__(self, data_dir: Path, journaled: Container[str], named: Container[str]) -> None:
+        """Forget those that never reached the journal, and those that the settings now name."""
+        self._path = data_dir / folder.SESSIONS
+        stored = self._read()
+        self.sessions = [
+            each for each in stored if each.comp_id in journaled and each.comp_id not in named
+        ]
+        if self.sessions != stored:
+            self._write(self.sessions)
+
+    def add(self, session: AddedSession) -> None:
+        self._write([*self.sessions, session])
+        self.sessions.append(session)
+
+    def _read(self) -> list[AddedSession]:
+        try:
+            return msgspec.json.decode(self._path.read_bytes(), type=list[AddedSession])
+        except FileNotFoundError:
+            return []
+        except OSError as error:
+            raise UserError(f"cannot read {self._path}: {error.strerror}") from error
+        except msgspec.DecodeError as error:
+            raise UserError(
+                f"{self._path} is damaged ({error}): remove it, and add its sessions again"
+            ) from error
+
+    def _write(self, sessions: list[AddedSession]) -> None:
+        draft = self._path.with_name(folder.SESSIONS_DRAFT)
+        try:
+            fd = os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600)
+            with os.fdopen(fd, "wb") as file:
+                file.write(msgspec.json.encode(sessions))
+            sync_path(draft)
+            draft.replace(self._path)
+            sync_path(self._path.parent)
+        except OSError as error:
+            raise UserError(f"cannot write {self._path}: {error.strerror}") from error

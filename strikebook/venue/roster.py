@@ -1,0 +1,56 @@
+"""Who may log on: the sessions of the settings, and those that an operator has added."""
+
+from config import SessionSettings, Settings
+from config.schema import SHIPPED_SECRET
+from engine.commands import CommandError
+from strikebook.errors import UserError
+from strikebook.venue import listeners, reconcile
+from strikebook.venue.added_sessions import AddedSession, AddedSessions
+from strikebook.venue.authenticator import Passwords
+from strikebook.venue.pump import Pump, StoppedError
+
+
+class Roster:
+    """Make it before the settings are applied, and call `admit_all` before the gateway listens."""
+
+    def __init__(self, settings: Settings, pump: Pump, passwords: Passwords) -> None:
+        self._listen = settings.gateway.listen
+        self._pump = pump
+        self._passwords = passwords
+        self._named = {session.comp_id: session for session in settings.sessions}
+        self._added = AddedSessions(settings.venue.data_dir, pump.core.admitted, self._named)
+
+    def __contains__(self, comp_id: str) -> bool:
+        return comp_id in self._passwords
+
+    def admit_all(self) -> None:
+        for session in self._named.values():
+            listeners.configure_session(self._pump.core.gateway, session)
+        for added in self._added.sessions:
+            if not self._listen.is_loopback and added.settings().accepts(SHIPPED_SECRET.encode()):
+                raise UserError(
+                    f"the session {added.comp_id} was added with the shipped password: give it "
+                    f"another under [[sessions]] before listening on {self._listen}"
+                )
+            self._admit(added)
+
+    def add(self, session: SessionSettings, password_hash: str) -> None:
+        """Add a session, or take back one that has left the settings. May raise CommandError."""
+        if self._pump.stopped:
+            raise StoppedError("the exchange has stopped")
+        admission = reconcile.admission(session)
+        known = self._pump.core.admitted.get(session.comp_id)
+        if known is not None and known.firm != admission.firm:
+            raise CommandError(f"session {known.comp_id} belongs to the firm {known.firm}")
+        added = AddedSession(
+            session.comp_id, password_hash, session.throttle, session.reject_unknown_tags
+        )
+        self._added.add(added)
+        self._pump.stamp()
+        self._pump.core.apply(admission)
+        self._pump.flush()
+        self._admit(added)
+
+    def _admit(self, added: AddedSession) -> None:
+        self._passwords.add(added.settings())
+        listeners.configure_session(self._pump.core.gateway, added.settings())

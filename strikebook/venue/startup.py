@@ -1,0 +1,84 @@
+"""The steps from a data folder and the settings to a core that is ready to trade."""
+
+from collections.abc import Callable
+from time import time_ns
+from typing import Final
+
+import structlog
+
+from config import Settings
+from engine.commands import CommandError
+from engine.prices import SECOND
+from gateway.orders.counters import Counters
+from strikebook import calendar
+from strikebook.clock import Clock
+from strikebook.errors import UserError
+from strikebook.journal.interface import Journal
+from strikebook.venue import reconcile
+from strikebook.venue.core import Core
+from strikebook.venue.pump import Pump
+from strikebook.venue.recovery import Recovery, recover
+
+# A wall clock this little behind the journal has been corrected; the venue's clock waits for it.
+_WALL_CLOCK_SLACK_NS: Final = 60 * SECOND
+log = structlog.get_logger()
+
+
+def recover_core(
+    settings: Settings, journal: Journal, new_core: Callable[[str], Core]
+) -> tuple[Core, Recovery]:
+    venue = settings.venue
+    recovery = recover(journal, new_core)
+    if (core := recovery.core) is None:
+        core = new_core(venue.comp_id)
+    elif core.comp_id != venue.comp_id:
+        raise UserError(
+            f"the data folder {venue.data_dir} belongs to the exchange {core.comp_id}, not "
+            f"{venue.comp_id}: restore venue.comp_id or choose another venue.data_dir"
+        )
+    else:
+        log.info("recovered", snapshot=recovery.snapshot, records=recovery.records)
+    for number in recovery.damaged:
+        journal.discard_snapshot(number)
+    core.reports.counters = Counters()  # What replay counted is no total of anything.
+    for store, channel in zip(core.packet_stores, core.publisher.every_channel, strict=False):
+        if store is not None:
+            store.resume_at(channel.sequence)
+    return core, recovery
+
+
+def start_clock(settings: Settings, core: Core) -> Clock:
+    """Start the clock where the settings say, but never before the journal's last time."""
+    mode, start = settings.clock.mode, settings.clock.start
+    wall_ns, resume_ns = time_ns(), core.venue_ns
+    if mode == "wall" and resume_ns > wall_ns + _WALL_CLOCK_SLACK_NS:
+        raise UserError(
+            f"the journal in {settings.venue.data_dir} has reached "
+            f"{calendar.to_eastern(resume_ns).isoformat()}, ahead of the wall clock: "
+            'set clock.mode to "shifted" or choose another venue.data_dir'
+        )
+    if mode == "shifted" and resume_ns:
+        resume_ns += max(wall_ns - core.wall_ns, 0)  # Idle time is in no record.
+    if mode == "wall":
+        start_ns = wall_ns
+    else:
+        start_ns = (resume_ns or wall_ns) if start is None else calendar.to_ns(start)
+    if not calendar.EARLIEST_NS <= start_ns < calendar.LATEST_NS:
+        raise UserError("clock.start must be in the years 2000 to 2099")
+    return Clock(mode, max(start_ns, resume_ns), wall_ns)
+
+
+def apply_settings(settings: Settings, pump: Pump) -> None:
+    core = pump.core
+    if core.venue_ns == 0:
+        core.found(time_ns(), pump.clock.read(time_ns()))
+    else:
+        core.end_lost_connections(time_ns())  # Before any timer can trade their orders.
+        pump.stamp()
+    try:
+        for change in reconcile.changes(core, settings):
+            core.apply(change)
+    except CommandError as error:
+        raise UserError(f"cannot apply the settings: {error}") from error
+    pump.stamp()
+    pump.flush()
