@@ -15,4 +15,6 @@ def test_the_invariants_hold_after_every_step(seed):
 @pytest.mark.long
 @pytest.mark.parametrize("seed", range(100, 400))
 def test_the_invariants_hold_over_long_walks(seed):
-    assert walk(seed, 2000)["price_time"] > 0
+    seen = walk(seed, 2000)
+
+    assert seen["price_time"] + seen["customer_priority"] > 0  # American has no price-time.
