@@ -63,7 +63,13 @@ def demo(
         typer.Option(metavar="FOLDER", help="Keep the settings and journal in this new folder."),
     ] = None,
 ) -> None:
-    """Run a live market with simulated participants, from just before the open."""
+    """Run a live market with simulated participants, from just before the open.
+
+    \b
+    strikebook demo
+    strikebook demo --seed 7 --duration 60 --data-dir kept
+    strikebook demo --fix-port 0 --admin-port 0 --opra 127.0.0.1:0 --imbalance 127.0.0.1:0
+    """
     with contextlib.suppress(KeyboardInterrupt):  # Until the demo handles the signal itself.
         import uvloop
 

@@ -102,6 +102,7 @@ Strikebook demo: {series} series in {roots}, {LEAD_IN_S} seconds before the open
   FIX port     {endpoints.fix}, TargetCompID {settings.venue.comp_id}
   Sessions     {sessions}
   Password     {FREE_SESSIONS[0].password}
+  Console      http://{endpoints.admin}/console/#token={endpoints.token}
   Admin API    http://{endpoints.admin}
   Admin token  {endpoints.token}
   Feeds        OPRA {endpoints.opra}, imbalances {endpoints.imbalance}, complex {endpoints.complex}

@@ -1,0 +1,177 @@
+"""What the console needs beyond the other routes: its order ticket, and pending auctions."""
+
+import itertools
+from typing import Annotated, Final, Literal
+
+from msgspec import Meta, Struct
+
+from engine.auction.information import imbalance_information
+from engine.auction.match_price import Interest
+from engine.book.order import MARKET, Order
+from engine.prices import BUY, SELL, format_price
+from strikebook import calendar
+from strikebook.admin.bodies import Body, Price, Size, price
+from strikebook.admin.route import Routes
+from strikebook.admin.venue import Venue
+from strikebook.client import reports, requests
+from strikebook.client.wire import Field, Received
+from strikebook.console import ticket
+from strikebook.console.auction import AuctionWait, Curve, curve, waits
+
+_MOST_WORKING: Final = 100
+_MOST_REPORTS: Final = 12
+_Text = Annotated[str, Meta(pattern=r"^[ -~]+$(?!\n)", max_length=64)]  # Printable ASCII.
+routes = Routes()
+
+
+class TicketOrder(Body):
+    """With no price it is a Market Order, and with a stop price a Stop or Stop Limit Order."""
+
+    series: _Text
+    side: Literal["buy", "sell"]
+    quantity: Size
+    price: Price = None
+    stop_price: Price = None
+    time_in_force: Literal["day", "gtc", "opening", "ioc", "fok", "gtx"] = "day"
+    capacity: Literal["customer", "professional-customer", "firm", "broker"] = "customer"
+    client_id: _Text | None = None
+
+
+class TicketCancel(Body):
+    client_id: _Text
+
+
+class TicketReport(Struct):
+    client_id: str
+    refused: bool
+    text: str
+
+
+class TicketAnswer(Struct):
+    session: str
+    client_id: str
+    reports: list[TicketReport]
+
+
+class TicketWorking(Struct):
+    client_id: str
+    series: str
+    side: str
+    leaves: int
+    price: str | None
+
+
+class TicketState(Struct):
+    session: str
+    working_total: int
+    working: list[TicketWorking]
+    reports: list[TicketReport]
+
+
+class PendingAuction(Struct):
+    reopening: bool
+    waiting_for: list[AuctionWait]
+    lower_collar: str | None
+    upper_collar: str | None
+    indicative_price: str | None
+    matched_volume: int
+    imbalance: int
+    imbalance_side: str | None
+    market_imbalance: int
+    demand: Curve
+    supply: Curve
+
+
+class AuctionOutlook(Struct):
+    series: str
+    state: str
+    auction: PendingAuction | None
+
+
+@routes.post("/v1/orders", "ticket_order_sent")
+def send_order(venue: Venue, body: TicketOrder) -> TicketAnswer:
+    """Send an order from the console's own FIX session, and show its first reports."""
+    limit = None if body.price is None else price("price", body.price)
+    side = BUY if body.side == "buy" else SELL
+    fields = dict(requests.order("", body.series, side, body.quantity, limit, body.time_in_force))
+    fields[204] = requests.CAPACITIES[body.capacity]
+    if body.stop_price is not None:
+        fields[40] = 3 if limit is None else 4
+        fields[99] = format_price(price("stop_price", body.stop_price))
+    return _send(venue, "D", body.client_id, [each for each in fields.items() if each[0] != 11])
+
+
+@routes.post("/v1/orders/cancel", "ticket_cancel_sent")
+def cancel_order(venue: Venue, body: TicketCancel) -> TicketAnswer:
+    """Cancel an order of the console's own FIX session."""
+    return _send(venue, "F", None, [(41, body.client_id)])
+
+
+@routes.get("/v1/ticket")
+def show_ticket(venue: Venue) -> TicketState:
+    """Show the working orders and latest reports of the console's session, newest first."""
+    session = venue.core.gateway.sessions.get(ticket.SESSION)
+    if session is None:
+        return TicketState(ticket.SESSION, 0, [], [])
+    orders = venue.market.ports[ticket.SESSION].orders
+    working = [
+        _working(each) for each in itertools.islice(reversed(orders.values()), _MOST_WORKING)
+    ]
+    latest = ticket.reports(session, max(session.next_out - _MOST_REPORTS, 1))
+    return TicketState(ticket.SESSION, len(orders), working, list(map(_report, reversed(latest))))
+
+
+@routes.get("/v1/series/{series}/auction")
+def show_auction(venue: Venue, series: str) -> AuctionOutlook:
+    """Show a pending auction's supply and demand, and what it is waiting for."""
+    found = venue.market.series_named(series)
+    if found.auction is None:
+        return AuctionOutlook(found.symbol, found.state(), None)
+    shown = imbalance_information(found, venue.market.now)
+    centre = shown.match_price or shown.lower_collar
+    auction = PendingAuction(
+        reopening=shown.reopening,
+        waiting_for=list(waits(venue.market, found, shown)),
+        lower_collar=_price(shown.lower_collar),
+        upper_collar=_price(shown.upper_collar),
+        indicative_price=_price(shown.match_price),
+        matched_volume=shown.matched_volume,
+        imbalance=shown.total_imbalance,
+        imbalance_side={BUY: "buy", SELL: "sell"}.get(shown.side),
+        market_imbalance=shown.market_imbalance,
+        demand=curve(Interest(found.bids, False), centre),
+        supply=curve(Interest(found.offers, False), centre),
+    )
+    return AuctionOutlook(found.symbol, found.state(), auction)
+
+
+def _send(venue: Venue, kind: str, client_id: str | None, fields: list[Field]) -> TicketAnswer:
+    venue.pump.stamp()
+    try:
+        session = ticket.ticket_session(venue.core)
+        # The date keeps a new day's numbers clear of the GTC orders of earlier days.
+        name = client_id or f"{calendar.to_eastern(venue.core.venue_ns):%y%m%d}-{session.next_in}"
+        caused = ticket.send(venue.core, session, kind, [(11, name), *fields])
+    finally:
+        venue.pump.flush()
+    return TicketAnswer(ticket.SESSION, name, [_report(each) for each in caused])
+
+
+def _report(message: Received) -> TicketReport:
+    event, _, detail = reports.describe(message).partition("  ")
+    text = f"{event}: {detail.strip()}"
+    return TicketReport(message[41] or message[11], reports.is_refusal(message), text)
+
+
+def _working(order: Order) -> TicketWorking:
+    return TicketWorking(
+        order.client_id.decode("latin-1"),
+        order.series.symbol,
+        "buy" if order.side == BUY else "sell",
+        order.leaves,
+        None if order.flags & MARKET else format_price(order.limit),
+    )
+
+
+def _price(units: int) -> str | None:
+    return format_price(units) if units else None

@@ -1,0 +1,49 @@
+"""The ticket's FIX session. It has no socket, but its messages take a client's path."""
+
+from typing import Final
+
+from engine.book.order import Capacity
+from engine.commands import CommandError
+from gateway.codec.message import Message
+from gateway.codec.writers import frame
+from gateway.session.session import Session
+from strikebook.client.wire import Field, Received
+from strikebook.venue.core import Core
+from strikebook.venue.records import AdmitSession
+
+SESSION: Final = "CONSOLE"
+_ADMISSION: Final = AdmitSession(SESSION, SESSION, "4.4", Capacity.CUSTOMER.value, False, False)
+
+
+def ticket_session(core: Core) -> Session:
+    """Return the session, admitting it at its first use. With no password, nobody can log on."""
+    if any(session.comp_id == SESSION for session in core.noted_settings.sessions):
+        raise CommandError(f"the ticket needs the name {SESSION}, which a session's settings use")
+    if SESSION not in core.admitted:
+        core.apply(_ADMISSION)
+    core.record_time()  # A new day restarts the sequence numbers.
+    session = core.gateway.sessions[SESSION]
+    session.socketless = True
+    return session
+
+
+def send(core: Core, session: Session, kind: str, fields: list[Field]) -> list[Received]:
+    """Validate, journal and carry out one message. Return the reports that it caused."""
+    header: list[Field] = [(35, kind), (34, session.next_in), (49, SESSION)]
+    header += [(52, session.context.sending_time().decode()), (56, core.comp_id)]
+    body = "".join(f"{tag}={value}\x01" for tag, value in header + fields)
+    message = Message()
+    message.load(frame(session.begin_string, body.encode()))
+    fault = session.validator.check(message, True)
+    if fault is not None:
+        raise CommandError(str(fault))
+    first = session.next_out
+    session.traffic.add(session.context.wall_ms, message.raw, True)
+    core.gateway.replay(session, message.raw)
+    return reports(session, first)
+
+
+def reports(session: Session, first: int) -> list[Received]:
+    """Return what the session has been sent, from a sequence number on."""
+    count = session.next_out - first
+    return [Received(sent) for sent in session.store.read(first, session.next_out, count)]
