@@ -23,14 +23,19 @@ if TYPE_CHECKING:
     )
     from feeds.subscribe.sources import SubscriberError
     from strikebook.subscriber import Feed, Subscriber
+    from strikebook.testing.errors import AdminError, LaunchError
+    from strikebook.testing.launcher import LocalExchange
 
 __all__ = [
+    "AdminError",
     "BadPacket",
     "Book",
     "Event",
     "Feed",
     "Gap",
+    "LaunchError",
     "Level",
+    "LocalExchange",
     "Message",
     "Order",
     "OrderUpdate",
@@ -46,7 +51,13 @@ __all__ = [
 
 __version__ = "0.1.0"
 
-_HOMES = ("feeds.subscribe.events", "feeds.subscribe.books", "strikebook.subscriber")
+# The launcher is first: it must load in a project that has a `config` or `feeds` of its own.
+_HOMES = (
+    "strikebook.testing.launcher",
+    "feeds.subscribe.events",
+    "feeds.subscribe.books",
+    "strikebook.subscriber",
+)
 
 
 def is_compiled() -> bool:
@@ -57,7 +68,7 @@ def is_compiled() -> bool:
 
 
 def __getattr__(name: str) -> object:
-    """Load the subscriber library on first use, so that every command starts quickly."""
+    """Load the libraries on first use, so that every command starts quickly."""
     if name in __all__:
         for home in _HOMES:
             if hasattr(module := import_module(home), name):

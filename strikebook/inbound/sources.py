@@ -16,7 +16,6 @@ from config.inbound import AwaySettings
 from engine.commands import Command
 from engine.market import Market
 from feeds.inbound.abbo import Consolidator
-from feeds.transport.capture import CaptureError, read_capture
 from feeds.wire import opra
 from feeds.wire.layout import WireError
 from strikebook import calendar
@@ -115,6 +114,8 @@ def checked_block(datagram: bytes) -> opra.Block:
 
 def opra_datagrams(path: Path) -> Iterator[tuple[int, bytes]]:
     """Yield each OPRA block of a capture with its frame number, or raise SettingsError."""
+    from feeds.transport.capture import CaptureError, read_capture  # dpkt is slow to import.
+
     found = False
     try:
         for frame, datagram in read_capture(path):

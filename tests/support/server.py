@@ -1,13 +1,13 @@
 """A real `strikebook serve` in a child process, on free ports, with its admin API at hand."""
 
-import http.client
 import json
 import signal
-import socket
 import subprocess
 import sys
 import threading
 from urllib.parse import quote
+
+from strikebook.testing.wire import drain, feed_socket, http_request
 
 SERIES = "XYZ270115C00050000"
 PUT = "XYZ270115P00050000"
@@ -47,7 +47,7 @@ class Server:
     ):
         self.config = folder / "strikebook.toml"
         self.data_dir = folder / "data"
-        self.feeds = {} if destinations else {"opra": _subscriber(), "imbalance": _subscriber()}
+        self.feeds = {} if destinations else {"opra": feed_socket(), "imbalance": feed_socket()}
         destinations = destinations or {
             name: f"127.0.0.1:{udp.getsockname()[1]}" for name, udp in self.feeds.items()
         }
@@ -106,17 +106,7 @@ class Server:
 
     def request(self, method, path, body=None, token=TOKEN):
         """Return the status and the answer, parsed if it is JSON. Bytes are sent as they are."""
-        connection = http.client.HTTPConnection("127.0.0.1", self.admin_port, timeout=30)
-        try:
-            data = body if body is None or isinstance(body, bytes) else json.dumps(body)
-            headers = {"Authorization": f"Bearer {token}"} if token else {}
-            connection.request(method, quote(path), data, headers)
-            response = connection.getresponse()
-            text = response.read().decode()
-        finally:
-            connection.close()
-        is_json = "json" in response.getheader("Content-Type", "")
-        return response.status, json.loads(text) if is_json else text
+        return http_request(self.admin_port, method, quote(path), body, token)
 
     def get(self, path):
         status, answer = self.request("GET", path)
@@ -152,20 +142,7 @@ class Server:
 
     def datagrams(self, feed):
         """Return what has arrived on "opra" or "imbalance" since the last call."""
-        received = []
-        try:
-            while True:
-                received.append(self.feeds[feed].recv(65536))
-        except BlockingIOError:
-            return received
-
-
-def _subscriber():
-    udp = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
-    udp.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 4 << 20)
-    udp.bind(("127.0.0.1", 0))
-    udp.setblocking(False)
-    return udp
+        return drain(self.feeds[feed])
 
 
 def _settings(clock, durability, classes, sessions, destinations):

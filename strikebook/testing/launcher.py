@@ -1,0 +1,205 @@
+"""A real exchange for a test suite: free ports, a manual clock, and feeds that stay local."""
+
+import os
+import secrets
+import socket
+import tempfile
+from collections.abc import Iterable, Mapping
+from contextlib import ExitStack
+from copy import deepcopy
+from datetime import datetime, time
+from decimal import Decimal
+from pathlib import Path
+from typing import Any, Final, Self
+from urllib.parse import quote, urlencode
+
+from strikebook.testing import settings as tables
+from strikebook.testing.child import Child
+from strikebook.testing.errors import AdminError, LaunchError
+from strikebook.testing.wire import HOST, drain, feed_socket, http_request
+
+_Price = str | Decimal | None
+
+_OPEN: Final = time(9, 30)
+# By default these end the Rotational Quote's wait, each MMQ Timer and the initial period.
+_OPENING_WAITS_MS: Final = (2, 30_000, 30_000, 30_000)
+
+
+class LocalExchange:
+    """Use as `with LocalExchange() as exchange`. Each call returns once its outputs are sent.
+
+    `sessions` maps CompIDs to FIX versions; MM1 and MM2 are Market Makers in every class.
+    `settings` is TOML text, laid over the launcher's own. With `folder`, the settings file, the
+    journal and the log are kept there, and another start carries on from them.
+    """
+
+    host = HOST
+    password = tables.PASSWORD
+    fix_port: int
+    admin_port: int
+    requests_port: int | None
+    settings_file: Path
+
+    def __init__(
+        self,
+        *,
+        series: str | Iterable[str] = tables.SERIES,
+        rules: str = "arca-pillar",
+        sessions: Mapping[str, str] = tables.SESSIONS,
+        settings: str = "",
+        folder: str | os.PathLike[str] | None = None,
+    ) -> None:
+        symbols = [series] if isinstance(series, str) else list(series)
+        usual = tables.usual_tables(symbols, rules, sessions, secrets.token_hex(12))
+        self._tables = tables.overlaid(usual, settings)
+        self.comp_id: str = self._tables["venue"]["comp_id"]
+        self.token: str = self._tables["admin"]["token"]
+        self._folder = folder
+        self._resources = ExitStack()
+        self._sockets: dict[str, socket.socket] = {}
+        self._child: Child | None = None
+
+    def __enter__(self) -> Self:
+        return self.start()
+
+    def __exit__(self, *_exception: object) -> None:
+        self.stop()
+
+    def start(self) -> Self:
+        """Return once the exchange takes orders, or raise LaunchError with the cause."""
+        if self._child is not None:
+            raise LaunchError("the exchange has already been started")
+        try:
+            self._child = Child(self._write_settings())
+            self._resources.callback(self._child.stop)
+            ready = self._child.wait_until_ready()
+        except BaseException:
+            self.stop()
+            raise
+        self.fix_port, self.admin_port = ready["fix_port"], ready["admin_port"]
+        self.requests_port = ready.get("requests_port")
+        return self
+
+    def stop(self) -> None:
+        """Log every client out and end the process. Stopping twice does no harm."""
+        self._child = None
+        self._resources.close()
+        self._sockets.clear()
+
+    def log(self) -> str:
+        """Return the exchange's log so far."""
+        return self._running().log()
+
+    def datagrams(self, feed: str = "opra") -> list[bytes]:
+        """Return what a feed has sent since the last call."""
+        if feed not in self._sockets:
+            raise LaunchError(f"the launcher receives {sorted(self._sockets)}, not {feed!r}")
+        return drain(self._sockets[feed])
+
+    def get(self, path: str, /, **query: object) -> Any:
+        """Call any GET route, such as `/v1/sessions`. A refusal raises AdminError."""
+        return self._request("GET", f"{path}?{urlencode(query)}" if query else path, None)
+
+    def post(self, path: str, /, **body: object) -> Any:
+        """Call any POST route, with the keywords as its JSON body."""
+        return self._request("POST", path, body)
+
+    def reset(self) -> None:
+        """Return to a clean market at the starting time, on the same ports."""
+        for udp in self._sockets.values():
+            drain(udp)
+        self.post("/v1/reset")
+
+    def now(self) -> datetime:
+        """Return the venue's time, in New York."""
+        return datetime.fromisoformat(self.get("/v1/clock")["time"])
+
+    def advance(self, milliseconds: int) -> None:
+        """Move the clock on, firing each timer at its own time."""
+        self.post("/v1/clock", advance_ms=milliseconds)
+
+    def move_to(self, when: str | time | datetime) -> None:
+        """Move the clock on to a time of the venue's day, or to a date and time with a zone."""
+        if isinstance(when, str):
+            when = (datetime if when[4:5] == "-" else time).fromisoformat(when)
+        if isinstance(when, time):
+            now = self.now()
+            when = datetime.combine(now.date(), when, when.tzinfo or now.tzinfo)
+        self.post("/v1/clock", to=when.isoformat())
+
+    def series(self, symbol: str) -> dict[str, Any]:
+        """Return a series' `state` and its published quote."""
+        return dict(self.get(f"/v1/series/{symbol}"))
+
+    def away_quote(self, series: str, bid: _Price, offer: _Price, size: int = 50) -> None:
+        """Set the other exchanges' best bid and offer. None is a missing side."""
+        sizes = {"bid_size": size if bid else 0, "offer_size": size if offer else 0}
+        self.post(f"/v1/away/{series}", bid=bid, offer=offer, **sizes)
+
+    def underlying_quote(self, symbol: str, bid: _Price, offer: _Price) -> None:
+        self.post(f"/v1/underlyings/{quote(symbol, safe='')}/quote", bid=bid, offer=offer)
+
+    def underlying_trade(self, symbol: str, price: str | Decimal, size: int = 100) -> None:
+        self.post(f"/v1/underlyings/{quote(symbol, safe='')}/trade", price=price, size=size)
+
+    def trigger(self, underlying: str, price: str | Decimal = "50.00") -> None:
+        """Give the Auction Trigger: the underlying's quote, and a trade within it."""
+        self.underlying_quote(underlying, price, Decimal(str(price)) + Decimal("0.01"))
+        self.underlying_trade(underlying, price)
+
+    def open(
+        self, away: Mapping[str, tuple[_Price, _Price]], underlying_price: str | Decimal = "50.00"
+    ) -> None:
+        """Open these series, each with its away bid and offer, moving the clock as far as needed.
+
+        Raise LaunchError if one is still waiting when every usual timer has ended.
+        """
+        if self.now().time() < _OPEN:
+            self.move_to(_OPEN)
+        for symbol, (bid, offer) in away.items():
+            self.away_quote(symbol, bid, offer)
+        underlyings = {each["root"]: each.get("underlying") for each in self._tables["classes"]}
+        for root in dict.fromkeys(map(tables.root_of, away)):
+            self.trigger(underlyings.get(root) or root, underlying_price)
+        waiting = list(away)
+        for milliseconds in _OPENING_WAITS_MS:
+            self.advance(milliseconds)
+            waiting = [each for each in waiting if self.series(each)["state"] != "continuous"]
+            if not waiting:
+                return
+        raise LaunchError(f"{waiting[0]} did not open: {self.series(waiting[0])}")
+
+    def _write_settings(self) -> Path:
+        folder = self._folder
+        if folder is None:
+            temporary = tempfile.TemporaryDirectory(prefix="strikebook-")
+            folder = self._resources.enter_context(temporary)
+        Path(folder).mkdir(parents=True, exist_ok=True)
+        feeds = deepcopy(self._tables["feeds"])
+        tables.place_feeds(feeds, self._new_socket)
+        # Not strikebook.toml, which in a folder of the user's may be their own.
+        self.settings_file = Path(folder, "launched.toml").absolute()
+        self.settings_file.touch(0o600)
+        self.settings_file.write_text(tables.to_toml(self._tables | {"feeds": feeds}), "utf-8")
+        return self.settings_file
+
+    def _new_socket(self, feed: str) -> str:
+        udp = self._sockets[feed] = self._resources.enter_context(feed_socket())
+        return f"{HOST}:{udp.getsockname()[1]}"
+
+    def _running(self) -> Child:
+        if self._child is None:
+            raise LaunchError("the exchange is not running: use `with`, or call start()")
+        return self._child
+
+    def _request(self, method: str, path: str, body: object) -> Any:
+        child, target = self._running(), quote(path, safe="/?&=%+:,")
+        try:
+            status, answer = http_request(self.admin_port, method, target, body, self.token)
+        except OSError as error:
+            last_words = child.log().strip().rpartition("\n")[2]
+            raise LaunchError(f"{method} {path}: {error}; the log ends {last_words}") from error
+        if status >= 400:
+            cause = answer.get("error") if isinstance(answer, dict) else answer
+            raise AdminError(f"{method} {path}: {cause}", status)
+        return answer

@@ -1,0 +1,96 @@
+"""The launcher's settings file: its own choices, overlaid with the user's."""
+
+import json
+import tomllib
+from collections.abc import Callable, Mapping
+from datetime import date
+from decimal import Decimal
+from typing import Any, Final
+
+from strikebook.testing.errors import LaunchError
+from strikebook.testing.wire import HOST
+
+Tables = dict[str, Any]
+
+SERIES: Final = ("XYZ270115C00050000", "XYZ270115P00050000")
+SESSIONS: Final = {"CLIENT1": "4.2", "CLIENT2": "4.4", "MM1": "4.2", "MM2": "4.4"}
+MARKET_MAKERS: Final = ("MM1", "MM2")
+PASSWORD: Final = "test-password"
+START: Final = "2027-01-04T09:00:00-05:00"
+_ANY_PORT: Final = f"{HOST}:0"
+_AFTER_ROOT: Final = 15  # The characters of an OSI symbol's date, kind and strike.
+
+
+def root_of(series: str) -> str:
+    return series[:-_AFTER_ROOT].rstrip()
+
+
+def usual_tables(series: list[str], rules: str, sessions: Mapping[str, str], token: str) -> Tables:
+    by_root: dict[str, list[str]] = {}
+    for symbol in series:
+        if not root_of(symbol):
+            raise LaunchError(f"{symbol!r} is not an OSI symbol such as {SERIES[0]}")
+        by_root.setdefault(root_of(symbol), []).append(symbol)
+    makers = [name for name in MARKET_MAKERS if name in sessions]
+    return {
+        "venue": {"comp_id": "STRK", "data_dir": "data", "durability": "os"},
+        "clock": {"mode": "manual", **tomllib.loads(f"start = {START}")},
+        "gateway": {"listen": _ANY_PORT},
+        "admin": {"listen": _ANY_PORT, "token": token, "allow_reset": True},
+        "feeds": {"opra": {}, "imbalance": {}},
+        "classes": [
+            {"root": root, "rules": rules, "market_makers": makers, "series": symbols}
+            for root, symbols in by_root.items()
+        ],
+        "sessions": [
+            {"comp_id": name, "fix": version, "password": PASSWORD}
+            | ({"capacity": "market-maker"} if name in makers else {})
+            for name, version in sessions.items()
+        ],
+    }
+
+
+def overlaid(tables: Tables, text: str) -> Tables:
+    """Tables merge key by key. Anything else, such as `[[classes]]`, replaces what was there."""
+    try:
+        return _merge(tables, tomllib.loads(text.removeprefix("\ufeff"), parse_float=Decimal))
+    except tomllib.TOMLDecodeError as error:
+        raise LaunchError(f"settings is not valid TOML text: {error}") from None
+
+
+def _merge(under: Tables, over: Tables) -> Tables:
+    merged = dict(under)
+    for key, value in over.items():
+        is_table = isinstance(under.get(key), dict)
+        if is_table and not isinstance(value, dict):
+            raise LaunchError(f"in settings, {key} must be a table")
+        merged[key] = _merge(under[key], value) if is_table else value
+    return merged
+
+
+def place_feeds(feeds: Tables, new_socket: Callable[[str], str]) -> None:
+    """Send what has no destination to a socket of ours: any other port may be someone's."""
+    has_requests = isinstance(feeds.get("requests"), dict)
+    if has_requests:
+        feeds["requests"].setdefault("listen", _ANY_PORT)
+    for name, table in feeds.items():
+        if name != "requests" and isinstance(table, dict) and "destination" not in table:
+            to = table["destination"] = new_socket(name)
+            if has_requests:
+                table.setdefault("retransmit_destination", to)
+                if name != "opra":
+                    table.setdefault("refresh_destination", to)
+
+
+def to_toml(tables: Tables) -> str:
+    return "".join(f"{_value(key)} = {_value(value)}\n" for key, value in tables.items())
+
+
+def _value(value: object) -> str:
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{_value(key)} = {_value(one)}" for key, one in value.items()) + "}"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_value, value)) + "]"
+    if isinstance(value, str | int):
+        return json.dumps(value, ensure_ascii=False)
+    return value.isoformat() if isinstance(value, date) else str(value)
