@@ -10,7 +10,12 @@ from strikebook.errors import UserError
 def dictionary(
     fix: Annotated[str, typer.Option(metavar="VERSION", help="4.2 or 4.4.")] = "4.2",
 ) -> None:
-    """Print the FIX dialect as a QuickFIX XML dictionary."""
+    """Print the FIX dialect as a QuickFIX XML dictionary.
+
+    \b
+    strikebook dictionary > FIX42.xml
+    strikebook dictionary --fix 4.4 > FIX44.xml
+    """
     from gateway.dictionary.dialect import VERSIONS, dialect
     from gateway.dictionary.xml_output import to_xml
 

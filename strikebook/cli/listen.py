@@ -64,7 +64,13 @@ def listen(
         bool, typer.Option("--raw", help="Print datagrams as they come: copies, disorder and all.")
     ] = False,
 ) -> None:
-    """Print the OPRA and Pillar feeds, live or from a capture file."""
+    """Print the OPRA and Pillar feeds, live or from a capture file.
+
+    \b
+    strikebook listen --table --root XYZ
+    strikebook listen --config strikebook.toml --json --count 100
+    strikebook listen --pcap morning.pcap --series XYZ270115C00050000
+    """
     import asyncio
 
     from feeds.subscribe.selection import Selection

@@ -48,6 +48,10 @@ def load(
     """Send a seeded stream of orders and cancels, and report throughput and latency.
 
     It cancels what it leaves resting. Exits with status 1 if most messages were refused.
+
+    \b
+    strikebook load --count 100000
+    strikebook load --config strikebook.toml --in-flight 1 --json
     """
     from rich.console import Console
     from rich.progress import track

@@ -33,7 +33,13 @@ def scenario(
         bool, typer.Option("--verbose", "-v", help="Tell each event, with its rule paragraph.")
     ] = False,
 ) -> None:
-    """Run text scenarios on the real core in virtual time, and check their expectations."""
+    """Run text scenarios on the real core in virtual time, and check their expectations.
+
+    \b
+    strikebook scenario --examples
+    strikebook scenario opening.scenario --verbose
+    strikebook scenario scenarios/ --mirror --strict
+    """
     from strikebook.scenario import runner
 
     places = [*(paths or []), *([runner.EXAMPLES] if examples or not paths else [])]

@@ -22,7 +22,12 @@ def init(
         Path, typer.Option("--config", "-c", metavar="FILE", help="The same, as for `serve`.")
     ] = DEFAULT_FILE,
 ) -> None:
-    """Write a commented settings file that works unchanged."""
+    """Write a commented settings file that works unchanged.
+
+    \b
+    strikebook init
+    strikebook init venues/test.toml
+    """
     path = file or path
     if path.is_dir():
         path /= DEFAULT_FILE
@@ -45,7 +50,12 @@ def check(
         bool, typer.Option("--series", help="Also print every series, as an OSI symbol.")
     ] = False,
 ) -> None:
-    """Validate a settings file and the series, inbound and TLS files that it names."""
+    """Validate a settings file and the series, inbound and TLS files that it names.
+
+    \b
+    strikebook check --config strikebook.toml
+    strikebook check --series
+    """
     from strikebook.inbound.check import check_files
     from strikebook.venue import listeners
 
@@ -66,7 +76,12 @@ def check(
 
 
 def hash_password() -> None:
-    """Print a session's password_hash, for a password that is typed or piped in."""
+    """Print a session's password_hash, for a password that is typed or piped in.
+
+    \b
+    strikebook hash-password
+    strikebook hash-password < password.txt
+    """
     if sys.stdin.isatty():
         password = typer.prompt("Password", hide_input=True, confirmation_prompt=True, err=True)
     else:
