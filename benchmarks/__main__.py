@@ -7,13 +7,14 @@ import sys
 from typing import Final
 
 import strikebook
-from benchmarks import core, end_to_end, machine, quickfix, recovery, strategies
+from benchmarks import core, end_to_end, machine, observed, quickfix, recovery, strategies
 from benchmarks.harness import InvalidRunError, Plan, UnavailableError, console, measure, report
 from strikebook.errors import UserError
 
 OVER_FIX: Final = {"throughput": end_to_end.THROUGHPUT, "round-trip": end_to_end.ROUND_TRIP}
 BENCHMARKS: Final = {
     **OVER_FIX,
+    "observed": observed.OBSERVED,
     "core": core.CORE,
     "recovery": recovery.RECOVERY,
     "strategies": strategies.STRATEGIES,
@@ -47,8 +48,11 @@ def _prepare_for_fix() -> None:
 def main() -> int:
     arguments = _arguments()
     names = arguments.names or list(BENCHMARKS)
-    if not machine.is_isolated() and OVER_FIX.keys() & names:
-        _prepare_for_fix()
+    if not machine.is_isolated():
+        if OVER_FIX.keys() & names:
+            _prepare_for_fix()
+        if "observed" in names:
+            machine.isolate()
     plan = Plan(arguments.seed, 1 if arguments.quick else 5, arguments.quick)
     build = "compiled" if strikebook.is_compiled() else "INTERPRETED"
     console.print(

@@ -23,6 +23,7 @@ from strikebook.client.flow import Step
 
 Server = Callable[[Path], contextlib.AbstractContextManager[servers.Running]]
 Summary = Callable[[Outcome, int], Figures]
+Observer = Callable[[servers.Running], contextlib.AbstractContextManager[object]]
 
 _OURS: Final = "Strikebook os"
 _SYNCED: Final = "Strikebook fsync"
@@ -34,8 +35,8 @@ _SERVERS: Final[dict[str, Server]] = {
     _SYNCED: functools.partial(servers.strikebook, durability="fsync"),
     _BARE: functools.partial(quickfix.ordermatch, bare=True),
 }
-_WARM_UP: Final = 4_000
-_CPU: Final = "CPU us a message"
+WARM_UP: Final = 4_000
+CPU: Final = "CPU us a message"
 _RATE: Final = "messages a second"
 
 
@@ -45,28 +46,37 @@ def _engines(
     quickfix.require()
     machine.require_isolation()
     flow = plan.flow()
-    warm_up, steps = list(flow.steps(plan.size(_WARM_UP))), list(flow.steps(plan.size(count)))
+    warm_up, steps = list(flow.steps(plan.size(WARM_UP))), list(flow.steps(plan.size(count)))
     return {
-        name: functools.partial(_run, name, warm_up, steps, in_flight, summary) for name in _SERVERS
+        name: functools.partial(run, name, server, warm_up, steps, in_flight, summary)
+        for name, server in _SERVERS.items()
     }
 
 
-def _run(
-    name: str, warm_up: list[Step], steps: list[Step], in_flight: int, summary: Summary
+def run(
+    name: str,
+    start: Server,
+    warm_up: list[Step],
+    steps: list[Step],
+    in_flight: int,
+    summary: Summary,
+    observer: Observer = contextlib.nullcontext,
 ) -> Figures:
     server_core, client_core = machine.two_cores()
+    quickfix.CACHE.parent.mkdir(parents=True, exist_ok=True)
     with contextlib.ExitStack() as stack:
         # Not the system's temporary folder, which may be in memory, where a sync is free.
         folder = stack.enter_context(tempfile.TemporaryDirectory(dir=quickfix.CACHE.parent))
         with machine.pinned(server_core):
-            server = stack.enter_context(_SERVERS[name](Path(folder)))
+            server = stack.enter_context(start(Path(folder)))
         stack.enter_context(machine.pinned(client_core))
         driver = stack.enter_context(Driver(server.account, SERIES, alone=True))
         driver.run(warm_up, in_flight)
         gc.disable()  # The client's pauses are not the server's latency.
         stack.callback(gc.enable)
         before = machine.cpu_ns(server.pid)
-        outcome = driver.run(steps, in_flight)
+        with observer(server):
+            outcome = driver.run(steps, in_flight)
         cpu_ns = machine.cpu_ns(server.pid) - before
     if outcome.refusals:
         raise InvalidRunError(f"{name} refused messages: {dict(outcome.refusals)}")
@@ -74,8 +84,8 @@ def _run(
     return summary(outcome, cpu_ns) | {"contracts traded": outcome.filled / 2}
 
 
-def _cost(outcome: Outcome, cpu_ns: int) -> Figures:
-    return {_CPU: cpu_ns / 1000 / outcome.messages, _RATE: outcome.rate}
+def cost(outcome: Outcome, cpu_ns: int) -> Figures:
+    return {CPU: cpu_ns / 1000 / outcome.messages, _RATE: outcome.rate}
 
 
 def _latency(outcome: Outcome, _cpu_ns: int) -> Figures:
@@ -84,11 +94,11 @@ def _latency(outcome: Outcome, _cpu_ns: int) -> Figures:
 
 THROUGHPUT: Final = Benchmark(
     "FIX in to reports and feeds out, 256 messages in flight",
-    functools.partial(_engines, count=60_000, in_flight=256, summary=_cost),
+    functools.partial(_engines, count=60_000, in_flight=256, summary=cost),
     (
-        Ratio(_CPU, _OURS, _REFERENCE, at_most=0.1),
-        Ratio(_CPU, _OURS, _BARE),
-        Ratio(_CPU, _SYNCED, _REFERENCE),
+        Ratio(CPU, _OURS, _REFERENCE, at_most=0.1),
+        Ratio(CPU, _OURS, _BARE),
+        Ratio(CPU, _SYNCED, _REFERENCE),
         Ratio(_RATE, _SYNCED, _OURS, at_least=0.6),
     ),
 )

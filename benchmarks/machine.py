@@ -43,7 +43,7 @@ def isolate() -> None:
 def require_isolation() -> None:
     if not is_isolated():
         raise UnavailableError(
-            "QuickFIX listens on every address, so it runs only in a private network namespace, "
+            "it uses multicast or every address, so it runs only in a private network namespace, "
             "and none can be made here (that needs Linux, unshare, ip and permission)"
         )
 

@@ -12,6 +12,7 @@ from typing import Any, Final, NamedTuple
 
 import config
 from benchmarks.harness import AWAY_EDGE, LISTING, SERIES, InvalidRunError
+from config.schema import AdminSettings
 from engine.prices import format_price
 from feeds.transport.receiver import UdpReceiver
 from strikebook.client.account import Account, choose_account
@@ -40,6 +41,7 @@ comp_id = "BENCH"
 class Running(NamedTuple):
     pid: int
     account: Account
+    admin: AdminSettings | None = None
 
 
 @contextlib.contextmanager
@@ -79,7 +81,7 @@ def strikebook(folder: Path, *, durability: str) -> Iterator[Running]:
         _open_market(settings, deadline)
         while subscriber.receive(0):
             pass
-        yield Running(process.pid, choose_account(settings))
+        yield Running(process.pid, choose_account(settings), settings.admin)
         if not subscriber.receive(0):
             raise InvalidRunError("strikebook serve published nothing during the run")
 
