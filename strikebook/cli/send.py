@@ -1,5 +1,7 @@
 """`strikebook send`: one FIX request from the command line."""
 
+import shlex
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -130,5 +132,16 @@ def send(
         tls=TlsOptions(tls, tls_ca, tls_name),
         quoting=kind == "S",
     )
-    if not asyncio.run(submit(account, kind, fields, wait, show)):
+    accepted = asyncio.run(submit(account, kind, fields, wait, show))
+    name = next((str(value) for tag, value in fields if tag in (11, 117)), "")
+    if name and name.isprintable() and not raw:
+        typer.echo(f"why: {_explain_command(name, account.comp_id, config_file)}", err=True)
+    if not accepted:
         raise typer.Exit(1)
+
+
+def _explain_command(name: str, session: str, config_file: Path | None) -> str:
+    options = ["--session", session, *(["--config", str(config_file)] if config_file else [])]
+    is_plain = name not in ("order", "auction") and not name.startswith("-")
+    words = [name, *options] if is_plain else ["order", *options, "--", name]
+    return shlex.join(["strikebook", "explain", *words])

@@ -1,14 +1,18 @@
 """Sentences for what the exchange does to an order, other than fill it."""
 
 from engine import reasons
-from engine.book.order import Order
-from engine.prices import format_price
+from engine.book.order import WALKING, Order
+from engine.prices import CENT, format_price, milder
+from engine.protections.trade_collar_protection import TradeCollarProtection
 from engine.reasons import Reason
 from strikebook.explain import words
 
 
 def cancelled(order: Order, reason: Reason) -> str:
-    return f"{order.quantity - order.filled} cancelled. {reason.text}."
+    size = order.quantity - order.filled
+    if reason.text.startswith(("Cancelled ", "Expired ")):
+        return f"{size} {reason.text[0].lower()}{reason.text[1:]}."
+    return f"{size} cancelled. {reason.text}."
 
 
 def restated(order: Order, reason: Reason) -> str:
@@ -19,6 +23,17 @@ def restated(order: Order, reason: Reason) -> str:
         return f"{reason.text}: now at {working}."
     shown = f"displayed at {format_price(order.display)}" if order.display else "not displayed"
     return f"{reason.text}: now working at {working} and {shown}."
+
+
+def reach(order: Order) -> list[str]:
+    """Say how far an order under Trade Collar Protection can now trade. Arca 6.60(a)(4)(B)."""
+    series = order.series
+    collar = series.option_class.rules.collar
+    walk = series.watch.walk(order.side) if series.watch and order.marks & WALKING else None
+    if walk is None or not isinstance(collar, TradeCollarProtection):
+        return []
+    furthest = milder(order.side, order.limit, collar.reach(series, walk))
+    return [f"From there it can trade as far as {format_price(max(furthest, CENT))}."]
 
 
 def noted(order: Order, reason: Reason, price: int, quantity: int) -> str:

@@ -15,10 +15,13 @@ from strikebook.explain.answer import Facts, Step
 from strikebook.explain.listening import Scene
 
 
-def price_checks(scene: Scene, order: Order, reference: int, source: str) -> list[Step]:
+def price_checks(
+    scene: Scene, order: Order, reference: int, source: str, after_auction: bool
+) -> list[Step]:
     """Return the checks in the engine's order, up to the first that fails, and then the collar."""
     steps = []
-    for step in _checks(scene, order, reference, source):
+    is_exempt_now = after_auction and order.flags & MARKET  # Arca 6.64P-O(f)(3)(A)(i).
+    for step in () if is_exempt_now else _checks(scene, order, reference, source):
         steps.append(step)
         if step.kind == "check_failed":
             return steps

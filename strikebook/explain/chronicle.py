@@ -145,7 +145,8 @@ class Opening:
         if self.pricing is None:
             bounds = auction_collars(series, scene.now)
             indication = opening.Pricing(series, bounds).step(scene)
-            indication.kind, indication.text = "indication", f"If it ran now: {indication.text}"
+            indication.kind = "indication"
+            indication.text = f"As things stand, {indication.text[0].lower()}{indication.text[1:]}"
             self.steps += [opening.collars(scene, series, bounds), indication]
 
 
@@ -158,6 +159,14 @@ class Chronicle:
         if series.auction is not None:
             text = f"The series was {words.PHASES[series.phase]}."
             self._begin(scene.step("pre_open", text, "6.64P-O(a)(12)"))
+        if (cube := series.exposure()) is not None:
+            self._expose(cube.order, reasons.CUBE_STARTED)
+        elif series.strategy is not None and series.strategy.coa is not None:
+            self._expose(series.strategy.coa.order, reasons.COA_STARTED)
+
+    def _expose(self, order: Order, reason: Reason) -> None:
+        self.exposed = ExposedAuction(self.scene, order, reason)
+        self.auctions.append(self.exposed)
 
     def _begin(self, step: Step) -> None:
         self.opening = Opening(self.scene, self.series, step)
@@ -194,13 +203,14 @@ class Chronicle:
     def noted(self, order: Order, reason: Reason, price: int) -> None:
         if reason in _STARTS:
             self._close_exposed()
-            self.exposed = ExposedAuction(self.scene, order, reason)
-            self.auctions.append(self.exposed)
+            self._expose(order, reason)
         elif self.exposed is not None and order is self.exposed.order and not self.exposed.ended:
             self.exposed.end(reason, price)
 
     def settled(self) -> None:
         self._close_exposed()
+        if self.exposed is not None:
+            self.exposed.review()
         if self.opening is not None and self.opening.is_open:
             self.opening.close()
             self.opening = None

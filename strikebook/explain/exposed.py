@@ -3,13 +3,20 @@
 from collections import Counter
 
 from engine import reasons
-from engine.book.order import AUTO_MATCH, Order, TimeInForce, by_time
+from engine.book.order import AUTO_MATCH, MARKET, Order, TimeInForce, by_time
 from engine.prices import format_price, reaches
 from engine.reasons import Reason
 from strikebook.explain import fills, words
 from strikebook.explain.answer import Step, Table
 from strikebook.explain.fills import MAX_ROWS, Fill
 from strikebook.explain.listening import Scene
+
+
+def _promise(contra: Order) -> str:
+    if not contra.flags & AUTO_MATCH:
+        return f"The Contra Order guarantees it a stop price of {words.limit(contra)}."
+    reach = "at any price" if contra.flags & MARKET else f"as far as {words.limit(contra)}"
+    return f"The Contra Order matches the responses {reach}."
 
 
 class ExposedAuction:
@@ -22,6 +29,7 @@ class ExposedAuction:
         self.size = order.leaves
         self.fills: list[Fill] = []
         self._responses: dict[Order, int] = {}
+        self._aside: list[Order] = []
         text = f"{self.kind} {scene.market.last_auction_id} began, to {words.headline(order)}."
         met, details, _ = words.market_met(order)
         start = scene.step(reason.name, text, reason.rule)
@@ -31,15 +39,19 @@ class ExposedAuction:
         if cube is not None:
             low, high = map(format_price, sorted((cube.bound, cube.initiating_price)))
             initiating = format_price(cube.initiating_price)
-            promise = "auto-matches" if cube.contra.flags & AUTO_MATCH else "stops it"
             start.details += [
                 f"The initiating price is {initiating}, and it may trade from {low} to {high}.",
-                f"The Contra Order {promise} at {words.limit(cube.contra)}.",
+                _promise(cube.contra),
             ]
             start.facts = {"initiating_price": initiating, "low": low, "high": high}
         start.details.append(f"Responses have {words.duration(self.ends_at - scene.now)}.")
         self.start = start
         self.steps = [scene.step("market", met, "", *details), start]
+
+    def review(self) -> None:
+        """Keep up with the responses: a COA has let go of them by the time that it ends."""
+        aside = self.series.watch.aside.values() if self.series.watch else ()
+        self._aside = [each for each in aside if each.side != self.order.side]
 
     def end(self, reason: Reason, bound: int) -> None:
         self.ended, order = self.scene.now, self.order
@@ -50,12 +62,13 @@ class ExposedAuction:
         if self.cube is not None and format_price(bound) not in self.start.facts.values():
             step.details.append(f"The market had moved the range's end to {format_price(bound)}.")
         self.steps.append(step)
-        aside = self.series.watch.aside.values() if self.series.watch else ()
+        if self.cube is not None:
+            self.review()
         resting = [place.owner() for place in self.series.contra(order.side).orders()]
         resting = [each for each in resting if reaches(order.side, self._worst(), each.limit)]
-        for each in sorted({*aside, *resting}, key=by_time):
+        for each in sorted({*self._aside, *resting}, key=by_time):
             is_response = self.cube is None or each.time_in_force is TimeInForce.GTX
-            if each.side != order.side and (is_response or each in resting):
+            if each.leaves and (is_response or each in resting):
                 self._responses[each] = each.leaves
 
     def _worst(self) -> int:

@@ -23,6 +23,7 @@ _SHARES: Final = {
     reasons.DIRECTED_ENTITLEMENT: "After Customers, the directed quote is entitled to the greater "
     "of {percent}% and its pro rata share",
     reasons.SIZE_PRO_RATA: "What is left after Customers and any entitlement is shared by size",
+    reasons.CUBE_PRO_RATA: "Responses at one price share what is left by size",
     reasons.AUCTION_TRADE: "Everyone trades at the auction's one price, in price and time order",
 }
 
@@ -39,7 +40,8 @@ class Fill:
 
 def basis(reason: Reason) -> str:
     """Shorten a fill's reason for a table."""
-    return reason.text.removeprefix("Traded ").removeprefix("in the CUBE Auction ")
+    text = reason.text.removeprefix("Traded ").removeprefix("in the CUBE Auction ")
+    return text.removeprefix("with the Contra Order ")
 
 
 def sentence(fill: Fill, other: Order | None) -> str:
@@ -87,9 +89,10 @@ class Sharing:
         self.ranks = {each: (each.priority, each.stamp) for each in self.sizes}
         self.fills: list[Fill] = []
 
-    def table(self, mine: Order) -> Table | None:
+    def table(self, mine: Order, *, always: bool = False) -> Table | None:
         """Time priority needs no table: each fill says it all."""
-        if len(self.sizes) < 2 or all(each.reason is reasons.PRICE_TIME for each in self.fills):
+        by_time = all(each.reason is reasons.PRICE_TIME for each in self.fills)
+        if len(self.sizes) < 2 or (by_time and not always):
             return None
         table = Table([f"At {format_price(self.price)}, by time", "Size", "Got", "How"])
         for order in sorted(self.sizes, key=self.ranks.__getitem__)[:MAX_ROWS]:

@@ -4,13 +4,13 @@ from http import HTTPStatus
 
 from engine import reasons
 from engine.auction.transition import References
-from engine.book.order import QUOTE, Order
+from engine.book.order import HELD, QUOTE, Order
 from engine.events import Liquidity
 from engine.instruments.series import Phase, Series
 from engine.participants import Port
 from engine.prices import format_price
 from engine.reasons import Reason
-from strikebook.explain import changes, fills, words
+from strikebook.explain import changes, fills, refusals, words
 from strikebook.explain.answer import OrderQuestion, Step, UnanswerableError
 from strikebook.explain.chronicle import Chronicle, Opening
 from strikebook.explain.fills import Fill, Sharing
@@ -89,7 +89,7 @@ class OrderObserver(Observer):
         for (sharing, order), step in self._shared.items():
             step.table = sharing.table(order)
         self._shared.clear()
-        self._sharing = None
+        self._end_sharing()
         for chronicle in self._chronicles.values():
             self._allocation(chronicle)
             chronicle.settled()
@@ -164,7 +164,8 @@ class OrderObserver(Observer):
         self._end(order)
         if story := self._followed.get(order):
             story.endings[order] = changes.cancelled(order, reason)
-            story.tell(order, "cancelled", story.endings[order], reason)
+            step = story.tell(order, "cancelled", story.endings[order], reason)
+            step.details += refusals.numbers(order, reason)
 
     def _end(self, order: Order) -> None:
         if not order.flags & QUOTE:
@@ -187,6 +188,7 @@ class OrderObserver(Observer):
         if story := self._followed.get(order):
             step = story.tell(order, "repriced", changes.restated(order, reason), reason)
             step.facts["display"] = words.price(order.display)
+            step.details += changes.reach(order)
 
     def on_noted(self, order: Order, reason: Reason, price: int, quantity: int) -> None:
         if order not in self._followed and self._is_wanted(order):
@@ -238,8 +240,18 @@ class OrderObserver(Observer):
         if fill.liquidity is Liquidity.ADDED and fill.order.series.strategy is None:
             sharing = self._sharing
             if sharing is None or sharing.price != fill.price or fill.order not in sharing.sizes:
+                self._end_sharing()
                 sharing = self._sharing = Sharing(fill)
             sharing.fills.append(fill)
+
+    def _end_sharing(self) -> None:
+        sharing, self._sharing = self._sharing, None
+        if sharing is None:
+            return
+        served = {fill.order for fill in sharing.fills}
+        for order, story in self._followed.items():
+            if order.leaves and order in sharing.sizes and order not in served:
+                story.pass_over(order, sharing)
 
     def on_legs_filled(self, order: Order, prices: list[int], units: int, *_: object) -> None:
         story, strategy = self._followed.get(order), order.series.strategy
@@ -290,9 +302,9 @@ class OrderObserver(Observer):
         if order in auction.left_out and price:
             text = f"{order.leaves} did not trade in the auction: {auction.left_out[order]}."
             story.add(order, self.scene.step("left_out", text, "6.64P-O(b)"))
-        if not order.awaits_election() and not order.is_for_auction():
+        if not (order.awaits_election() or order.is_for_auction() or order.marks & HELD):
             reference = References(order.series, price, auction.pricing.bounds).of(order)
-            story.check(order, reference, "the auction price" if price else "the opening quote")
+            story.check(order, reference, "the auction price" if price else "the auction's collar")
 
     def choose(self, kept: str) -> Story:
         """Return the latest story that fits. `kept` says how far back the history goes."""

@@ -25,8 +25,13 @@ def place(scene: Scene, order: Order, verb: str) -> Step:
     rank = "first at that price"
     if orders:
         kinds = ", ".join(f"{size} {capacity}" for capacity, size in ahead.items())
-        rank = f"behind {words.count(orders, 'order')} for {ahead.total()} ({kinds})"
-    beyond = f"Better prices hold {better} more" if better else "Nothing here has a better price"
+        kinds = kinds if len(ahead) > 1 else next(iter(ahead))
+        rank = f"behind {ahead.total()} in {words.count(orders, 'order')} ({kinds})"
+    beyond = (
+        f"Another {better} are ahead at better prices"
+        if better
+        else "No one on its side here has a better price"
+    )
     is_american = series.option_class.parameters.rules == "american"
     rule = "6.91(a)(1)" if series.strategy else "964NY(b)" if is_american else "6.76P-O(c)"
     step = scene.step("queued", f"{order.local()} {verb} at {price}, {rank}. {beyond}.", rule)

@@ -5,14 +5,16 @@ from typing import Final
 
 from engine import reasons
 from engine.book.order import QUOTE, Order
+from engine.events import Liquidity
 from engine.instruments.series import Phase
-from engine.prices import BUY, format_price
+from engine.prices import BUY
 from engine.reasons import Reason
-from strikebook.explain import checks, fills, standing, words
+from strikebook.explain import checks, fills, refusals, standing, words
 from strikebook.explain.answer import Explanation, Step
-from strikebook.explain.fills import Fill
+from strikebook.explain.fills import Fill, Sharing
 from strikebook.explain.listening import Scene
 
+_PASSES_TOLD: Final = 5
 _REFUSAL: Final = re.compile(rb"\x01(?:58|20103)=R(\d+) ([^\x01]*)")
 _BY_CODE: Final = {reason.code: reason for reason in reasons.REASONS}
 _HEADER_TAGS: Final = frozenset({b"8", b"9", b"10", b"34", b"49", b"52", b"56", b"554", b""})
@@ -31,6 +33,8 @@ class Story:
         self.refusal = ""
         self._places: dict[Order, tuple[int, int]] = {}
         self._cause = (0, 0)
+        self._reasoning: list[str] = []
+        self._times_passed_over = 0
 
     def add(self, order: Order, step: Step, *, caused: bool = False) -> Step:
         """With `caused`, name what set it off, once for each input."""
@@ -78,10 +82,11 @@ class Story:
     def check(
         self, order: Order, reference: int = -1, source: str = "", refusal: Reason | None = None
     ) -> None:
-        if reference < 0:
+        after_auction = reference >= 0
+        if not after_auction:
             reference = order.series.contra(order.side).national()
             source = "the NBO" if order.side == BUY else "the NBB"
-        steps = checks.price_checks(self.scene, order, reference, source)
+        steps = checks.price_checks(self.scene, order, reference, source, after_auction)
         # An order that was refused for something else never reached the price checks.
         if refusal is None or (steps and steps[-1].facts.get("check") == refusal.name):
             for step in steps:
@@ -91,9 +96,7 @@ class Story:
         self.arrive(order, f"{self.session} sent: {words.terms(order)}.", "", reason)
         step = self.tell(order, "rejected", f"Rejected. {reason.text}.", reason)
         self.endings[order] = f"Rejected. {reason.text}."
-        if reason is reasons.OFF_GRID:
-            tick = format_price(order.series.option_class.grid.step_at(order.limit))
-            step.details.append(f"Around {words.limit(order)}, prices move in steps of {tick}.")
+        step.details += refusals.numbers(order, reason)
 
     def refuse(self, message: bytes, answer: bytes) -> None:
         """Tell of a message that the gateway answered without troubling the market."""
@@ -110,10 +113,24 @@ class Story:
 
     def fill(self, fill: Fill, other: Order | None) -> Step:
         step = self.tell(fill.order, "fill", fills.sentence(fill, other), fill.reason)
-        step.details[:0] = fills.reasoning(fill)
+        if fill.liquidity is Liquidity.AUCTION:
+            step.details.clear()  # The auction is the cause, and has been told.
+        reasoning = fills.reasoning(fill)
+        if len(self.steps) < 2 or self.steps[-2].kind != "fill" or reasoning != self._reasoning:
+            step.details[:0] = reasoning
+        self._reasoning = reasoning
         price = words.own_price(fill.order, fill.price)
         step.facts |= {"price": price, "quantity": fill.quantity, "trade_id": fill.trade_id}
         return step
+
+    def pass_over(self, order: Order, sharing: Sharing) -> None:
+        """Tell of the first few trades at its own price in which it had no share."""
+        self._times_passed_over += 1
+        if self._times_passed_over <= _PASSES_TOLD:
+            size = sum(fill.quantity for fill in sharing.fills)
+            text = f"{size} traded at its price of {words.price(sharing.price)}, all with others."
+            step = self.tell(order, "passed_over", text, sharing.fills[-1].reason)
+            step.table = sharing.table(order, always=True)
 
     def bust(self, order: Order, price: int, size: int, trade: int) -> None:
         """A finished order comes as a copy, which has the corrected totals."""
@@ -151,7 +168,7 @@ class Story:
             ending = f"{order.leaves} still open. {why}"
             step = self.scene.step("now", ending)
             if order.resting:
-                step = standing.place(self.scene, order, "now rest")
+                step = standing.place(self.scene, order, "now resting")
                 step.kind = "now"
                 step.details.insert(0, why)
             self.add(order, step)

@@ -76,7 +76,9 @@ def clock(time_ns: int) -> str:
 def duration(length_ns: int) -> str:
     if length_ns < SECOND:
         return f"{round(length_ns / MILLISECOND, 3):g} ms"
-    return f"{round(length_ns / SECOND, 3):g} s"
+    if length_ns < 600 * SECOND:
+        return f"{round(length_ns / SECOND, 3):g} s"
+    return f"{round(length_ns / SECOND / 60, 1):g} minutes"
 
 
 def count(number: int, noun: str) -> str:

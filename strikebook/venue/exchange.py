@@ -24,11 +24,11 @@ from strikebook.admin.venue import Venue
 from strikebook.errors import UserError
 from strikebook.inbound.service import Inbound
 from strikebook.journal import folder
-from strikebook.journal.files import FileJournal
 from strikebook.journal.interface import Journal
 from strikebook.journal.resend import ResendStores
 from strikebook.metrics.inbound import InboundCollector
 from strikebook.metrics.requests import RequestCollector
+from strikebook.progress import ShownJournal
 from strikebook.venue import listeners, startup
 from strikebook.venue.authenticator import Passwords
 from strikebook.venue.core import Core
@@ -133,7 +133,7 @@ class Exchange:
 
     async def _open_market(self) -> None:
         venue = self.settings.venue
-        journal = FileJournal(
+        journal = ShownJournal(
             venue.data_dir / folder.JOURNAL,
             fsync=venue.durability == "fsync",
             segment_bytes=int(venue.segment_size_mb * _MEGABYTE),

@@ -14,6 +14,7 @@ from strikebook import calendar
 from strikebook.clock import Clock
 from strikebook.errors import UserError
 from strikebook.journal.interface import Journal
+from strikebook.progress import tracked
 from strikebook.venue import reconcile
 from strikebook.venue.core import Core
 from strikebook.venue.pump import Pump
@@ -76,7 +77,7 @@ def apply_settings(settings: Settings, pump: Pump) -> None:
         core.end_lost_connections(time_ns())  # Before any timer can trade their orders.
         pump.stamp()
     try:
-        for change in reconcile.changes(core, settings):
+        for change in tracked(reconcile.changes(core, settings), "Listing series"):
             core.apply(change)
     except CommandError as error:
         raise UserError(f"cannot apply the settings: {error}") from error

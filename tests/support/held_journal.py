@@ -27,5 +27,5 @@ class HeldJournal(FileJournal):
 def install(monkeypatch, folder):
     """Make the next Exchange, whose data folder is `folder/data`, use a HeldJournal."""
     held = HeldJournal(folder / "data" / "journal", fsync=False)
-    monkeypatch.setattr(exchange, "FileJournal", lambda *_, **__: held)
+    monkeypatch.setattr(exchange, "ShownJournal", lambda *_, **__: held)
     return held

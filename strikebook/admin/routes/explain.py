@@ -1,0 +1,46 @@
+"""Why an order or an auction did what it did."""
+
+from weakref import WeakKeyDictionary
+
+from strikebook.admin.bodies import ApiError
+from strikebook.admin.route import Routes
+from strikebook.admin.venue import Venue
+from strikebook.explain.answer import (
+    AuctionQuestion,
+    Explanation,
+    OrderQuestion,
+    Question,
+    UnanswerableError,
+)
+from strikebook.explain.live import Explainer
+
+routes = Routes()
+_explainers: WeakKeyDictionary[Venue, Explainer] = WeakKeyDictionary()
+
+
+@routes.get("/v1/explain/order")
+async def explain_order(
+    venue: Venue,
+    *,
+    client_id: str | None = None,
+    session: str | None = None,
+    order_id: int | None = None,
+) -> Explanation:
+    """Tell the story of an order or quote, by replaying the journal."""
+    return await _ask(venue, OrderQuestion(client_id, session, order_id))
+
+
+@routes.get("/v1/explain/auction/{series}")
+async def explain_auction(
+    venue: Venue, series: str, *, at: str | None = None, list_: bool = False
+) -> Explanation:
+    """Explain a series' latest auction or the one at a time, or list them."""
+    return await _ask(venue, AuctionQuestion(series, at, list_))
+
+
+async def _ask(venue: Venue, question: Question) -> Explanation:
+    await venue.pump.sent()
+    try:
+        return await _explainers.setdefault(venue, Explainer()).ask(venue.data_dir, question)
+    except UnanswerableError as error:
+        raise ApiError(error.status, str(error)) from None
