@@ -27,7 +27,11 @@ def printable(text: str) -> str:
 
 
 def is_fill(message: Received) -> bool:
-    return message[35] == "8" and message[150] in _FILLS
+    return message[35] == "8" and message[150] in _FILLS and not is_bust(message)
+
+
+def is_bust(message: Received) -> bool:
+    return message[150] == "H" or message[20] == "1"
 
 
 def is_final(message: Received) -> bool:
@@ -72,6 +76,8 @@ def _summary(message: Received) -> tuple[str, str]:
 def _execution(report: Received) -> tuple[str, str]:
     side = _SIDES.get(report[54], report[54])
     symbol = f"{report[55]} strategy" if report[442] == "3" else report[55]
+    if is_bust(report):
+        return "busted", f"{side} {report[32]} {symbol} at {report[31]}, id {report[11]}"
     if report[442] == "2":
         return "  leg", f"{side} {report[32]} {symbol} at {report[31]}, id {report[11]}"
     if not is_fill(report):

@@ -14,6 +14,7 @@ from strikebook import calendar
 from strikebook.client.account import Account
 from strikebook.client.flow import MIDDLE
 from strikebook.client.initiator import connect
+from strikebook.client.wire import ClientError
 from strikebook.simulator.listings import (
     AMERICAN,
     CLOSE,
@@ -76,13 +77,22 @@ class SimulatedMarket:
     @contextlib.asynccontextmanager
     async def connected(self, exchange: Exchange) -> AsyncIterator[None]:
         self._exchange = exchange
-        address, target = Address(*exchange.fix_address), exchange.settings.venue.comp_id
-        passwords = {each.comp_id: each.password for each in exchange.settings.sessions}
-        async with contextlib.AsyncExitStack() as sessions:
-            for trader in self.traders:
-                account = Account(address, target, trader.name, trader.fix, passwords[trader.name])
-                trader.session = await sessions.enter_async_context(connect(account, trader.hear))
+        async with contextlib.AsyncExitStack() as self._sessions:
+            await self._log_on()
             yield
+
+    async def _log_on(self) -> None:
+        """Connect each trader that is not: at the start, and after the operator's logout."""
+        settings, address = self._exchange.settings, Address(*self._exchange.fix_address)
+        for trader in self.traders:
+            if not trader.is_connected:
+                password = next(s.password for s in settings.sessions if s.comp_id == trader.name)
+                account = Account(
+                    address, settings.venue.comp_id, trader.name, trader.fix, password
+                )
+                session = connect(account, trader.hear)
+                trader.session = await self._sessions.enter_async_context(session)
+                trader.is_connected = True
 
     async def run(self) -> None:
         """Play the day through, and return just before the close."""
@@ -129,6 +139,8 @@ class SimulatedMarket:
 
     async def _turn(self) -> None:
         await asyncio.sleep(_TURN_S)
+        with contextlib.suppress(ClientError):  # The next turn tries again.
+            await self._log_on()
         rounds, stock = next(self._turns)
         if stock.halted:
             return
@@ -138,7 +150,7 @@ class SimulatedMarket:
         for customer in self.customers:
             for _ in range(3):
                 customer.trade(stock)
-            await customer.session.barrier()
+            await customer.barrier()
         if stock.listing is AMERICAN and rounds % _ROUNDS_BETWEEN_CUBES == _FIRST_CUBE:
             self._say(f"{AMERICAN.root}: a CUBE Auction, in which market makers answer the RFR.")
             self.customers[0].start_cube(stock)
@@ -156,26 +168,26 @@ class SimulatedMarket:
             buyer.start_coa(stock)
         elif rounds % _ROUNDS_BETWEEN_SPREADS == 0:
             buyer.trade_spread(stock, BUY, "day")
-            await buyer.session.barrier()
+            await buyer.barrier()
             seller.trade_spread(stock, SELL, "ioc")
 
     async def _quote_wide(self, away_bid: int, away_offer: int) -> None:
         await self._exchange.apply(AwayQuote(WIDE.symbol(), away_bid, 50, away_offer, 50))
         for maker in self.makers:
             maker.quote_at(WIDE, *_WIDE_MARKET)
-            await maker.session.barrier()
+            await maker.barrier()
 
     async def _requote(self, stock: Stock, *, afresh: bool = False) -> None:
         await self._exchange.apply(*self._away.quotes(stock))
         for maker in self.makers:
             maker.quote(stock, afresh=afresh)
-            await maker.session.barrier()
+            await maker.barrier()
 
     async def _gather(self, stocks: list[Stock]) -> None:
         for customer, side in zip(self.customers, itertools.cycle((BUY, SELL))):
             for stock in stocks:
                 customer.join_auction(stock, side)
-            await customer.session.barrier()
+            await customer.barrier()
 
     async def _halt_and_reopen(self, stock: Stock) -> None:
         root = stock.listing.root

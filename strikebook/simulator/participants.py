@@ -1,5 +1,6 @@
 """The simulated traders. Market makers and customers use the FIX port like any other client."""
 
+import contextlib
 import itertools
 import random
 from typing import Final
@@ -13,7 +14,7 @@ from engine.prices import BUY, CENT, SELL, parse_price
 from feeds.subscribe.entries import Entry
 from strikebook.client import reports, requests
 from strikebook.client.initiator import Initiator
-from strikebook.client.wire import Field, Received
+from strikebook.client.wire import ClientError, Field, Received
 from strikebook.simulator.prices import Stock
 from strikebook.simulator.spreads import legs_named, net_value, vertical
 
@@ -33,12 +34,31 @@ class Trader:
         self.fix = fix
         self._random = random.Random(f"{seed} {name}")
         self._ids = (f"{name}-{number}" for number in itertools.count(1))
+        self._warned: set[str] = set()
+        self.is_connected = False
+
+    def _send(self, kind: str, fields: list[Field]) -> None:
+        with contextlib.suppress(ClientError):  # The next barrier finds that the session has ended.
+            self.session.send(kind, fields)
+
+    async def barrier(self) -> None:
+        """Wait for the answers so far, or find that the operator has ended the session."""
+        try:
+            await self.session.barrier()
+        except ClientError:
+            self.is_connected = False
+            await self.session.log_out()
 
     def hear(self, message: Received) -> None:
         # A cancel may lose the race with a fill, and a response with its auction's end.
         lost_race = message[35] == "9" or message[58].startswith(_AUCTION_OVER)
-        if reports.is_refusal(message) and not lost_race:
-            log.warning("simulated_request_refused", trader=self.name, why=reports.cause(message))
+        if not reports.is_refusal(message) or lost_race:
+            return
+        # The operator's halt or kill switch refuses a trader again and again.
+        why = reports.cause(message)
+        if why not in self._warned:
+            self._warned.add(why)
+            log.warning("simulated_request_refused", trader=self.name, why=why)
 
 
 class MarketMaker(Trader):
@@ -64,13 +84,11 @@ class MarketMaker(Trader):
                 changes.append(requests.TwoSided(series, bid, size if bid else 0, offer, size))
         for first in range(0, len(changes), _ENTRIES_A_MESSAGE):
             entries = changes[first : first + _ENTRIES_A_MESSAGE]
-            self.session.send(
-                "i", requests.mass_quote(next(self._ids), stock.listing.root, entries)
-            )
+            self._send("i", requests.mass_quote(next(self._ids), stock.listing.root, entries))
 
     def quote_at(self, contract: Contract, bid: int, offer: int) -> None:
         sides = requests.TwoSided(contract.symbol(), bid, 20, offer, 20)
-        self.session.send("S", requests.quote(next(self._ids), sides))
+        self._send("S", requests.quote(next(self._ids), sides))
 
     def respond(self, rfr: Entry) -> None:
         """Answer an RFR with a GTX Order, a cent or two better than the initiating price."""
@@ -78,7 +96,7 @@ class MarketMaker(Trader):
         price = parse_price(rfr["working_price"]) + side * self._random.randint(1, 2) * CENT
         size = self._random.randint(5, 15)
         fields = requests.order(next(self._ids), rfr["series"], side, size, max(price, CENT), "gtx")
-        self.session.send("D", [*fields, (20041, rfr["auction_id"])])
+        self._send("D", [*fields, (20041, rfr["auction_id"])])
 
     def respond_to_coa(self, rfr: Entry, stock: Stock) -> None:
         """A COA's RFR has no price, so answer at the strategy's value or a cent from it."""
@@ -90,7 +108,7 @@ class MarketMaker(Trader):
         price = value - side * self._random.randint(0, 1) * CENT
         size = self._random.randint(10, 15)
         fields = requests.complex_order(next(self._ids), legs, side, size, price, "gtx")
-        self.session.send("AB", [(20041, rfr["auction_id"]), *fields])
+        self._send("AB", [(20041, rfr["auction_id"]), *fields])
 
 
 class Customer(Trader):
@@ -127,7 +145,7 @@ class Customer(Trader):
         else:
             self._resting.append(self._order(contract, side, quantity, near, "day"))
         if len(self._resting) > _MOST_RESTING:
-            self.session.send("F", requests.cancel(next(self._ids), self._resting.pop(0)))
+            self._send("F", requests.cancel(next(self._ids), self._resting.pop(0)))
 
     def start_cube(self, stock: Stock) -> None:
         """Seek a better price than the quotes', with the broker's guarantee of a fill."""
@@ -136,15 +154,15 @@ class Customer(Trader):
         bid, offer = stock.market(contract, 2 * CENT)
         terms = side, self._random.randrange(50, 101, 10), offer if side == BUY else bid
         contra = requests.Contra(auto_match=True)
-        self.session.send("s", requests.cube(next(self._ids), contract.symbol(), *terms, contra))
+        self._send("s", requests.cube(next(self._ids), contract.symbol(), *terms, contra))
 
     def trade_spread(self, stock: Stock, side: int, time_in_force: str) -> None:
         """Bid or offer at the value, so that two customers' orders pair off."""
-        self.session.send("AB", self._spread(stock, side, 5, 0, time_in_force))
+        self._send("AB", self._spread(stock, side, 5, 0, time_in_force))
 
     def start_coa(self, stock: Stock) -> None:
         side = self._random.choice((BUY, SELL))
-        self.session.send("AB", [(9416, "C"), *self._spread(stock, side, 20, 3 * CENT, "day")])
+        self._send("AB", [(9416, "C"), *self._spread(stock, side, 20, 3 * CENT, "day")])
 
     def _spread(
         self, stock: Stock, side: int, quantity: int, edge: int, time_in_force: str
@@ -167,7 +185,7 @@ class Customer(Trader):
     ) -> str:
         name = next(self._ids)
         fields = requests.order(name, contract.symbol(), side, quantity, price, time_in_force)
-        self.session.send("D", fields)
+        self._send("D", fields)
         return name
 
 

@@ -88,6 +88,7 @@ def test_an_order_from_the_ticket_joins_the_auction_trades_and_is_explained_and_
     browser.click("#tape button", "bust")
     confirm(browser, "Bust trade")
     browser.find("#tape .busted")
+    browser.find("#reports", f"busted: buy 4 {SERIES} at 1.15")
     browser.click("#reports a", "explain")
     browser.find("#story", "6.64P-O")
     browser.press("1")

@@ -5,6 +5,7 @@ import shlex
 import signal
 import subprocess
 import sys
+import urllib.request
 from pathlib import Path
 
 import pytest
@@ -57,6 +58,19 @@ def test_the_demo_opens_and_its_send_line_gets_a_fill(demo):
     expect(demo, r" quote +XYZ.* on \w(, customer.*)?$")
     stop(demo)
     assert not settings.parent.exists()
+
+
+@pytest.mark.long
+@netns.in_namespace
+def test_the_console_link_works_and_the_demo_outlives_a_traders_logout(demo):
+    address, token = expect(demo, r"Console +(http://\S+)/console/#token=(\w+)").groups()
+    expect(demo, r" trade +XYZ.*<- opening print")
+    headers = {"Authorization": f"Bearer {token}"}
+    logout = urllib.request.Request(f"{address}/v1/sessions/SIMCUST1/logout", b"{}", headers)
+    urllib.request.build_opener(urllib.request.ProxyHandler({})).open(logout).close()
+    expect(demo, r"^-- AMR: a CUBE Auction")  # SIMCUST1 starts it.
+    expect(demo, r" rfr +AMR.* CUBE 1 started")
+    stop(demo)
 
 
 @pytest.mark.long
