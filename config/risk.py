@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from decimal import Decimal
-from typing import Annotated, Final, Literal
+from typing import Annotated, Literal
 
 from msgspec import Meta, field
 
@@ -34,13 +34,14 @@ class Window(Milliseconds):
     EXPECTED = "a number of milliseconds from 100 to 300000"
 
 
-_ONE_SECOND: Final = Window(1000)
+def _one_second() -> Window:
+    return Window(1000)
 
 
 class ActivitySettings(Table):
     control: Control
     limit: Limit
-    window_ms: Window = _ONE_SECOND
+    window_ms: Window = field(default_factory=_one_second)
     action: BreachAction = "cancel-and-block"
     applies_to: Literal["orders", "quotes", "both"] = "both"
     root: Root | None = None  # None is each class, counted apart.
@@ -49,7 +50,7 @@ class ActivitySettings(Table):
 
 class GlobalSettings(Table):
     limit: Limit
-    window_ms: Window = _ONE_SECOND
+    window_ms: Window = field(default_factory=_one_second)
     action: BreachAction = "cancel-and-block"
 
 

@@ -19,8 +19,8 @@ from strikebook.admin.endpoint import endpoint
 from strikebook.admin.openapi import describe
 from strikebook.admin.routes import ROUTES
 from strikebook.admin.venue import Venue
-from strikebook.errors import UserError
 from strikebook.console.pages import PAGES
+from strikebook.errors import UserError
 from strikebook.metrics.collector import build_registry
 from strikebook.venue.pump import StoppedError
 

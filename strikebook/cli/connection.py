@@ -1,4 +1,4 @@
-"""The options with which `send` and `load` find the exchange and log on."""
+"""The options with which commands find the exchange and log on."""
 
 from pathlib import Path
 from typing import Annotated
@@ -46,5 +46,19 @@ TlsNameOption = Annotated[
     str | None,
     typer.Option(
         "--tls-name", metavar="HOST", help="The name in the certificate. Default: the IP address."
+    ),
+]
+AdminAddressOption = Annotated[
+    str | None,
+    typer.Option("--address", metavar="IP:PORT", help="The admin port. Default: 127.0.0.1:9880."),
+]
+TokenOption = Annotated[
+    str | None,
+    typer.Option(
+        "--token",
+        metavar="TEXT",
+        envvar="STRIKEBOOK_TOKEN",
+        show_envvar=True,
+        help="The admin token. Default: the settings', or a running demo's.",
     ),
 ]

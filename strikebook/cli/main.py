@@ -10,7 +10,7 @@ import strikebook
 from config import SettingsError
 from strikebook.errors import UserError
 
-# Each command is the function of that name in the given module of this package, in help order.
+# Each command is the function or group of that name in the given module, in help order.
 COMMANDS: Final = {
     "demo": "demo",
     "serve": "serve",
@@ -18,6 +18,8 @@ COMMANDS: Final = {
     "check": "settings",
     "hash-password": "settings",
     "send": "send",
+    "ctl": "ctl",
+    "explain": "explain",
     "listen": "listen",
     "load": "load",
     "scenario": "scenario",
@@ -44,7 +46,13 @@ def _options(
         ),
     ] = False,
 ) -> None:
-    """A US options exchange in one command. Start with `strikebook demo`."""
+    """A US options exchange in one command. Start with `strikebook demo`.
+
+    \b
+    strikebook demo
+    strikebook send buy 5 XYZ270115C00050000 --market
+    strikebook serve --help
+    """
 
 
 def build_app(first_argument: str = "") -> typer.Typer:
@@ -58,7 +66,11 @@ def build_app(first_argument: str = "") -> typer.Typer:
     )
     for name in [first_argument] if first_argument in COMMANDS else COMMANDS:
         module = import_module(f"strikebook.cli.{COMMANDS[name]}")
-        app.command(name)(getattr(module, name.replace("-", "_")))
+        command = getattr(module, name.replace("-", "_"))
+        if isinstance(command, typer.Typer):
+            app.add_typer(command, name=name)
+        else:
+            app.command(name)(command)
     return app
 
 

@@ -60,7 +60,7 @@ def choose_account(
         raise UserError(f"the settings hold only a hash for {session.comp_id}: give --password")
     tls = tls or TlsOptions()
     return Account(
-        _address(address, known.gateway.listen),
+        reachable(address, known.gateway.listen),
         target or known.venue.comp_id,
         session.comp_id,
         fix or session.fix,
@@ -85,7 +85,8 @@ def _session(
     )
 
 
-def _address(given: str | None, listen: Address) -> Address:
+def reachable(given: str | None, listen: Address) -> Address:
+    """Return `--address`, or else where this machine reaches a listener."""
     if given is None:
         if listen.port == 0:
             raise UserError("the settings let the exchange choose its port: give --address")

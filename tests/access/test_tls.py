@@ -153,3 +153,16 @@ def test_a_hash_does_not_hide_the_shipped_password_beyond_loopback(folder, run, 
     (folder / "open.toml").write_text(f'[gateway]\nlisten = "0.0.0.0:0"\n[[sessions]]\n{session}')
     status, output = run("check --config open.toml")
     assert (status != 0, "choose a password" in output) == (refused, refused)
+
+
+@pytest.mark.parametrize(
+    "trust", ["--config strikebook.toml", f"--tls-ca ours.pem --token {TOKEN}"]
+)
+def test_ctl_reaches_the_admin_port_over_tls(server, run, trust):
+    where = f"ctl clock --address 127.0.0.1:{server.admin_port}"
+
+    status, output = run(f"{where} {trust}")
+
+    assert (status, "manual" in output) == (0, True)
+    assert "does it need --tls?" in run(where)[0]
+    assert "TLS failed" in run(f"{where} --tls-ca other.pem")[0]

@@ -149,11 +149,13 @@ def test_numbers_may_be_spelled_as_other_tools_write_them(idle):
 
 
 def test_every_route_describes_itself_and_is_documented():
-    page = (REPOSITORY / "docs" / "admin-api.md").read_text(encoding="utf-8")
+    pages = (REPOSITORY / "docs" / name for name in ("admin-api.md", "faults.md", "console.md"))
+    page = "".join(each.read_text(encoding="utf-8") for each in pages)
 
     assert len({route.name for route in ROUTES}) == len(ROUTES)
     for route in ROUTES:
         parameters = set(inspect.signature(route.handler).parameters) - {"venue", "body"}
+        parameters -= {query.argument for query in route.queries.values()}
         assert parameters == set(re.findall(r"{(\w+)}", route.path))
         assert route.summary
         assert issubclass(route.answer, msgspec.Struct)

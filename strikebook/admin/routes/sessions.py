@@ -97,7 +97,10 @@ async def add_session(venue: Venue, body: NewSession) -> SessionState:
     password_hash = await asyncio.to_thread(_password_hash, venue, body)
     if body.comp_id in venue.roster:
         raise ApiError(HTTPStatus.CONFLICT, f"there is a session {body.comp_id} already")
-    terms: dict[str, Any] = structs.asdict(body) | {"firm": body.firm or body.comp_id, "password": ""}
+    terms: dict[str, Any] = structs.asdict(body) | {
+        "firm": body.firm or body.comp_id,
+        "password": "",
+    }
     venue.roster.add(SessionSettings(**terms), password_hash)
     return show_session(venue, body.comp_id)
 

@@ -1,0 +1,110 @@
+"""Firms: their limits and blocks, and the kill switch."""
+
+import json
+from typing import Annotated, Final
+
+import typer
+
+from strikebook.cli.ctl.link import client, get, post
+from strikebook.cli.ctl.output import done, group, rows
+from strikebook.client.admin import segment
+from strikebook.errors import UserError
+
+Firm = Annotated[str, typer.Argument(metavar="FIRM")]
+
+_EVERYTHING: Final = ("cancel-auction-only", "cancel-gtc", "cancel-others", "block")
+commands = group()
+
+
+@commands.command()
+def firms(
+    ctx: typer.Context, firm: Annotated[str | None, typer.Argument(metavar="[FIRM]")] = None
+) -> None:
+    """List the firms, or show one's counters and blocks.
+
+    \b
+    strikebook ctl firms
+    strikebook ctl firms MM1
+    """
+    if firm is None:
+        blocks = "kill_switch_blocked blocked_in_all_classes blocked_classes quotes_blocked_classes"
+        get(ctx, "/v1/firms", rows("firms", f"name sessions {blocks}"))
+    else:
+        get(ctx, f"/v1/firms/{segment(firm)}")
+
+
+@commands.command()
+def limits(
+    ctx: typer.Context,
+    firm: Firm,
+    max_quantity: Annotated[int | None, typer.Option(metavar="N", help="0 is none.")] = None,
+    max_notional: Annotated[str | None, typer.Option(metavar="DOLLARS", help="0 is none.")] = None,
+    replace: Annotated[
+        str | None, typer.Option(metavar="JSON", help="All its limits, as --json shows them.")
+    ] = None,
+) -> None:
+    """Show or change a firm's risk limits.
+
+    A change starts the firm's counters again. Only --replace touches the limits not named.
+
+    \b
+    strikebook ctl limits MM1
+    strikebook ctl limits MM1 --max-quantity 500
+    strikebook ctl limits MM1 --replace '{"activity": [{"control": "volume", "limit": 200}]}'
+    """
+    path = f"/v1/firms/{segment(firm)}/limits"
+    named = {"max_quantity": max_quantity, "max_notional": max_notional}
+    edits = {key: value for key, value in named.items() if value is not None}
+    if replace is None and not edits:
+        get(ctx, path)
+        return
+    base = client(ctx).get(path) if replace is None else _object(replace)
+    post(ctx, path, base | edits, done(f"set the limits of {firm}"))
+
+
+@commands.command()
+def kill(
+    ctx: typer.Context,
+    firm: Firm,
+    actions: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[ACTION]...", help=f"{', '.join(_EVERYTHING)} or unblock."),
+    ] = None,
+) -> None:
+    """Use a firm's kill switch.
+
+    With no action, it cancels all the firm's orders and quotes, and blocks it.
+
+    \b
+    strikebook ctl kill MM1
+    strikebook ctl kill MM1 unblock
+    """
+    chosen = actions or _EVERYTHING
+    view = done(f"applied {', '.join(chosen)} to {firm}")
+    post(ctx, f"/v1/firms/{segment(firm)}/kill-switch", {"actions": chosen}, view)
+
+
+@commands.command()
+def reinstate(
+    ctx: typer.Context,
+    firm: Firm,
+    root: Annotated[str | None, typer.Option(metavar="CLASS", help="Default: all.")] = None,
+) -> None:
+    """Lift the blocks that breaches have put on a firm.
+
+    The kill switch's own block is lifted by `kill FIRM unblock`.
+
+    \b
+    strikebook ctl reinstate MM1 --root XYZ
+    """
+    post(ctx, f"/v1/firms/{segment(firm)}/reinstate", {"root": root}, done(f"reinstated {firm}"))
+
+
+def _object(text: str) -> dict[str, object]:
+    try:
+        found = json.loads(text)
+    except ValueError as error:
+        raise UserError(f"--replace is not JSON: {error}") from None
+    if not isinstance(found, dict):
+        raise UserError("--replace must be a JSON object")
+    return found

@@ -1,0 +1,131 @@
+"""Halts, openings, relief, busts, listings and the reset."""
+
+from typing import Annotated
+
+import typer
+
+from engine.instruments.osi import parse_osi
+from strikebook.cli.ctl.arguments import Price, Scope, milliseconds, scope_path
+from strikebook.cli.ctl.link import post
+from strikebook.cli.ctl.output import done, group
+from strikebook.cli.ctl.times import moment
+from strikebook.errors import UserError
+
+commands = group()
+
+
+@commands.command()
+def halt(ctx: typer.Context, scope: Scope) -> None:
+    """Halt a series, a class or the market.
+
+    \b
+    strikebook ctl halt XYZ270115C00050000
+    strikebook ctl halt market
+    """
+    post(ctx, f"{scope_path(scope)}/halt", {}, done(f"halted {scope}"))
+
+
+@commands.command()
+def resume(ctx: typer.Context, scope: Scope) -> None:
+    """Lift the exchange's halt; series reopen by auction.
+
+    \b
+    strikebook ctl resume XYZ
+    """
+    post(ctx, f"{scope_path(scope)}/resume", {}, done(f"resumed {scope}"))
+
+
+@commands.command("open")
+def force_open(ctx: typer.Context, scope: Scope) -> None:
+    """Force an opening, whatever the quotes.
+
+    \b
+    strikebook ctl open XYZ
+    """
+    post(ctx, f"{scope_path(scope)}/force-open", {}, done(f"forced the opening of {scope}"))
+
+
+@commands.command()
+def delay(
+    ctx: typer.Context,
+    scope: Scope,
+    until: Annotated[str | None, typer.Option(metavar="TIME", help="Such as 09:45.")] = None,
+    by: Annotated[
+        str | None, typer.Option(metavar="DURATION", help="From now, such as 5m.")
+    ] = None,
+) -> None:
+    """Delay an opening, by default until further notice.
+
+    \b
+    strikebook ctl delay XYZ --until 09:45
+    strikebook ctl delay market --by 5m
+    """
+    body = {"until": moment(ctx, until), "delay_ms": milliseconds(by)}
+    post(ctx, f"{scope_path(scope)}/delay-open", body, done(f"delayed the opening of {scope}"))
+
+
+@commands.command()
+def relief(
+    ctx: typer.Context,
+    scope: Scope,
+    trading_collar: Price = None,
+    legal_width: Price = None,
+    legal_width_multiplier: Annotated[int | None, typer.Option(metavar="1|2|3")] = None,
+) -> None:
+    """Widen collars or legal widths until the close.
+
+    0 returns a value to the class's own.
+
+    \b
+    strikebook ctl relief XYZ --legal-width 1.00
+    strikebook ctl relief market --legal-width-multiplier 2
+    """
+    body = {
+        "trading_collar": trading_collar,
+        "legal_width": legal_width,
+        "legal_width_multiplier": legal_width_multiplier,
+    }
+    path = scope_path(scope).removesuffix("/market")
+    post(ctx, f"{path}/relief", body, done(f"changed the relief of {scope}"))
+
+
+@commands.command()
+def bust(
+    ctx: typer.Context,
+    trade_id: Annotated[int, typer.Argument(metavar="TRADE_ID", help="As `trades` shows it.")],
+) -> None:
+    """Bust a trade, on FIX and the feeds.
+
+    \b
+    strikebook ctl bust 1
+    """
+    post(ctx, f"/v1/trades/{trade_id}/bust", {})
+
+
+@commands.command()
+def add_series(
+    ctx: typer.Context,
+    symbols: Annotated[list[str], typer.Argument(metavar="SERIES...", help="Of one class.")],
+) -> None:
+    """List more series.
+
+    \b
+    strikebook ctl add-series XYZ270115C00055000 XYZ270115P00055000
+    """
+    try:
+        root = parse_osi(symbols[0].upper()).root
+    except ValueError as error:
+        raise UserError(str(error)) from None
+    post(ctx, f"/v1/classes/{root}/series", {"series": symbols})
+
+
+@commands.command()
+def reset(ctx: typer.Context) -> None:
+    """Erase the data folder and start a clean market.
+
+    The settings must have allow_reset = true under [admin].
+
+    \b
+    strikebook ctl reset
+    """
+    post(ctx, "/v1/reset", {}, done("started a clean market"))

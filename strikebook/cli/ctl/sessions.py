@@ -1,0 +1,129 @@
+"""FIX sessions."""
+
+import sys
+from collections.abc import Iterator
+from getpass import getpass
+from typing import Annotated, Literal
+
+import typer
+
+from config.schema import Capacity
+from strikebook.cli.connection import PasswordOption
+from strikebook.cli.ctl.arguments import Limit, Session
+from strikebook.cli.ctl.link import get, post
+from strikebook.cli.ctl.output import Json, cell, group, rows
+from strikebook.client.admin import segment
+from strikebook.errors import UserError
+
+Number = Annotated[int | None, typer.Option(metavar="N")]
+
+commands = group()
+
+
+@commands.command()
+def sessions(
+    ctx: typer.Context, session: Annotated[str | None, typer.Argument(metavar="[SESSION]")] = None
+) -> None:
+    """List the sessions, or show one.
+
+    \b
+    strikebook ctl sessions
+    strikebook ctl sessions MM1
+    """
+    if session is None:
+        view = rows("sessions", "comp_id firm fix logged_on next_in next_out open_orders peer")
+        get(ctx, "/v1/sessions", view)
+    else:
+        get(ctx, f"/v1/sessions/{segment(session)}")
+
+
+@commands.command()
+def add_session(
+    ctx: typer.Context,
+    session: Session,
+    firm: Annotated[str | None, typer.Option(metavar="NAME", help="Default: its CompID.")] = None,
+    fix: Annotated[Literal["4.2", "4.4"], typer.Option()] = "4.2",
+    password: PasswordOption = None,
+    password_hash: Annotated[
+        str | None, typer.Option(metavar="HASH", help="From `strikebook hash-password`.")
+    ] = None,
+    capacity: Annotated[Capacity, typer.Option(help="For orders without tag 204.")] = "firm",
+    cancel_on_disconnect: Annotated[Literal["no", "yes", "all"], typer.Option()] = "no",
+    drop_copy: Annotated[Literal["no", "yes", "fills"], typer.Option()] = "no",
+    throttle: Annotated[int, typer.Option(metavar="N", help="Messages in any 100 ms.")] = 0,
+    reject_unknown_tags: bool = False,
+    reset_on_logon: bool = True,
+) -> None:
+    """Add a session. With no password given, it asks for one.
+
+    \b
+    strikebook ctl add-session DESK2 --firm BROKER1 --fix 4.4 --password s3cret
+    """
+    switches = {"no": False, "yes": True}
+    body = {
+        "comp_id": session,
+        "firm": firm,
+        "fix": fix,
+        "password": _ask_password() if password is None and password_hash is None else password,
+        "password_hash": password_hash,
+        "capacity": capacity,
+        "cancel_on_disconnect": switches.get(cancel_on_disconnect, cancel_on_disconnect),
+        "drop_copy": switches.get(drop_copy, drop_copy),
+        "throttle": throttle,
+        "reject_unknown_tags": reject_unknown_tags,
+        "reset_on_logon": reset_on_logon,
+    }
+    post(ctx, "/v1/sessions", body)
+
+
+@commands.command()
+def numbers(
+    ctx: typer.Context, session: Session, next_in: Number = None, next_out: Number = None
+) -> None:
+    """Set the sequence numbers of a logged-out session.
+
+    Lowering --next-out discards the reports that could have been resent.
+
+    \b
+    strikebook ctl numbers MM1 --next-in 1 --next-out 1
+    """
+    body = {"next_in": next_in, "next_out": next_out}
+    post(ctx, f"/v1/sessions/{segment(session)}/sequence-numbers", body)
+
+
+@commands.command()
+def logout(
+    ctx: typer.Context,
+    session: Session,
+    text: Annotated[str | None, typer.Option(metavar="REASON", help="For tag 58.")] = None,
+) -> None:
+    """Log a session out. It may log on again.
+
+    \b
+    strikebook ctl logout MM1 --text 'Please reconnect'
+    """
+    post(ctx, f"/v1/sessions/{segment(session)}/logout", {"text": text})
+
+
+@commands.command()
+def log(ctx: typer.Context, session: Session, limit: Limit = None) -> None:
+    """Show a session's latest FIX messages.
+
+    \b
+    strikebook ctl log MM1 --limit 20
+    """
+    get(ctx, f"/v1/sessions/{segment(session)}/log", _messages, limit=limit)
+
+
+def _messages(answer: Json) -> Iterator[str]:
+    for each in answer["messages"]:
+        name = cell(each["name"] or each["type"])
+        yield f"{each['time'][11:23]} {each['direction']:3} {name:18} {cell(each['text'])}"
+    if not answer["messages"]:
+        yield "no messages since the start"
+
+
+def _ask_password() -> str:
+    if not sys.stdin.isatty():
+        raise UserError("give --password, STRIKEBOOK_PASSWORD or --password-hash")
+    return getpass("Password: ")

@@ -1,0 +1,120 @@
+"""A blocking client of the admin API, and how it finds the exchange."""
+
+import http.client
+import json
+import os
+import tempfile
+import tomllib
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from ssl import SSLContext, SSLError
+from typing import Any, Final
+from urllib.parse import quote, urlencode
+
+from config import Address, Settings, load
+from strikebook.client.account import reachable
+from strikebook.client.tls import TlsOptions, client_context
+from strikebook.errors import UserError
+from strikebook.journal import folder
+
+_CONNECT_S: Final = 10
+_ANSWER_S: Final = 600  # A jump of the clock or an explanation may take minutes.
+
+
+@dataclass(frozen=True)
+class AdminClient:
+    """A refusal, like any other failure, is a UserError."""
+
+    address: Address
+    token: str = field(repr=False)
+    tls: SSLContext | None = None
+    tls_name: str | None = None
+
+    def get(self, path: str, **query: object) -> Any:
+        """Parameters that are None are left out."""
+        given = {name: value for name, value in query.items() if value is not None}
+        return self._call("GET", f"{path}?{urlencode(given)}" if given else path, None)
+
+    def post(self, path: str, body: Mapping[str, object] | None = None) -> Any:
+        return self._call("POST", path, json.dumps(body or {}))
+
+    def _call(self, method: str, target: str, body: str | None) -> Any:
+        status, data = self._exchange(method, target, body)
+        try:
+            answer = json.loads(data)
+            if status == http.client.OK:
+                return answer
+            cause = answer["error"]
+        except (ValueError, KeyError, TypeError):
+            raise UserError(f"{self.address} is not an admin API: it answered {status}") from None
+        if status == http.client.UNAUTHORIZED:
+            cause = f"{self.address} refuses the token: give --token, or --config with its settings"
+        raise UserError(cause if str(cause).isprintable() else ascii(cause))
+
+    def _exchange(self, method: str, target: str, body: str | None) -> tuple[int, bytes]:
+        host = self.address.host
+        connection = http.client.HTTPConnection(host, self.address.port, timeout=_CONNECT_S)
+        headers = {
+            "Authorization": b"Bearer " + self.token.encode(errors="surrogateescape"),
+            "Content-Type": b"application/json",
+        }
+        doubt = ""
+        try:
+            connection.connect()
+            if self.tls is not None:
+                name = self.tls_name or host
+                connection.sock = self.tls.wrap_socket(connection.sock, server_hostname=name)
+            connection.sock.settimeout(_ANSWER_S)
+            doubt = "; the change may have been made" if method == "POST" else ""
+            connection.request(method, target, body, headers)
+            response = connection.getresponse()
+            return response.status, response.read()
+        except (OSError, http.client.HTTPException) as error:
+            cause = self._cause(error)
+            raise UserError(
+                f"no answer from the admin API at {self.address}: {cause}{doubt}"
+            ) from None
+        finally:
+            connection.close()
+
+    def _cause(self, error: Exception) -> str:
+        if isinstance(error, SSLError):
+            return f"TLS failed: {getattr(error, 'verify_message', None) or error.reason}"
+        if isinstance(error, ConnectionRefusedError):
+            return "nothing listens there (is the exchange running?)"
+        if isinstance(error, ConnectionError | http.client.HTTPException):
+            return "the connection ended" + ("" if self.tls else " (does it need --tls?)")
+        return getattr(error, "strerror", None) or str(error)
+
+
+def connect(
+    config: Path | None, address: str | None, token: str | None, tls: TlsOptions
+) -> AdminClient:
+    """Take what was given, and the rest from the settings, or else from a demo that is running."""
+    admin = (Settings() if config is None else load(config)).admin
+    at = reachable(address, admin.listen)
+    if token is None:
+        token = admin.token if config else _demo_token(at) or admin.token
+    if any(character < " " for character in token.strip()):
+        raise UserError("the token has a control character")
+    return AdminClient(at, token.strip(), client_context(tls, admin.tls_certificate), tls.name)
+
+
+def segment(name: str) -> str:
+    """Make a name one part of a path."""
+    return quote(name, safe="", errors="surrogateescape")
+
+
+def _demo_token(at: Address) -> str | None:
+    """Look in this user's demo folders for the one whose exchange is running at that address."""
+    for path in Path(tempfile.gettempdir()).glob("strikebook-demo-*/strikebook.toml"):
+        with suppress(OSError, ValueError, KeyError):
+            if path.parent.stat().st_uid != os.getuid():
+                continue
+            os.kill(int((path.parent / "data" / folder.LOCK).read_text()), 0)
+            admin = tomllib.loads(path.read_text(encoding="utf-8"))["admin"]
+            if Address.parse(admin["listen"]) == at:
+                return str(admin["token"])
+    return None
