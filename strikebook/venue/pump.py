@@ -67,13 +67,14 @@ class Pump:
         self.stopped = False
         self._alarm: asyncio.TimerHandle | None = None
         self._alarm_ns = NEVER
+        self._next_beat: asyncio.TimerHandle | None = None
         self._grown = asyncio.Event()
         self._awaited_bytes = 0
         self._waiters: deque[tuple[Batch, asyncio.Future[None]]] = deque()
 
     def start(self) -> None:
         self._journal.start(self._on_durable, self.fail)
-        self._loop.call_later(1, self._beat)
+        self._next_beat = self._loop.call_later(1, self._beat)
         self.lag_probe.start()
 
     def stamp(self) -> None:
@@ -157,6 +158,10 @@ class Pump:
     def stop(self) -> None:
         self.stopped = True
         self.lag_probe.stop()
+        if self._next_beat is not None:
+            self._next_beat.cancel()
+        if self._alarm is not None:
+            self._alarm.cancel()
         self.core.gateway.set_paused(True)
         self.waiting.clear()
         while self._waiters:
@@ -253,5 +258,5 @@ class Pump:
         self.stamp()
         self.flush()
         if not self.stopped:
-            self._loop.call_later(1, self._beat)
+            self._next_beat = self._loop.call_later(1, self._beat)
             self._commit(Batch(b"", [], self.core.publisher.heartbeats(self.core.venue_ns)))

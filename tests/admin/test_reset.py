@@ -1,7 +1,10 @@
 """A reset gives the market of a first start."""
 
+import itertools
 import shutil
 from concurrent.futures import ThreadPoolExecutor
+
+import pytest
 
 from config.passwords import hash_password
 from strikebook.journal import folder
@@ -79,3 +82,23 @@ def test_requests_that_meet_a_reset_succeed_or_are_told_to_wait(server):
 
     assert statuses - {503} == {200}
     assert picture(server) == fresh
+
+
+@pytest.mark.parametrize("steps", range(5))
+def test_an_erasure_that_stops_at_any_sync_is_finished_later(tmp_path, monkeypatch, steps):
+    def sync(_path):
+        if next(syncs) == steps:
+            raise KeyboardInterrupt
+
+    files = [tmp_path / name for name in ("journal/1.journal", "resend/0-0.sent", "sessions.json")]
+    for path in files:
+        path.parent.mkdir(exist_ok=True)
+        path.touch()
+    syncs = itertools.count()
+    monkeypatch.setattr(folder, "sync_path", sync)
+
+    with pytest.raises(KeyboardInterrupt):
+        folder.erase(tmp_path)
+
+    with folder.locked(tmp_path):
+        assert [path for path in files if path.exists()] == []
