@@ -10,7 +10,7 @@ The codec spells out `if` statements because mypyc boxes a conditional expressio
 from types import FunctionType
 from typing import Final
 
-from librt.strings import read_u32_le
+from librt.strings import read_i64_le
 from mypy_extensions import i64
 
 ABSENT: Final = -1_000_000_000_000_000_001
@@ -25,6 +25,7 @@ ZERO: Final = 48
 NINE: Final = 57
 _COLON: Final = 58
 
+_LANES: Final = 0x00FF_00FF_00FF_00FF
 _MAX_INTEGER: Final = 99_999_999_999_999_999
 _MAX_WHOLE: Final = 9_999_999_999_999
 _DAYS_IN_MONTH: Final = bytes((0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31))
@@ -182,12 +183,13 @@ def checksum(raw: bytes, start: i64, end: i64) -> i64:
     """Sum bytes modulo 256, as tag 10 does."""
     if not COMPILED:
         return sum(raw[start:end]) & 255
-    # Four sums at once, in lanes that are masked before one can carry into the next.
+    # Eight bytes at once, in lanes that are masked before one can carry into the next.
     lanes: i64 = 0
-    while start + 4 <= end:
-        word = i64(read_u32_le(raw, start))
-        lanes = (lanes + (word & 0xFF00FF) + (word >> 8 & 0xFF00FF)) & 0xFF00FF
-        start += 4
+    while start + 8 <= end:
+        word = read_i64_le(raw, start)
+        lanes = (lanes + (word & _LANES) + (word >> 8 & _LANES)) & _LANES
+        start += 8
+    lanes += lanes >> 32
     total = lanes + (lanes >> 16)
     while start < end:
         total += raw[start]

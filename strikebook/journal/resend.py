@@ -11,10 +11,10 @@ from bisect import bisect_right
 from contextlib import suppress
 from pathlib import Path
 from typing import Final, final
-from zlib import crc32
 
 from librt.strings import BytesWriter, read_i64_le, read_u32_le, write_i64_le, write_u32_le
 from mypy_extensions import i64, u32
+from zlib_ng.zlib_ng import crc32
 
 from gateway.session.hooks import MessageStore
 from strikebook.journal.interface import DamageError, JournalError

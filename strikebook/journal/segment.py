@@ -11,7 +11,8 @@ import struct
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Final
-from zlib import crc32
+
+from zlib_ng.zlib_ng import crc32
 
 from strikebook.journal.interface import DamageError, JournalError
 from strikebook.journal.writer import FILE_HEADER, FORMAT_VERSION, MARKER

@@ -3,10 +3,10 @@
 import os
 from pathlib import Path
 from typing import Final, final
-from zlib import crc32
 
 from librt.strings import BytesWriter, write_i64_le, write_u32_le
 from mypy_extensions import i64, u32
+from zlib_ng.zlib_ng import crc32
 
 from strikebook.journal import syncing
 

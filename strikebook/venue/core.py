@@ -7,7 +7,8 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from typing import final
-from zlib import crc32
+
+from zlib_ng.zlib_ng import crc32
 
 from engine.book.order import Capacity
 from engine.commands import AddPort, CommandError
