@@ -22,6 +22,7 @@ from benchmarks.harness import (
     Ratio,
     UnavailableError,
     check_volume,
+    in_turns,
 )
 from engine import commands
 from engine.book.order import Capacity, Order, TimeInForce
@@ -188,7 +189,7 @@ def _engines(plan: Plan) -> dict[str, Callable[[], Figures]]:
 
 CORE: Final = Benchmark(
     "The core alone, all checks on (liquibook claims 2 to 2.5 million inserts a second from C++)",
-    _engines,
+    in_turns(_engines),
     (
         Ratio(_RATE, "Strikebook", "liquibook", at_least=2),
         Ratio(_RATE, "Strikebook", "lightmatchingengine"),

@@ -2,9 +2,7 @@
 
 import contextlib
 import functools
-import gc
-import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Final
 
@@ -17,13 +15,13 @@ from benchmarks.harness import (
     Plan,
     Ratio,
     check_volume,
+    in_turns,
 )
 from strikebook.client.driver import Driver, Outcome
 from strikebook.client.flow import Step
 
 Server = Callable[[Path], contextlib.AbstractContextManager[servers.Running]]
 Summary = Callable[[Outcome, int], Figures]
-Observer = Callable[[servers.Running], contextlib.AbstractContextManager[object]]
 
 _OURS: Final = "Strikebook os"
 _SYNCED: Final = "Strikebook fsync"
@@ -36,8 +34,9 @@ _SERVERS: Final[dict[str, Server]] = {
     _BARE: functools.partial(quickfix.ordermatch, bare=True),
 }
 WARM_UP: Final = 4_000
+IN_FLIGHT: Final = 256
 CPU: Final = "CPU us a message"
-_RATE: Final = "messages a second"
+RATE: Final = "messages a second"
 
 
 def _engines(
@@ -48,44 +47,50 @@ def _engines(
     flow = plan.flow()
     warm_up, steps = list(flow.steps(plan.size(WARM_UP))), list(flow.steps(plan.size(count)))
     return {
-        name: functools.partial(run, name, server, warm_up, steps, in_flight, summary)
+        name: functools.partial(_run, name, server, warm_up, steps, in_flight, summary)
         for name, server in _SERVERS.items()
     }
 
 
-def run(
+def _run(
     name: str,
     start: Server,
     warm_up: list[Step],
     steps: list[Step],
     in_flight: int,
     summary: Summary,
-    observer: Observer = contextlib.nullcontext,
 ) -> Figures:
-    server_core, client_core = machine.two_cores()
-    quickfix.CACHE.parent.mkdir(parents=True, exist_ok=True)
-    with contextlib.ExitStack() as stack:
-        # Not the system's temporary folder, which may be in memory, where a sync is free.
-        folder = stack.enter_context(tempfile.TemporaryDirectory(dir=quickfix.CACHE.parent))
-        with machine.pinned(server_core):
-            server = stack.enter_context(start(Path(folder)))
-        stack.enter_context(machine.pinned(client_core))
-        driver = stack.enter_context(Driver(server.account, SERIES, alone=True))
+    with machine.started(start) as server, Driver(server.account, SERIES, alone=True) as driver:
         driver.run(warm_up, in_flight)
-        gc.disable()  # The client's pauses are not the server's latency.
-        stack.callback(gc.enable)
-        before = machine.cpu_ns(server.pid)
-        with observer(server):
-            outcome = driver.run(steps, in_flight)
-        cpu_ns = machine.cpu_ns(server.pid) - before
+        return timed(name, server.pid, driver, steps, in_flight=in_flight, summary=summary)
+
+
+def check(name: str, outcome: Outcome, steps: Sequence[Step]) -> None:
     if outcome.refusals:
         raise InvalidRunError(f"{name} refused messages: {dict(outcome.refusals)}")
     check_volume(name, outcome.filled / 2, sum(step.volume for step in steps))
-    return summary(outcome, cpu_ns) | {"contracts traded": outcome.filled / 2}
 
 
 def cost(outcome: Outcome, cpu_ns: int) -> Figures:
-    return {CPU: cpu_ns / 1000 / outcome.messages, _RATE: outcome.rate}
+    return {CPU: cpu_ns / 1000 / outcome.messages, RATE: outcome.rate}
+
+
+def timed(
+    name: str,
+    pid: int,
+    driver: Driver,
+    steps: Sequence[Step],
+    *,
+    in_flight: int = IN_FLIGHT,
+    summary: Summary = cost,
+) -> Figures:
+    """Send a stream to a running server, check its reports, and summarize what it took."""
+    with machine.no_collections():
+        before = machine.cpu_ns(pid)
+        outcome = driver.run(steps, in_flight)
+        cpu_ns = machine.cpu_ns(pid) - before
+    check(name, outcome, steps)
+    return summary(outcome, cpu_ns) | {"contracts traded": outcome.filled / 2}
 
 
 def _latency(outcome: Outcome, _cpu_ns: int) -> Figures:
@@ -94,17 +99,17 @@ def _latency(outcome: Outcome, _cpu_ns: int) -> Figures:
 
 THROUGHPUT: Final = Benchmark(
     "FIX in to reports and feeds out, 256 messages in flight",
-    functools.partial(_engines, count=60_000, in_flight=256, summary=cost),
+    in_turns(functools.partial(_engines, count=60_000, in_flight=IN_FLIGHT, summary=cost)),
     (
         Ratio(CPU, _OURS, _REFERENCE, at_most=0.1),
         Ratio(CPU, _OURS, _BARE),
         Ratio(CPU, _SYNCED, _REFERENCE),
-        Ratio(_RATE, _SYNCED, _OURS, at_least=0.6),
+        Ratio(RATE, _SYNCED, _OURS, at_least=0.6),
     ),
 )
 ROUND_TRIP: Final = Benchmark(
     "Round trip, one message in flight",
-    functools.partial(_engines, count=10_000, in_flight=1, summary=_latency),
+    in_turns(functools.partial(_engines, count=10_000, in_flight=1, summary=_latency)),
     (
         Ratio("p50 us", _OURS, _REFERENCE, at_most=1),
         Ratio("p99 us", _OURS, _REFERENCE, at_most=1),

@@ -3,10 +3,10 @@
 import statistics
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Final, NamedTuple
 
 from rich.console import Console
-from rich.table import Table
 
 from engine.instruments.grid import GRIDS
 from strikebook.client.flow import MIDDLE, Flow, ladder
@@ -19,6 +19,8 @@ AWAY_EDGE: Final = (
 )
 
 Figures = dict[str, float]
+Results = dict[str, Figures]
+Engines = Mapping[str, Callable[[], Figures]]
 console = Console(highlight=False, markup=False, width=110)
 
 
@@ -35,29 +37,34 @@ class Plan:
     seed: int
     rounds: int
     quick: bool
+    plot: Path | None = None
 
     def size(self, full: int) -> int:
         return full // 20 if self.quick else full
 
-    def flow(self) -> Flow:
-        return Flow(self.seed, [ladder(GRIDS[LISTING.increments], MIDDLE)] * len(SERIES))
+    def flow(self, books: int = len(SERIES)) -> Flow:
+        return Flow(self.seed, [ladder(GRIDS[LISTING.increments], MIDDLE)] * books)
 
 
 class Ratio(NamedTuple):
-    """One figure of `ours` over the same figure of `theirs`, and its target if it has one."""
+    """One figure of `ours` over that of `theirs`, and its target if it has one.
+
+    `their_figure` names the divisor if it is another figure. With no `theirs` there is no divisor.
+    """
 
     figure: str
     ours: str
-    theirs: str
+    theirs: str = ""
     at_most: float | None = None
     at_least: float | None = None
+    their_figure: str = ""
 
 
 class Benchmark(NamedTuple):
-    """`engines` returns a function for each engine, which does one run from a fresh start."""
+    """`measure` returns the figures of each engine or case."""
 
     title: str
-    engines: Callable[[Plan], Mapping[str, Callable[[], Figures]]]
+    measure: Callable[[Plan], Results]
     ratios: Sequence[Ratio]
 
 
@@ -66,9 +73,8 @@ def check_volume(engine: str, traded: float, expected: int) -> None:
         raise InvalidRunError(f"{engine} traded {traded:g} contracts of the stream's {expected}")
 
 
-def measure(benchmark: Benchmark, plan: Plan) -> dict[str, Figures]:
+def interleave(plan: Plan, engines: Engines) -> Results:
     """Run the engines in turn, round after round, and return each one's medians."""
-    engines = benchmark.engines(plan)
     runs: dict[str, list[Figures]] = {name: [] for name in engines}
     for _ in range(plan.rounds):
         for name, run in engines.items():
@@ -79,29 +85,6 @@ def measure(benchmark: Benchmark, plan: Plan) -> dict[str, Figures]:
     }
 
 
-def report(benchmark: Benchmark, medians: dict[str, Figures]) -> bool:
-    """Print the figures and the ratios. Return whether every target was met."""
-    figures = Table("Engine", box=None, pad_edge=False)
-    for name in next(iter(medians.values())):
-        figures.add_column(name, justify="right")
-    for engine, values in medians.items():
-        figures.add_row(engine, *(f"{v:,.{0 if v >= 1000 else 1}f}" for v in values.values()))
-    ratios = Table("Figure", "Engines", "Ratio", "Target", "", box=None, pad_edge=False)
-    verdicts = []
-    for ratio in benchmark.ratios:
-        value = medians[ratio.ours][ratio.figure] / medians[ratio.theirs][ratio.figure]
-        target, verdict = _judge(ratio, value)
-        ratios.add_row(
-            ratio.figure, f"{ratio.ours} / {ratio.theirs}", f"{value:.3f}", target, verdict
-        )
-        verdicts.append(verdict)
-    console.print(figures, "", ratios)
-    return "MISSED" not in verdicts
-
-
-def _judge(ratio: Ratio, value: float) -> tuple[str, str]:
-    if ratio.at_most is not None:
-        return f"<= {ratio.at_most:g}", "met" if value <= ratio.at_most else "MISSED"
-    if ratio.at_least is not None:
-        return f">= {ratio.at_least:g}", "met" if value >= ratio.at_least else "MISSED"
-    return "", ""
+def in_turns(engines: Callable[[Plan], Engines]) -> Callable[[Plan], Results]:
+    """Make a `measure` for engines that keep nothing between rounds."""
+    return lambda plan: interleave(plan, engines(plan))

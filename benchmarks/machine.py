@@ -1,16 +1,22 @@
 """What the end-to-end benchmarks need of Linux: a network namespace, cores and CPU clocks."""
 
 import contextlib
+import gc
 import os
 import subprocess
 import sys
+import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Final
+from typing import Final, TypeVar
 
 from benchmarks.harness import UnavailableError
 
+_Server = TypeVar("_Server")
+
+_BUILD: Final = Path(__file__).resolve().parent.parent / "build"
+_CORES: Final = sorted(os.sched_getaffinity(0)) if sys.platform == "linux" else []
 _OUTER: Final = "STRIKEBOOK_BENCH_OUTER_NAMESPACE"
 _LOOPBACK_UP: Final = [
     "sh",
@@ -50,10 +56,9 @@ def require_isolation() -> None:
 
 def two_cores() -> tuple[int, int]:
     """Return a core for the server and another for the client."""
-    cores = sorted(os.sched_getaffinity(0))
-    if len(cores) < 2:
+    if len(_CORES) < 2:
         raise UnavailableError("the server and the client each need a core, and there is one")
-    return cores[-1], cores[0]
+    return _CORES[-1], _CORES[0]
 
 
 @contextlib.contextmanager
@@ -65,6 +70,42 @@ def pinned(core: int) -> Iterator[None]:
         yield
     finally:
         os.sched_setaffinity(0, before)
+
+
+@contextlib.contextmanager
+def started(
+    start: Callable[[Path], contextlib.AbstractContextManager[_Server]],
+) -> Iterator[_Server]:
+    """Run a server in a new folder and on one core, and the block on another."""
+    require_isolation()
+    server_core, client_core = two_cores()
+    _BUILD.mkdir(exist_ok=True)
+    with contextlib.ExitStack() as stack:
+        # Not the system's temporary folder, which may be in memory, where a sync is free.
+        folder = stack.enter_context(tempfile.TemporaryDirectory(dir=_BUILD))
+        with pinned(server_core):
+            server = stack.enter_context(start(Path(folder)))
+        with pinned(client_core):
+            yield server
+
+
+@contextlib.contextmanager
+def no_collections() -> Iterator[None]:
+    """The client's pauses are not the server's latency."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
+
+
+def resident_bytes(pid: int) -> int:
+    return int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE")
+
+
+def peak_resident_bytes() -> int:
+    """Return this process's own peak: that of `getrusage` carries over from its parent."""
+    return int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]) * 1024
 
 
 def cpu_ns(pid: int) -> int:

@@ -4,17 +4,27 @@ import contextlib
 import functools
 import http.client
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import Final
 
-from benchmarks import end_to_end, machine, servers
-from benchmarks.end_to_end import CPU, WARM_UP
-from benchmarks.harness import LISTING, SERIES, Benchmark, Figures, InvalidRunError, Plan, Ratio
+from benchmarks import machine, servers
+from benchmarks.end_to_end import CPU, IN_FLIGHT, timed
+from benchmarks.harness import (
+    LISTING,
+    SERIES,
+    Benchmark,
+    Figures,
+    InvalidRunError,
+    Plan,
+    Ratio,
+    Results,
+    interleave,
+)
 from config.schema import AdminSettings
+from strikebook.client.driver import Driver
 
-_MESSAGES: Final = 400_000  # Several seconds, so that the first poll does not weigh too much.
-_IN_FLIGHT: Final = 256
+_MESSAGES: Final = 200_000  # About two seconds, so that the first poll does not weigh too much.
 _ALONE: Final = "unobserved"
 _SERIES: Final = f"/v1/series/{SERIES[0]}"
 _POLLED: Final = {
@@ -31,16 +41,18 @@ _POLLED: Final = {
 }
 
 
-def _engines(plan: Plan) -> dict[str, Callable[[], Figures]]:
-    machine.require_isolation()
+def _measure(plan: Plan) -> Results:
     flow = plan.flow()
-    warm_up, steps = list(flow.steps(plan.size(WARM_UP))), list(flow.steps(plan.size(_MESSAGES)))
-    server = functools.partial(servers.strikebook, durability="os")
-    terms = server, warm_up, steps, _IN_FLIGHT, end_to_end.cost
-    return {
-        name: functools.partial(end_to_end.run, name, *terms, functools.partial(_polling, paths))
-        for name, paths in _POLLED.items()
-    }
+    start = functools.partial(servers.strikebook, durability="os", snapshots=False)
+    with machine.started(start) as server, Driver(server.account, SERIES, alone=True) as driver:
+
+        def run(name: str) -> Figures:
+            steps = list(flow.steps(plan.size(_MESSAGES)))
+            with _polling(_POLLED[name], server):
+                return timed(name, server.pid, driver, steps)
+
+        driver.run(flow.steps(plan.size(_MESSAGES)), IN_FLIGHT)
+        return interleave(plan, {name: functools.partial(run, name) for name in _POLLED})
 
 
 @contextlib.contextmanager
@@ -74,6 +86,6 @@ def _poll(admin: AdminSettings, paths: list[str], done: threading.Event) -> None
 
 OBSERVED: Final = Benchmark(
     "FIX in to reports out, with a scrape or a console's requests every second",
-    _engines,
+    _measure,
     tuple(Ratio(CPU, name, _ALONE, at_most=1.05) for name in _POLLED if name != _ALONE),
 )

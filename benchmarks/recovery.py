@@ -5,22 +5,35 @@ are matched, reported, journaled and snapshotted as usual; the feeds are off.
 """
 
 import asyncio
+import contextlib
 import functools
 import multiprocessing
-import resource
+import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Coroutine, Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Final
 
 import config
-from benchmarks.harness import Benchmark, Figures, InvalidRunError, Plan, Ratio
+from benchmarks import machine
+from benchmarks.harness import (
+    Benchmark,
+    Figures,
+    InvalidRunError,
+    Plan,
+    Ratio,
+    Results,
+    UnavailableError,
+    interleave,
+)
 from gateway.codec.writers import frame
 from strikebook import logs
 from strikebook.venue.exchange import Exchange
 from strikebook.venue.process import tune_collector
+
+_Job = Callable[[Path, int, int], Coroutine[None, None, Figures]]
 
 _RESTART: Final = "restart, ms"
 _MEMORY: Final = "peak memory, MiB"
@@ -59,7 +72,10 @@ async def _enter(exchange: Exchange, requests: Iterable[tuple[bytes, bytes]]) ->
 async def _day(path: Path, resting: int, messages: int) -> Figures:
     async with Exchange(config.load(path)) as exchange:
         await _enter(exchange, _requests(resting, messages))
-        peak_kib = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+        return {_MEMORY: machine.peak_resident_bytes() / 2**20}
+
+
+async def _restart(path: Path, resting: int, messages: int) -> Figures:
     began = time.perf_counter()
     async with Exchange(config.load(path)) as exchange:
         seconds = time.perf_counter() - began
@@ -67,33 +83,38 @@ async def _day(path: Path, resting: int, messages: int) -> Figures:
         found = len(market.ports["BUYER"].open_orders()), market.last_order_id
     if found != (resting, resting + messages // 2):
         raise InvalidRunError(f"{found[0]} orders of {found[1]} rest after {messages} messages")
-    return {_RESTART: seconds * 1000, _MEMORY: peak_kib / 1024}
+    return {_RESTART: seconds * 1000}
 
 
-def _run_day(resting: int, messages: int) -> Figures:
+def _run(job: _Job, path: Path, resting: int, messages: int) -> Figures:
     logs.configure("WARNING", "auto")
     tune_collector()
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "strikebook.toml"
-        path.write_text(_SETTINGS)
-        return asyncio.run(_day(path, resting, messages))
+    return asyncio.run(job(path, resting, messages))
 
 
-def _in_new_process(resting: int, messages: int) -> Figures:
+def _in_new_process(job: _Job, path: Path, resting: int, messages: int) -> Figures:
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(_run_day, resting, messages).result()
+        return pool.submit(_run, job, path, resting, messages).result()
 
 
-def _days(plan: Plan) -> dict[str, Callable[[], Figures]]:
-    return {
-        name: functools.partial(_in_new_process, plan.size(50_000), plan.size(messages))
-        for name, messages in (("short day", 500_000), ("long day", 5_000_000))
-    }
+def _measure(plan: Plan) -> Results:
+    """Each day is lived once, and its folder is started again in every round."""
+    if sys.platform != "linux":
+        raise UnavailableError("it reads the peak memory from Linux's /proc")
+    peaks, restarts = {}, {}
+    with contextlib.ExitStack() as stack:
+        for name, messages in (("short day", 500_000), ("long day", 5_000_000)):
+            path = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "strikebook.toml"
+            path.write_text(_SETTINGS)
+            day = path, plan.size(50_000), plan.size(messages)
+            peaks[name] = _in_new_process(_day, *day)
+            restarts[name] = functools.partial(_in_new_process, _restart, *day)
+        return {name: times | peaks[name] for name, times in interleave(plan, restarts).items()}
 
 
 RECOVERY: Final = Benchmark(
     "the same book after a short day of adds and cancels, and after one ten times as long",
-    _days,
+    _measure,
     [
         Ratio(_RESTART, "long day", "short day", at_most=1.5),
         Ratio(_MEMORY, "long day", "short day", at_most=1.1),

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import Final
 
 from benchmarks.core import open_market
-from benchmarks.harness import SERIES, Benchmark, Figures, InvalidRunError, Plan, Ratio
+from benchmarks.harness import SERIES, Benchmark, Figures, InvalidRunError, Plan, Ratio, in_turns
 from engine.book.order import COMPLEX, Capacity, Order, TimeInForce
 from engine.complex.strategy import Leg
 from engine.events import Reports
@@ -75,6 +75,6 @@ def _engines(plan: Plan) -> dict[str, Callable[[], Figures]]:
 
 STRATEGIES: Final = Benchmark(
     "A quote in a series that no resting strategy includes",
-    _engines,
+    in_turns(_engines),
     (Ratio(_COST, "10,000 strategies", "no strategies", at_most=1.1),),
 )

@@ -4,9 +4,11 @@ Nothing is parsed while the clock runs, so that the figures are the exchange's a
 """
 
 import bisect
+import functools
 import itertools
 import re
 import time
+import zlib
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -18,7 +20,7 @@ from strikebook.client import reports
 from strikebook.client.account import Account
 from strikebook.client.flow import Step
 from strikebook.client.logon import PATIENCE_S, log_on, session_ended
-from strikebook.client.wire import ClientError, FrameReader, Received, encode
+from strikebook.client.wire import ClientError, FrameReader, Received
 
 # Each round is encoded just before it is sent, which keeps SendingTime fresh and memory flat.
 _ROUND: Final = 20_000
@@ -28,6 +30,7 @@ _REFUSAL: Final = re.compile(rb"\x01(?:150=8|35=[39j])\x01")
 _LAST_QUANTITY: Final = re.compile(rb"\x0132=(\d+)")
 _FRAME_START: Final = b"8=FIX.4."
 _TRAILER: Final = len(b"\x0110=000\x01")
+_format_price: Final = functools.lru_cache(4096)(format_price)
 
 
 @dataclass
@@ -60,14 +63,14 @@ class Driver:
         self._series = series
         self._alone = alone
         self._prefix = f"{time.time_ns() // 10**6 % 16**7:x}"  # No clash with an earlier run's ids.
-        self._endpoint, self._next_number = log_on(account)
-        self._partial = b""
+        self.endpoint, self._next_number = log_on(account)
+        self._partial = self._latest = b""
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._endpoint.close()
+        self.endpoint.close()
 
     def run(self, steps: Iterable[Step], in_flight: int) -> Outcome:
         outcome = Outcome()
@@ -75,18 +78,22 @@ class Driver:
         try:
             while batch := list(itertools.islice(remaining, _ROUND)):
                 chunks = self._round(batch, in_flight, outcome)
-                _tally(b"".join(chunks) + self._until_answered("1", b"\x01112=end\x01"), outcome)
+                tally(b"".join(chunks) + self.catch_up(), outcome)
         except TimeoutError:
             raise ClientError(f"the exchange did not answer within {PATIENCE_S} seconds") from None
         except OSError as error:
             raise ClientError(f"the connection failed: {error.strerror or error}") from None
         return outcome
 
+    def catch_up(self) -> bytes:
+        """Return all that arrives before the answer to a TestRequest."""
+        return self._until_answered("1", "112=end\x01", b"\x01112=end\x01")
+
     def log_out(self) -> None:
-        self._until_answered("5", b"\x0135=5\x01")
+        self._until_answered("5", "", b"\x0135=5\x01")
 
     def _round(self, steps: list[Step], in_flight: int, outcome: Outcome) -> list[bytes]:
-        frames = self._encode(steps)
+        frames = self.encode(steps)
         marker = _REPORT if self._alone else _ANSWER
         due = list(itertools.accumulate(step.reports if self._alone else 1 for step in steps))
         sent_at: list[int] = []
@@ -97,8 +104,8 @@ class Driver:
             if fresh := frames[len(sent_at) : len(done_at) + in_flight]:
                 data = b"".join(fresh)
                 sent_at += [time.perf_counter_ns()] * len(fresh)
-                self._endpoint.sendall(data)
-            chunks.append(self._receive(chunks))
+                self.endpoint.sendall(data)
+            chunks.append(self.receive())
             now = time.perf_counter_ns()
             heard += len(marker.findall(chunks[-1]))
             done_at += [now] * (min(bisect.bisect(due, heard), len(sent_at)) - len(done_at))
@@ -108,50 +115,62 @@ class Driver:
         outcome.latencies_us.update((done - sent + 500) // 1000 for sent, done in pairs)
         return chunks
 
-    def _receive(self, earlier: list[bytes]) -> bytes:
+    def receive(self) -> bytes:
         """Read once, and return the messages that are now whole."""
-        data = self._endpoint.recv(1 << 18)
+        data = self.endpoint.recv(1 << 18)
         if not data:
-            last = FrameReader().feed(earlier[-1]) if earlier else []
+            last = FrameReader().feed(self._latest)
             raise session_ended(last[-1] if last and last[-1][35] == "5" else None)
         data = self._partial + data
         last_trailer = data.rfind(b"\x0110=", 0, max(0, len(data) - len(b"000\x01")))
         end = last_trailer + _TRAILER if last_trailer >= 0 else 0
-        self._partial = data[end:]
-        return data[:end]
+        self._latest, self._partial = data[:end], data[end:]
+        return self._latest
 
-    def _until_answered(self, kind: str, answer: bytes) -> bytes:
-        fields = [(112, "end")] if kind == "1" else []
-        self._endpoint.sendall(encode(self._account, self._next_number, kind, fields))
-        self._next_number += 1
-        chunks = [self._receive([])]
+    def _until_answered(self, kind: str, terms: str, answer: bytes) -> bytes:
+        self.endpoint.sendall(self.frame(kind, terms))
+        chunks = [self.receive()]
         while answer not in chunks[-1]:
-            chunks.append(self._receive(chunks))
+            chunks.append(self.receive())
         return b"".join(chunks)
 
-    def _encode(self, steps: list[Step]) -> list[bytes]:
-        """Write plain FIX 4.2 requests, which other engines take too. simplefix is too slow."""
-        account, prefix = self._account, self._prefix
-        now = datetime.now(UTC).strftime("%Y%m%d-%H:%M:%S.%f")[:-3]
+    def encode(self, steps: Iterable[Step]) -> list[bytes]:
+        """Write plain FIX 4.2 requests, which other engines take too. They must all be sent."""
+        prefix, now = self._prefix, _now()
         frames = []
-        for number, step in enumerate(steps, self._next_number):
+        for step in steps:
             if step.is_cancel:
                 kind, terms = "F", f"11={prefix}c{step.order}\x0141={prefix}-{step.order}"
             else:
-                price = format_price(step.price)
+                price = _format_price(step.price)
                 kind, terms = "D", f"11={prefix}-{step.order}\x0121=1\x0140=2\x0144={price}"
-            body = (
-                f"35={kind}\x0149={account.comp_id}\x0156={account.target}\x0134={number}\x01"
-                f"52={now}\x01{terms}\x0155={self._series[step.book]}\x01"
+            terms += (
+                f"\x0155={self._series[step.book]}\x01"
                 f"54={1 if step.side == BUY else 2}\x0138={step.quantity}\x0160={now}\x01"
-            ).encode()
-            frame = b"8=FIX.%b\x019=%d\x01%b" % (account.fix.encode(), len(body), body)
-            frames.append(b"%b10=%03d\x01" % (frame, sum(frame) % 256))
-        self._next_number += len(steps)
+            )
+            frames.append(self.frame(kind, terms, now))
         return frames
 
+    def frame(self, kind: str, terms: str, now: str = "") -> bytes:
+        """Return the session's next message, with `terms` as its body. simplefix is too slow."""
+        account = self._account
+        body = (
+            f"35={kind}\x0149={account.comp_id}\x0156={account.target}\x01"
+            f"34={self._next_number}\x0152={now or _now()}\x01{terms}"
+        ).encode()
+        self._next_number += 1
+        frame = b"8=FIX.%b\x019=%d\x01%b" % (account.fix.encode(), len(body), body)
+        # Adler-32's low half is one more than the sum of the bytes, until that passes 65,520.
+        total = (zlib.adler32(frame) & 0xFFFF) - 1 if len(frame) <= 256 else sum(frame)
+        return b"%b10=%03d\x01" % (frame, total % 256)
 
-def _tally(received: bytes, outcome: Outcome) -> None:
+
+def _now() -> str:
+    return datetime.now(UTC).strftime("%Y%m%d-%H:%M:%S.%f")[:-3]
+
+
+def tally(received: bytes, outcome: Outcome) -> None:
+    """Add the fills and refusals among whole messages to `outcome`."""
     outcome.filled += sum(map(int, _LAST_QUANTITY.findall(received)))
     for found in _REFUSAL.finditer(received):
         start = received.rfind(_FRAME_START, 0, found.start())
