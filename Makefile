@@ -23,7 +23,7 @@ FINGERPRINT = { echo "$$STRIKEBOOK_INTERPRETED $$CC"; command -v cc; \
 	find $(PACKAGES) pyproject.toml setup.py constraints.txt -type f ! -name '*.pyc' \
 	-exec cksum {} + | sort; } | cksum
 
-.PHONY: install run test test-long lint bench clean
+.PHONY: install run test test-long simulate lint bench clean
 .NOTPARALLEL:
 
 install: $(VENV)/base.ready
@@ -46,6 +46,9 @@ test: $(VENV)/test.ready install
 
 test-long: $(VENV)/test.ready install
 	PYTHONPATH= $(BIN)/pytest -m long --timeout 1800 $(ARGS)
+
+simulate: $(VENV)/test.ready install
+	PYTHONSAFEPATH=1 PYTHONPATH="$(CURDIR)/tests" $(BIN)/python -m simulation $(ARGS)
 
 lint: $(VENV)/base.ready $(VENV)/lint.ready
 	$(BIN)/ruff check .

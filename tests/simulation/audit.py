@@ -1,0 +1,71 @@
+"""The checks that compare one party's account with another's, once nothing is in flight."""
+
+from types import SimpleNamespace
+
+from engine.instruments.series import Phase
+from feeds.publish.publisher import DEEP, OPRA
+from simulation.listing import DROP_COPY
+from support.walk.invariants import check_market, displayed
+
+
+def assert_same(ours, theirs, fault):
+    """Compare two tables, in which a zero is as good as nothing, and show where they differ."""
+    if dict(ours) != dict(theirs):
+        pairs = {key: (ours.get(key, 0), theirs.get(key, 0)) for key in [*ours, *theirs]}
+        differing = [(key, *pair) for key, pair in pairs.items() if pair[0] != pair[1]]
+        assert not differing, f"{fault}: {differing[:8]}"
+
+
+def check_invariants(market):
+    """These hold between any two inputs."""
+    published = {
+        book.symbol: [
+            (side.published_price, side.published_size) for side in (book.bids, book.offers)
+        ]
+        for book in (*market.series.values(), *market.strategies.values())
+    }
+    check_market(market, SimpleNamespace(trade_balance={}), SimpleNamespace(quotes=published))
+
+
+def check_clients(market, clients):
+    copied = []
+    for client in clients:
+        if client.admission is DROP_COPY:
+            copies = client.view.executions
+            continue
+        view, port = client.view, market.ports[client.name]
+        assert not view.unanswered, f"orders were never answered: {sorted(view.unanswered)}"
+        held = {name.decode(): (o.id, o.filled, o.leaves) for name, o in port.orders.items()}
+        assert_same(view.orders, held, f"{client.name} and the engine see different orders")
+        if client.admission.firm == DROP_COPY.firm:
+            copied += view.executions
+        view.executions.clear()
+    assert sorted(copies) == sorted(copied), "the drop copy differs from the firm's fills"
+    copies.clear()
+
+
+def check_feeds(market, ledger, subscriber):
+    assert_same(ledger.balance, {}, "buyers and sellers were told of different trades")
+    reader = subscriber.reader
+    for series in market.series.values():
+        volumes = [subscriber.volume[series.index]]
+        if reader is not None:
+            volumes += [reader.volume[OPRA][series.symbol], reader.volume[DEEP][series.index]]
+            if series.phase is Phase.CONTINUOUS:
+                top = (*displayed(series.bids), *displayed(series.offers))
+                assert reader.opra_tops[series.symbol] == top, f"OPRA is stale in {series.symbol}"
+        reported = ledger.bought[series.symbol]
+        assert set(volumes) == {reported}, f"{series.symbol}: feeds {volumes}, reports {reported}"
+
+
+def check_reference(market, ledger, shadow):
+    assert_same(ledger.plain_fills, shadow.fills, "the fills differ from the reference model's")
+    ledger.tally["fills matched with the model"] += len(shadow.fills)
+    ledger.plain_fills.clear()
+    shadow.fills.clear()
+    for symbol, book in shadow.books.items():
+        series = market.series_named(symbol)
+        for side in (series.bids, series.offers):
+            queue = [(o.client_id.decode(), o.resting) for o in side.orders()]
+            expected = [(each.name, each.leaves) for each in book.ranked(side.side)]
+            assert queue == expected, f"{symbol} has {queue}, and the reference model {expected}"

@@ -1,0 +1,47 @@
+"""A short simulation passes, covers what it claims to, and repeats exactly on both builds."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+from support.shared import REPOSITORY
+
+TESTS = str(REPOSITORY / "tests")
+
+
+def run(*arguments, hash_seed="0", source=False):
+    """Run the build under test, or the source."""
+    first = str(REPOSITORY) if source else os.environ["PYTHONPATH"]
+    environment = os.environ | {
+        "PYTHONPATH": os.pathsep.join(filter(None, (first, TESTS))),
+        "PYTHONHASHSEED": hash_seed,
+        "PYTHONDONTWRITEBYTECODE": "1",
+    }
+    command = [sys.executable, "-m", "simulation", *arguments]
+    done = subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout.splitlines()
+
+
+def test_both_builds_send_and_journal_the_same_bytes():
+    arguments = ("--seed", "50", "--events", "10000", "--events-per-seed", "5000")
+
+    built = run(*arguments, hash_seed="1")
+    source = run(*arguments, hash_seed="2", source=True)
+
+    assert source[-3].endswith("interpreted")
+    assert built[-1].startswith("digest ")
+    assert built[-1] == source[-1]
+    happened = {line.split(maxsplit=1)[1] for line in built[:-3]}
+    assert happened >= {
+        *("crashes", "records torn or lost", "snapshots", "links cut", "nights"),
+        *("busted fills", "complex fills", "fills matched with the model"),
+        *(f"fills {liquidity}" for liquidity in "ARCOX"),
+    }
+
+
+@pytest.mark.long
+def test_many_seeds():
+    assert run("--events", "500000", "--jobs", "2")[-2].endswith("all passed")
