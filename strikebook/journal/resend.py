@@ -47,10 +47,10 @@ class ResendStores:
         """Remove the generations before those of the named files."""
         if self.folder is None:
             return
-        needed = dict([_parse_name(name) for name in names])
+        needed = dict([parse_name(name) for name in names])
         for path in self.folder.glob("*-*.sent"):
             with suppress(OSError, ValueError):
-                session, generation = _parse_name(path.name)
+                session, generation = parse_name(path.name)
                 if generation < needed.get(session, 0):
                     path.unlink()
 
@@ -204,7 +204,7 @@ class ResendStore(MessageStore):
             start = end
 
 
-def _parse_name(name: str) -> tuple[int, int]:
+def parse_name(name: str) -> tuple[int, int]:
     session, _, generation = name.removesuffix(".sent").partition("-")
     return int(session), int(generation)
 

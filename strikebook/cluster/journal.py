@@ -1,0 +1,267 @@
+"""The journal on a replicated stream. A node reads it, follows it, and may then fence and write."""
+
+import asyncio
+import secrets
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future
+from pathlib import Path
+from typing import Final
+
+from strikebook.cluster import messages
+from strikebook.cluster.appender import Appender, DeposedError
+from strikebook.cluster.archive import Archive
+from strikebook.cluster.cache import Cache
+from strikebook.cluster.link import FAULTS, RETRY_S, Link
+from strikebook.cluster.messages import Cursor, FellBehindError, Place
+from strikebook.cluster.objects import Objects
+from strikebook.cluster.stream import Stream
+from strikebook.journal.interface import DamageError, Journal, JournalError
+from strikebook.metrics.histogram import Histogram
+
+MOVING: Final = "moving"  # While this object is there, the stream is incomplete.
+_SESSION: Final = "session/"
+_POLL_S: Final = 0.02
+
+
+class StreamJournal(Journal):
+    """Call `open`, read `records`, `follow` for as long as need be, `fence`, and then `start`."""
+
+    def __init__(self, link: Link, data_dir: Path, *, kept: int = 2) -> None:
+        self.stream = Stream(link)
+        self.objects = Objects(link)
+        self._link = link
+        self._kept = kept
+        self._archive = Archive(self.objects)
+        self._cache = Cache(data_dir, self._archive)
+        self._cursor = Cursor(self.stream.name, Place())
+        self._number = 0
+        self._position = f"the stream {self.stream.name}"
+        self._unreturned: list[bytes] = []  # Read by a `fence` that was cancelled.
+        self._writer = 0
+        self._outage = ""
+        self._appender: Appender | None = None
+        self._appending: Future[None] | None = None
+        self._stored_ns: deque[int] = deque()
+        self._sync_times = Histogram()
+        self._closed = False
+
+    def open(self, *, create: bool = True, moving: bool = False) -> None:
+        name = self.stream.name
+        self._cache.open()
+        if not self._link.patiently(f"open the stream {name}", self.stream.exists):
+            if not create:
+                raise JournalError(f"there is no stream {name}: check cluster.name")
+            self._link.patiently(f"create the stream {name}", self.stream.create)
+        self.objects.open()
+        if not moving:
+            self._refuse_half_moved()
+
+    @property
+    def lag(self) -> int:
+        """Return how many stored messages the last read left unread."""
+        return 0 if self._appender else self.stream.unread
+
+    @property
+    def stalled(self) -> str:
+        """Say why the stream cannot be written or followed just now, or return nothing."""
+        return self._appender.stalled if self._appender else self._outage
+
+    def snapshots(self) -> list[int]:
+        return self._archive.numbers()
+
+    def read_snapshot(self, number: int) -> Iterator[bytes]:
+        self._position = f"record {number} in the object store {self.objects.bucket}"
+        return self._cache.fetch(number)
+
+    def reaches(self, after: int) -> bool:
+        try:
+            return self._ends()[0] <= self._place_of(after).sequence + 1
+        except DamageError:
+            return True  # Reading the snapshot will tell what is wrong with it.
+
+    def records(self, after: int = 0) -> Iterator[bytes]:
+        if after == 0:
+            self._cache.clear_resend()
+        self.begin_at(self._place_of(after), after)
+        last = self._ends()[1]
+        while self._cursor.sequence < last:
+            stored = self._link.patiently(f"read the stream {self.stream.name}", self._read_more)
+            yield from self._take(stored)
+        if self._cursor.place.number < after:
+            raise DamageError(f"the stream {self.stream.name} ends before record {after}")
+
+    def begin_at(self, place: Place, number: int) -> None:
+        """Go on from a place on the stream, passing over the records up to a number."""
+        self._cursor, self._number = Cursor(self.stream.name, place), number
+        self._unreturned = []
+
+    def place(self) -> Place:
+        return self._cursor.place
+
+    def position(self) -> str:
+        return self._position
+
+    async def follow(self) -> list[bytes]:
+        """Return the next records, or none after a short wait. May raise FellBehindError."""
+        if not self._unreturned:
+            if not self.stream.unread or self._outage:
+                await asyncio.sleep(_POLL_S)
+            try:
+                stored = await self._link.run(self.stream.read(self._cursor.sequence))
+            except FAULTS as error:
+                self._note_outage(error)
+            else:
+                self._outage = ""
+                self._unreturned.extend(self._take(stored))
+        return self._hand_over()
+
+    async def fence(self) -> list[bytes]:
+        """Shut every earlier leader out, and return the records not yet read, which are final.
+
+        It waits out an outage. May raise FellBehindError, or DeposedError if outrun by another.
+        """
+        self._writer = secrets.randbits(64) or 1
+        while True:
+            try:
+                sequence = await self._link.run(self._append_fence())
+                while self._cursor.sequence < sequence:
+                    self._unreturned.extend(self._take(await self._link.run(self._read_more())))
+                break
+            except FAULTS as error:
+                self._note_outage(error)
+                await asyncio.sleep(RETRY_S)
+        self._outage = ""
+        if self._cursor.place.writer != self._writer:
+            raise DeposedError(f"another leader has taken over the stream {self.stream.name}")
+        return self._hand_over()
+
+    def start(
+        self, on_durable: Callable[[int], None], on_failure: Callable[[Exception], None]
+    ) -> None:
+        if not self._writer or self._cursor.place.writer != self._writer:
+            raise RuntimeError("the stream must be fenced before it is written")
+        loop = asyncio.get_running_loop()
+
+        def report() -> None:
+            if (count := len(self._stored_ns)) and not self._closed:
+                for _ in range(count):
+                    self._sync_times.observe(self._stored_ns.popleft())
+                on_durable(count)
+
+        def fail(error: Exception) -> None:
+            if not self._closed:
+                on_failure(error)
+
+        def on_stored(duration_ns: int) -> None:
+            self._stored_ns.append(duration_ns)
+            if not self._closed:
+                loop.call_soon_threadsafe(report)
+
+        async def append(appender: Appender) -> None:
+            try:
+                await appender.run()
+            except Exception as error:  # noqa: BLE001
+                appender.stalled = str(error)
+                if not self._closed:
+                    loop.call_soon_threadsafe(fail, error)
+
+        self._appender = Appender(self.stream, self._cursor, on_stored)
+        self._appending = self._link.submit(append(self._appender))
+
+    def append(self, record: bytes) -> bool:
+        assert self._appender is not None
+        self._number += 1
+        self._appender.add(self._number, record)
+        return False
+
+    def sync_times(self) -> Histogram:
+        return self._sync_times
+
+    def last_number(self) -> int:
+        return self._number
+
+    def draft_snapshot(self, parts: Iterable[bytes], attachments: list[Path]) -> None:
+        """The files may have grown since a fork, but only by what is durable before the upload."""
+        sizes = {path: path.stat().st_size if path.exists() else 0 for path in attachments}
+        self.draft_sized(parts, sizes)
+
+    def draft_sized(self, parts: Iterable[bytes], sizes: dict[Path, int]) -> None:
+        self._cache.draft(self._number, self._cursor.place, parts, sizes)
+
+    def keep_snapshot(self, number: int) -> list[str]:
+        self._cache.upload(number)
+        if (oldest := self._archive.prune(self._kept)) is None:
+            return []  # The stream's start is still one of the places to fall back to.
+        self.drop_before(oldest.place.sequence)
+        return list(oldest.attachments)
+
+    def drop_before(self, sequence: int) -> None:
+        self._link.patiently(
+            f"trim the stream {self.stream.name}", lambda: self.stream.drop_before(sequence)
+        )
+
+    def discard_snapshot(self, number: int) -> None:
+        """A stored one stays until retention takes it: only this node may have failed to read it."""
+        self._cache.remove_drafts()
+
+    def share_session(self, comp_id: str, entry: bytes) -> None:
+        if self.stalled:
+            raise JournalError(self.stalled)
+        self.objects.put(_SESSION + comp_id.encode().hex(), entry)
+
+    def shared_sessions(self) -> list[bytes]:
+        entries = []
+        for name in self.objects.names(_SESSION):
+            if (entry := self.objects.get(name)) is None:
+                raise DamageError(f"{name} in the object store {self.objects.bucket} is damaged")
+            entries.append(entry)
+        return entries
+
+    def close(self) -> None:
+        self._closed = True
+        if self._appending is not None:
+            self._appending.cancel()
+
+    def _refuse_half_moved(self) -> None:
+        if self.objects.names(MOVING):
+            raise JournalError(
+                f"a move to the stream {self.stream.name} has not finished: wait for it, or run "
+                "`strikebook move to-stream` again"
+            )
+
+    def _ends(self) -> tuple[int, int]:
+        state = self._link.patiently(f"read the stream {self.stream.name}", self.stream.state)
+        return state.first_seq, state.last_seq
+
+    def _place_of(self, snapshot: int) -> Place:
+        return self._archive.manifest(snapshot).place if snapshot else Place()
+
+    def _take(self, stored: list[tuple[int, bytes]]) -> Iterator[bytes]:
+        for sequence, message in stored:
+            record = self._cursor.take(sequence, message)
+            if record is not None and self._cursor.place.number > self._number:
+                self._number += 1
+                self._position = f"message {sequence} of the stream {self.stream.name}"
+                yield record
+
+    def _hand_over(self) -> list[bytes]:
+        records, self._unreturned = self._unreturned, []
+        return records
+
+    def _note_outage(self, error: Exception) -> None:
+        self._outage = f"the stream {self.stream.name} is unavailable: {self._link.outage(error)}"
+
+    async def _read_more(self) -> list[tuple[int, bytes]]:
+        """Read messages that are known to have been stored."""
+        after = self._cursor.sequence
+        if stored := await self.stream.read(after):
+            return stored
+        if (await self.stream.state()).first_seq > after + 1:
+            name = self.stream.name
+            raise FellBehindError(f"message {after + 1} of the stream {name} is no longer kept")
+        raise TimeoutError  # That replica is behind.
+
+    async def _append_fence(self) -> int:
+        last = (await self.stream.state()).last_seq
+        return await self.stream.append(messages.fence(self._writer), last)

@@ -1,0 +1,109 @@
+"""The journal's stream as JetStream offers it. Its coroutines run on the link's loop."""
+
+import asyncio
+import json
+from typing import Final
+
+from nats.errors import NoRespondersError
+from nats.js.api import Header, StorageType, StreamConfig, StreamState
+from nats.js.errors import NotFoundError
+
+from strikebook.cluster.link import Link
+from strikebook.journal.interface import JournalError
+
+ANSWER_S: Final = 0.5
+_READ_MESSAGES: Final = 1024
+_READ_BYTES: Final = 2 << 20
+_HEADROOM: Final = 512  # For the headers, which count toward a server's limit.
+
+
+class Stream:
+    def __init__(self, link: Link) -> None:
+        self.link = link
+        self.name = link.settings.name
+        self.subject = f"strikebook.{self.name}.journal"
+        self.unread = 0  # Messages beyond the last read.
+
+    def message_limit(self) -> int:
+        return self.link.nc.max_payload - _HEADROOM
+
+    async def exists(self) -> bool:
+        version = self.link.nc.connected_server_version
+        if (version.major, version.minor) < (2, 11):
+            raise JournalError(
+                f"NATS {version.major}.{version.minor} is too old: use 2.11 or later"
+            )
+        try:
+            config = (await self.link.js.stream_info(self.name)).config
+        except NotFoundError:
+            return False
+        if config.subjects != [self.subject]:
+            raise JournalError(
+                f"the stream {self.name} is not a Strikebook journal: choose another cluster.name"
+            )
+        if config.num_replicas != (wanted := self.link.settings.replicas):
+            raise JournalError(
+                f"the stream {self.name} has {config.num_replicas} replicas, not {wanted}: "
+                "change the stream or cluster.replicas"
+            )
+        return True
+
+    async def create(self) -> None:
+        await self.link.js.add_stream(
+            StreamConfig(
+                name=self.name,
+                subjects=[self.subject],
+                storage=StorageType.FILE,
+                num_replicas=self.link.settings.replicas,
+                allow_direct=True,
+                deny_delete=True,
+            )
+        )
+
+    async def state(self) -> StreamState:
+        """Ask the stream's leader: a mere replica may not have all that was acknowledged."""
+        info = await self.link.js.stream_info(self.name)
+        if info.cluster is not None and not info.cluster.leader:
+            raise NoRespondersError
+        return info.state
+
+    async def read(self, after: int) -> list[tuple[int, bytes]]:
+        """Return some messages that follow a sequence, from any replica, each with its own.
+
+        Direct reads need no consumer, so there is nothing to rebuild when a server is lost.
+        """
+        nc, messages = self.link.nc, list[tuple[int, bytes]]()
+        ask = {"seq": after + 1, "batch": _READ_MESSAGES, "max_bytes": _READ_BYTES}
+        request = json.dumps({**ask, "next_by_subj": self.subject}).encode()
+        answers = await nc.subscribe(nc.new_inbox())
+        try:
+            await nc.publish(f"$JS.API.DIRECT.GET.{self.name}", request, reply=answers.subject)
+            while True:
+                answer = await answers.next_msg(ANSWER_S)
+                headers = answer.headers or {}
+                if status := headers.get(Header.STATUS):
+                    break
+                messages.append((int(headers["Nats-Sequence"]), answer.data))
+        finally:
+            if not nc.is_closed:
+                await asyncio.shield(answers.unsubscribe())
+        if status not in ("204", "404"):  # The end of a batch, and nothing new.
+            raise NoRespondersError
+        self.unread = int(headers.get("Nats-Num-Pending", 0))
+        return messages
+
+    async def append(self, message: bytes, after: int) -> int:
+        """Store one message right after a sequence, and return its own."""
+        stored = await self.link.js.publish(
+            self.subject, message, timeout=ANSWER_S, headers=expecting(after)
+        )
+        return stored.seq
+
+    async def drop_before(self, sequence: int) -> None:
+        """One message always stays, so that a reader that has fallen behind sees the gap."""
+        if sequence > 1:  # To the server, a purge up to 1 is a purge of everything.
+            await self.link.js.purge_stream(self.name, seq=sequence)
+
+
+def expecting(sequence: int) -> dict[str, str]:
+    return {Header.EXPECTED_LAST_SEQUENCE.value: str(sequence)}

@@ -1,0 +1,122 @@
+"""Real NATS servers on loopback, which a test may kill, pause and start again."""
+
+import json
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import time
+from contextlib import ExitStack
+from http.client import HTTPConnection
+from pathlib import Path
+
+HOST = "127.0.0.1"
+
+
+def free_ports(count):
+    with ExitStack() as stack:
+        sockets = [stack.enter_context(socket.create_server((HOST, 0))) for _ in range(count)]
+        return [each.getsockname()[1] for each in sockets]
+
+
+def wait_until(condition, what, seconds=30):
+    give_up = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < give_up, f"timed out waiting for {what}"
+        time.sleep(0.02)
+    return result
+
+
+class NatsNode:
+    def __init__(self, folder, name, port, monitor_port, extra):
+        self.name, self.port, self.url = name, port, f"nats://{HOST}:{port}"
+        self.process = None
+        self.paused = False
+        self._monitor_port = monitor_port
+        self._config = folder / f"{name}.conf"
+        self._config.write_text(
+            f'server_name: {name}\nlisten: "{HOST}:{port}"\nhttp: "{HOST}:{monitor_port}"\n'
+            f'log_file: "{folder / name}.log"\njetstream {{ store_dir: "{folder / name}" }}\n{extra}'
+        )
+
+    @property
+    def running(self):
+        return self.process is not None and not self.paused
+
+    def start(self):
+        program = shutil.which("nats-server", path=Path(sys.executable).parent) or "nats-server"
+        self.process = subprocess.Popen([program, "-c", self._config])
+        wait_until(lambda: self.report("varz"), f"{self.name} to start")
+
+    def kill(self):
+        if self.process is not None:
+            self.process.kill()
+            self.process.wait()
+        self.process, self.paused = None, False
+
+    def pause(self):
+        self.process.send_signal(signal.SIGSTOP)
+        self.paused = True
+
+    def resume(self):
+        self.process.send_signal(signal.SIGCONT)
+        self.paused = False
+
+    def report(self, page):
+        """Return a monitoring page, or nothing while the server is not up."""
+        assert self.process.poll() is None, f"{self.name} has exited"
+        connection = HTTPConnection(HOST, self._monitor_port, timeout=2)
+        try:
+            connection.request("GET", f"/{page}")
+            return json.load(connection.getresponse())
+        except OSError:
+            return {}
+        finally:
+            connection.close()
+
+
+class NatsCluster:
+    """`with NatsCluster(folder, 3) as nats`. `extra` is added to each server's configuration."""
+
+    def __init__(self, folder, size=1, extra=""):
+        folder = Path(folder) / "nats"
+        folder.mkdir(parents=True, exist_ok=True)
+        ports = free_ports(3 * size)
+        routes = ", ".join(f'"nats://{HOST}:{port}"' for port in ports[2::3])
+        self.nodes = []
+        for index in range(size):
+            client, monitor, route = ports[3 * index : 3 * index + 3]
+            peers = f'cluster {{ name: test, listen: "{HOST}:{route}", routes: [{routes}] }}\n'
+            config = (peers if size > 1 else "") + extra
+            self.nodes.append(NatsNode(folder, f"n{index}", client, monitor, config))
+        self.urls = [node.url for node in self.nodes]
+
+    def __enter__(self):
+        try:
+            for node in self.nodes:
+                node.start()
+            if len(self.nodes) > 1:
+                wait_until(self._has_leader, "the servers to elect a leader")
+        except BaseException:
+            self.__exit__()
+            raise
+        return self
+
+    def __exit__(self, *_exception):
+        for node in self.nodes:
+            node.kill()
+
+    def stream_leader(self, name):
+        return wait_until(lambda: self._leading(name), f"a leader of the stream {name}")
+
+    def _has_leader(self):
+        return all(node.report("jsz").get("meta_cluster", {}).get("leader") for node in self.nodes)
+
+    def _leading(self, name):
+        for node in (each for each in self.nodes if each.running):
+            for account in node.report("jsz?streams=true").get("account_details", []):
+                for stream in account.get("stream_detail", []):
+                    if stream["name"] == name and stream["cluster"].get("leader") == node.name:
+                        return node
+        return None
