@@ -19,9 +19,11 @@ from benchmarks import (
     levels,
     machine,
     observed,
+    partitions,
     quickfix,
     quotes,
     recovery,
+    replicated,
     strategies,
     tables,
 )
@@ -37,6 +39,8 @@ OVER_FIX: Final = {
     "orders": depth.ORDERS,
     "series": breadth.SERIES,
     "arrivals": arrivals.ARRIVALS,
+    "replicated": replicated.REPLICATED,
+    "partitions": partitions.PARTITIONS,
 }
 BENCHMARKS: Final = {
     **OVER_FIX,

@@ -25,7 +25,7 @@ def cross_check(settings: Settings) -> None:
     _check_feeds(settings)
     _check_requests(settings)
     _check_sessions(settings)
-    _require_unique("classes", "root", [option_class.root for option_class in settings.classes])
+    require_unique("classes", "root", [option_class.root for option_class in settings.classes])
     for index, option_class in enumerate(settings.classes):
         _check_class(option_class, ("classes", index))
     _check_firms(settings)
@@ -114,7 +114,7 @@ def _check_requests(settings: Settings) -> None:
 
 
 def _check_sessions(settings: Settings) -> None:
-    _require_unique("sessions", "comp_id", [session.comp_id for session in settings.sessions])
+    require_unique("sessions", "comp_id", [session.comp_id for session in settings.sessions])
     for index, session in enumerate(settings.sessions):
         if session.comp_id == settings.venue.comp_id:
             problem = f'"{session.comp_id}" is the venue\'s own comp_id'
@@ -125,7 +125,7 @@ def _check_sessions(settings: Settings) -> None:
 
 
 def _check_firms(settings: Settings) -> None:
-    _require_unique("firms", "name", [firm.name for firm in settings.firms])
+    require_unique("firms", "name", [firm.name for firm in settings.firms])
     names = [session.firm for session in settings.sessions]
     roots = [option_class.root for option_class in settings.classes]
     for index, firm in enumerate(settings.firms):
@@ -165,7 +165,7 @@ def _check_price_table(rows: list[BandSettings], key: Key) -> None:
             raise BadKeyError((*key, index + 1), "up_to must rise from row to row")
 
 
-def _require_unique(table: str, field: str, values: Sequence[str]) -> None:
+def require_unique(table: str, field: str, values: Sequence[str]) -> None:
     first: dict[str, int] = {}
     for index, value in enumerate(values):
         if first.setdefault(value, index) != index:

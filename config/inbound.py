@@ -38,13 +38,17 @@ class InboundSettings(Table):
 def complete_inbound(inbound: InboundSettings, folder: Path) -> None:
     """Find the files from the settings' folder, or raise BadKeyError for the first fault."""
     away, underlyings = inbound.away, inbound.underlyings
+    check_away(away)
+    away.capture = _found(folder, away.capture, "away", "capture")
+    underlyings.file = _found(folder, underlyings.file, "underlyings", "file")
+
+
+def check_away(away: AwaySettings) -> None:
     if away.listen and away.capture:
         raise BadKeyError(("inbound", "away", "capture"), "give either listen or capture, not both")
     if away.listen:
         _require_ipv4(away.listen.host, "listen")
         _require_ipv4(away.interface, "interface")
-    away.capture = _found(folder, away.capture, "away", "capture")
-    underlyings.file = _found(folder, underlyings.file, "underlyings", "file")
 
 
 def _require_ipv4(host: str, name: str) -> None:

@@ -17,6 +17,7 @@ class BadKeyError(Exception):
         spelled = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in key)
         super().__init__(f"{spelled.removeprefix('.')}: {problem}" if key else problem)
         self.key = key
+        self.problem = problem
 
 
 def line_of(key: Key, text: str) -> int | None:

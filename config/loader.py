@@ -7,12 +7,14 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
+from config import cluster
 from config.checks import cross_check
 from config.convert import build
 from config.errors import SettingsError
 from config.inbound import complete_inbound
 from config.keys import BadKeyError, Key, line_of
 from config.listing import list_series
+from config.partitions.checks import check_partitions
 from config.schema import FeedsSettings, Settings
 from config.text import GUESSED_ENCODING, read_text_and_encoding
 
@@ -35,6 +37,7 @@ def loads(text: str, path: Path = Path("settings"), *, ascii_only: bool = False)
         _complete(settings, path.parent)
         _settle_feeds(settings.feeds, document.get("feeds", {}))
         cross_check(settings)
+        check_partitions(settings)
     except BadKeyError as error:
         line = line_of(error.key, text)
         raise SettingsError(f"{path}{f', line {line}' if line else ''}: {error}") from None
@@ -110,6 +113,8 @@ def _complete(settings: Settings, folder: Path) -> None:
         if listener.tls_key:
             listener.tls_key = _beside(folder, listener.tls_key).absolute()
     complete_inbound(settings.inbound, folder)
+    if settings.cluster is not None:
+        cluster.complete(settings.cluster, folder, settings.venue.comp_id)
     for session in settings.sessions:
         session.firm = session.firm or session.comp_id
     for index, option_class in enumerate(settings.classes):
@@ -117,6 +122,10 @@ def _complete(settings: Settings, folder: Path) -> None:
         if option_class.series_file:
             option_class.series_file = _beside(folder, option_class.series_file)
         option_class.series = list_series(option_class, ("classes", index))
+    for position, partition in enumerate(settings.partitions, start=1):
+        partition.number = partition.number or position
+        if partition.data_dir:
+            partition.data_dir = _beside(folder, partition.data_dir).absolute()
 
 
 def _settle_feeds(feeds: FeedsSettings, mentioned: dict[str, Any]) -> None:

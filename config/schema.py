@@ -9,7 +9,9 @@ from msgspec import Meta, field
 
 from config.address import Address
 from config.classes import ClassSettings
+from config.cluster import ClusterSettings
 from config.inbound import InboundSettings
+from config.partitions.tables import PartitionSettings
 from config.passwords import matches_hash
 from config.risk import FirmSettings
 from config.values import Megabytes, Name, Secret, Table
@@ -196,6 +198,8 @@ class Settings(Table):
     inbound: InboundSettings = field(default_factory=InboundSettings)
     faults: FaultsSettings = field(default_factory=FaultsSettings)
     log: LogSettings = field(default_factory=LogSettings)
+    cluster: ClusterSettings | None = None
     classes: list[ClassSettings] = field(default_factory=list)
     sessions: list[SessionSettings] = field(default_factory=list)
     firms: list[FirmSettings] = field(default_factory=list)
+    partitions: list[PartitionSettings] = field(default_factory=list)

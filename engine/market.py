@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Final, final
 from engine import census
 from engine.commands import ScheduleDay, UnknownNameError
 from engine.instruments.series import Phase, Series
+from engine.partition import Partition
 from engine.tape import Tape
 from engine.timers import Timers
 
@@ -36,6 +37,7 @@ class Market:
         self.now = 0
         self.timers = Timers()
         self.tape = Tape()
+        self.partition = Partition("", 1, {}, {})
 
         self.underlyings: dict[str, Underlying] = {}
         self.classes: dict[str, OptionClass] = {}
@@ -74,6 +76,12 @@ class Market:
         self.noted = [] if wanted else None
         for series in self.series.values():
             series.bids.noted = series.offers.noted = self.noted
+
+    def join(self, partition: Partition) -> None:
+        self.partition = partition
+        self.last_order_id = max(self.last_order_id, partition.ids_after())
+        self.last_trade_id = max(self.last_trade_id, partition.ids_after())
+        self.last_auction_id = max(self.last_auction_id, partition.ids_after())
 
     def set_time(self, now_ns: int) -> None:
         if now_ns > self.now:
@@ -156,16 +164,19 @@ class Market:
     def series_named(self, symbol: str) -> Series:
         series = self.find_series(symbol.encode(errors="replace"))
         if series is None:
+            _refuse_elsewhere(symbol, self.partition.holder(symbol))
             raise UnknownNameError(f"series {symbol!r} is not listed")
         return series
 
     def underlying_named(self, symbol: str) -> Underlying:
         if symbol not in self.underlyings:
+            _refuse_elsewhere(symbol, self.partition.underlyings.get(symbol, ""))
             raise UnknownNameError(f"no class has the underlying {symbol!r}")
         return self.underlyings[symbol]
 
     def class_named(self, root: str) -> OptionClass:
         if root not in self.classes:
+            _refuse_elsewhere(root, self.partition.holder(root))
             raise UnknownNameError(f"there is no class {root!r}")
         return self.classes[root]
 
@@ -178,6 +189,11 @@ class Market:
         if name not in self.ports:
             raise UnknownNameError(f"there is no session {name!r}")
         return self.ports[name]
+
+
+def _refuse_elsewhere(symbol: str, partition: str) -> None:
+    if partition:
+        raise UnknownNameError(f"{symbol!r} is in partition {partition}")
 
 
 def _oldest(book: Series) -> tuple[int, int]:

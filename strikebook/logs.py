@@ -7,7 +7,9 @@ import structlog
 from structlog.typing import EventDict, Processor, WrappedLogger
 
 
-def configure(level: int | str = logging.INFO, style: str = "auto") -> None:
+def configure(
+    level: int | str = logging.INFO, style: str = "auto", partition: str | None = None
+) -> None:
     """Send our logs and the libraries' through one renderer: `json`, `console` or `auto`."""
     readable = style == "console" or (style == "auto" and sys.stderr.isatty())
     renderers = _console() if readable else _json()
@@ -16,6 +18,8 @@ def configure(level: int | str = logging.INFO, style: str = "auto") -> None:
         structlog.processors.TimeStamper(fmt="iso", utc=True),
         _decode_bytes,
     ]
+    if partition is not None:
+        stamps.append(lambda _logger, _method, event: {**event, "partition": partition})
     formatter = structlog.stdlib.ProcessorFormatter(
         foreign_pre_chain=stamps,
         processors=[structlog.stdlib.ProcessorFormatter.remove_processors_meta, *renderers],

@@ -10,6 +10,7 @@ from typing import Final, Self
 import msgspec
 
 import config
+from config.partitions import narrowing
 from config.schema import FeedSettings, FeedsSettings
 from feeds.subscribe.books import Book
 from feeds.subscribe.events import Event
@@ -43,13 +44,15 @@ class Subscriber:
     """An async iterator of the feeds' events, in order and once each. Use it in `async with`.
 
     `feeds` are addresses, `Feed`s, or the names of tables in `settings`. With none it hears
-    every feed that `settings` switches on, or the default groups. Raises SubscriberError.
+    every feed that `settings` switches on, or the default groups. It hears one `partition`,
+    which must be named if the settings have several. Raises SubscriberError.
     """
 
     def __init__(
         self,
         *feeds: str | Feed,
         settings: _Path | None = None,
+        partition: str | None = None,
         requests: str | None = None,
         source_id: str | None = None,
         interface: str | None = None,
@@ -60,7 +63,7 @@ class Subscriber:
     ) -> None:
         if pcap and record:
             raise SubscriberError("a capture is recorded from the network, not from another")
-        tables = _load(settings)
+        tables, number = _load(settings, partition)
         server = _server(requests, tables)
         if not feeds and (settings or not pcap):
             feeds = tuple(name for name, table in tables.by_name().items() if table.enabled)
@@ -73,6 +76,7 @@ class Subscriber:
         self._handler = FeedHandler(
             recoverable, _source_id(source_id, tables), heartbeats=heartbeats, raw=raw
         )
+        self._handler.requests.partition = number
         lines = [line for feed in chosen for line in _lines(feed, interface, tables)]
         self._source: Network | Capture
         if pcap:
@@ -128,9 +132,17 @@ class Subscriber:
         raise StopAsyncIteration
 
 
-def _load(settings: _Path | None) -> FeedsSettings:
+def _load(path: _Path | None, partition: str | None) -> tuple[FeedsSettings, int]:
+    """Return the feeds' tables, and the number of the partition that they are of."""
     try:
-        return config.load(Path(settings)).feeds if settings else FeedsSettings()
+        settings = config.load(Path(path)) if path else config.Settings()
+        names = [each.name for each in settings.partitions]
+        if partition is None and len(names) > 1:
+            raise SubscriberError(f"{path}: name a partition, one of: {', '.join(names)}")
+        if partition is None and not names:
+            return settings.feeds, 1
+        chosen = narrowing.named(settings, names[0] if partition is None else partition)
+        return chosen.feeds, chosen.own.number
     except config.SettingsError as error:
         raise SubscriberError(str(error)) from None
 

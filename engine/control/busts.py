@@ -24,7 +24,7 @@ def bust_trade(market: Market, command: BustTrade) -> None:
 
 
 def _bustable(market: Market, trade_id: int) -> list[tuple[TradeRow, list[FillRow]]]:
-    if not 0 < trade_id <= market.last_trade_id:
+    if not market.partition.ids_after() < trade_id <= market.last_trade_id:
         raise UnknownNameError(f"there is no trade {trade_id}")
     found = execution(market.tape, trade_id)
     if not found:

@@ -10,7 +10,7 @@ from engine.instruments.series import Phase, Series
 from engine.market import Market
 from feeds.publish.packets import Datagrams, trade_type
 from feeds.publish.pillar import CLOSED, CORE_TRADING, MAPPING_BYTES, PillarChannel
-from feeds.publish.reference import STRATEGY_INDEX_BASE, SYSTEM_ID, market_id, wire_index
+from feeds.publish.reference import STRATEGY_INDEX_BASE, market_id, wire_index
 from feeds.publish.top import write_quote, write_trade, write_trade_cancel
 
 _ARCA_PRODUCT_ID: Final = 163
@@ -147,7 +147,7 @@ class ComplexChannel(PillarChannel):
         body = self.message(size, 60)
         write_u32_le(body, wire_index(series))
         write_u16_le(body, market_id(series.option_class))
-        body.append(SYSTEM_ID)
+        body.append(self.partition)
         write_u16_le(body, (size - _STRATEGY_BYTES) // _LEG_BYTES)
         for leg in strategy.legs:
             self._leg(leg.series.index, leg.side * leg.ratio, ord("O"))

@@ -26,7 +26,6 @@ _MAPPING_BYTES: Final = 155
 _TENTH: Final = DOLLAR // 10
 _THOUSANDTH: Final = DOLLAR // 1000
 _UNUSED_IDS: Final = bytes(8)
-_LINE_NUMBER: Final = b"\0\1"
 _NO_SALES: Final = Sales()
 
 
@@ -120,7 +119,11 @@ class OpraLine(Channel):
         return list(self.series)
 
     def mappings(self, index: int) -> list[bytes]:
-        return [_mapping(self._name(self.series[index]))] if index in self.series else []
+        return (
+            [_mapping(self._name(self.series[index]), self.partition)]
+            if index in self.series
+            else []
+        )
 
     def refresh(self, index: int) -> tuple[list[bytes], int]:
         if index not in self.series:
@@ -134,7 +137,7 @@ class OpraLine(Channel):
             self._map(series)
 
     def _map(self, series: Series) -> None:
-        self.begin(_MAPPING_BYTES).write(_mapping(self._name(series)))
+        self.begin(_MAPPING_BYTES).write(_mapping(self._name(series), self.partition))
 
     def _numbered_control(self, participant: int, kind: bytes) -> None:
         self.finish()
@@ -262,10 +265,10 @@ def _control(kind: str, sequence: int, now_ns: int) -> bytes:
     return wire.encode(wire.Block(sequence=sequence, time_ns=now_ns, messages=(message,)))
 
 
-def _mapping(name: _Name) -> bytes:
+def _mapping(name: _Name, line: int) -> bytes:
     """Category `R` names a series as the long form does, but for the reserved byte."""
     reserved = len(_UNUSED_IDS) + 5
-    message = b"ORA " + name.long[:reserved] + name.long[reserved + 1 :] + _LINE_NUMBER
+    message = b"ORA " + name.long[:reserved] + name.long[reserved + 1 :] + line.to_bytes(2, "big")
     return message + bytes(_MAPPING_BYTES - len(message))
 
 

@@ -37,6 +37,7 @@ class Channel:
 
     def __init__(self, number: int, out: Datagrams, body_limit: int) -> None:
         self.number = number
+        self.partition = 1  # Pillar's System ID, and OPRA's line.
         self.out = out
         self.body_limit = body_limit
         self.body = BytesWriter()

@@ -14,7 +14,7 @@ from engine.instruments.underlying import Underlying
 from engine.market import Market
 from engine.prices import NEVER, SECOND
 from feeds.publish.packets import Channel, Datagrams, is_american
-from feeds.publish.reference import SYSTEM_ID, side_code, symbol_mapping, wire_index, write_mapping
+from feeds.publish.reference import side_code, symbol_mapping, wire_index, write_mapping
 from feeds.wire import pillar as wire
 from feeds.wire.pillar_messages import Message, SecurityStatus, SequenceReset, SymbolMapping
 
@@ -59,7 +59,7 @@ class PillarChannel(Channel):
         super().__init__(number, out, wire.MAX_PACKET_BYTES - _HEADER_BYTES)
         self.arca_product_id = arca_product_id
         self.day_product_id = 0
-        self.channel_id = 1
+        self.first_channel_id = 1  # As it is in the first partition.
         self.live = True  # False while it writes a refresh, which uses no numbers.
         self.underlyings: dict[int, Underlying] = {}
         self.standings: dict[int, Standing] = {}
@@ -224,7 +224,7 @@ class PillarChannel(Channel):
         if second != self.time_reference and self.live:
             self.time_reference = second
             body = self.message(_TIME_REFERENCE_BYTES, 2)
-            write_u32_le(body, SYSTEM_ID)
+            write_u32_le(body, self.partition)
             write_u32_le(body, 0)
             write_u32_le(body, second)
 
@@ -270,7 +270,7 @@ class PillarChannel(Channel):
             source_seconds=self.now // SECOND,
             source_nanoseconds=self.now % SECOND,
             product_id=self.day_product_id,
-            channel_id=self.channel_id,
+            channel_id=wire.channel_id(self.first_channel_id, self.partition),
         )
         packet = wire.Packet(
             sequence=1, time_ns=self.now, messages=(reset,), delivery_flag=wire.SEQUENCE_RESET
@@ -326,12 +326,12 @@ class PillarChannel(Channel):
         self._write(message)
 
     def underlying_mapping(self, option_class: OptionClass) -> None:
-        self._write(symbol_mapping(option_class))
+        self._write(symbol_mapping(option_class, self.partition))
 
     def mapping(self, series: Series, following_bytes: int) -> None:
         """Send a series' mapping, in a packet with room for what follows it."""
         self.make_room(MAPPING_BYTES + following_bytes)
-        write_mapping(self.message(MAPPING_BYTES, 50), series)
+        write_mapping(self.message(MAPPING_BYTES, 50), series, self.partition)
 
     def _clear(self, index: int) -> None:
         write_u32_le(self.timed(_CLEAR_BYTES, 32, index), 1)

@@ -11,7 +11,6 @@ from feeds.publish.packets import MAX_U16, is_american
 from feeds.wire.pillar_messages import SymbolMapping
 
 STRATEGY_INDEX_BASE: Final = 1_000_000_000
-SYSTEM_ID: Final = 1
 _PRICE_SCALE: Final = 4
 _PRICE_RESOLUTIONS: Final = {CENT: 0, 5 * CENT: 1, 10 * CENT: 5}
 
@@ -31,13 +30,13 @@ def market_id(option_class: OptionClass) -> int:
     return 8 if is_american(option_class) else 4
 
 
-def write_mapping(body: BytesWriter, series: Series) -> None:
+def write_mapping(body: BytesWriter, series: Series, system_id: int) -> None:
     """Write type 50, after its size and type."""
     option_class = series.option_class
     write_u32_le(body, series.index)
     body.append(0)
     write_u16_le(body, market_id(option_class))
-    body.append(SYSTEM_ID)
+    body.append(system_id)
     _write_text(body, option_class.root, 6)
     _write_text(body, option_class.underlying.symbol, 11)
     write_u32_le(body, option_class.underlying.index)
@@ -55,13 +54,13 @@ def _write_text(body: BytesWriter, text: str, size: int) -> None:
         body.append(0)
 
 
-def symbol_mapping(option_class: OptionClass) -> SymbolMapping:
+def symbol_mapping(option_class: OptionClass, system_id: int) -> SymbolMapping:
     """Describe a class's underlying. Its listing market and previous close are not known."""
     return SymbolMapping(
         symbol_index=option_class.underlying.index,
         symbol=option_class.underlying.symbol,
         market_id=market_id(option_class),
-        system_id=SYSTEM_ID,
+        system_id=system_id,
         exchange_code=" ",
         price_scale=_PRICE_SCALE,
         security_type="C",

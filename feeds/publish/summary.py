@@ -21,7 +21,7 @@ _ROUNDS_AT_ONCE: Final = 10
 class SummaryChannel(PillarChannel):
     def __init__(self, number: int, out: Datagrams, statistics: Statistics) -> None:
         super().__init__(number, out, TRADES_PRODUCT_ID)
-        self.channel_id = 2
+        self.first_channel_id = 2
         self.outdated = False  # There has been a trade since the last round.
         self._statistics = statistics
         self._due = 0

@@ -26,7 +26,7 @@ CHANNELS: Final = {
     "summary": (165, 2),
     "deep": (161, 1),
 }
-"""Each feed's Product ID and Channel ID. The exchange takes Arca's for American's too."""
+"""Each feed's Product ID and Channel ID in the first partition. Arca's do for American's too."""
 
 _MAX_UNANSWERED: Final = 1024
 _TOO_LONG: Final = "3"
@@ -46,6 +46,7 @@ class RequestClient:
 
     def __init__(self, source_id: str) -> None:
         self.streams: list[Stream] = []
+        self.partition = 1
         self._source_id = source_id
         self._input = bytearray()
         self._output = bytearray()
@@ -71,7 +72,7 @@ class RequestClient:
         return output
 
     def ask(self, stream: Stream, numbers: range | None) -> None:
-        product, channel = CHANNELS[stream.name]
+        product, channel = self._identifiers(stream)
         request: Message = RefreshRequest(
             symbol_index=0, source_id=self._source_id, product_id=product, channel_id=channel
         )
@@ -103,11 +104,15 @@ class RequestClient:
             for message in packet.messages:
                 self._handle(message)
 
+    def _identifiers(self, stream: Stream) -> tuple[int, int]:
+        product, first = CHANNELS[stream.name]
+        return product, pillar.channel_id(first, self.partition)
+
     def _handle(self, message: Message) -> None:
         if isinstance(message, MessageUnavailable):
             numbers = range(message.begin_sequence, message.end_sequence + 1)
             for stream in self.streams:
-                if CHANNELS[stream.name] == (message.product_id, message.channel_id):
+                if self._identifiers(stream) == (message.product_id, message.channel_id):
                     stream.give_up(numbers, _REFUSALS["6"])
         elif isinstance(message, RequestResponse):
             asked = self._unanswered.pop(message.request_sequence, None)

@@ -142,3 +142,8 @@ def _decode_body(number: int, data: bytes) -> Message:
         legs = tuple(Leg.unpack(data, start + leg * Leg.SIZE) for leg in range(count))
         return replace(message, legs=legs)
     return message
+
+
+def channel_id(first: int, partition: int) -> int:
+    """Return a feed's Channel ID in a partition. A product has at most two channels in each."""
+    return first + 2 * (partition - 1)

@@ -59,7 +59,7 @@ class BulkCancel:
             return
         self._reports.counters.count_reject(error.reason)
         code = b"0"
-        if error.reason is reasons.UNKNOWN_SERIES:
+        if error.reason in (reasons.UNKNOWN_SERIES, reasons.WRONG_PARTITION):
             code = b"2" if message.equals(530, b"2") else b"1"
         self._report(client, message, b"531=0\x01532=%b\x01%b" % (code, error.fields()))
 

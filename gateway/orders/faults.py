@@ -3,11 +3,13 @@
 from typing import Final
 
 from engine import reasons
+from engine.market import Market
 from engine.reasons import Reason
 from gateway.dictionary.dialect import VERSIONS, dialect
 
 _ORDER_REJECT_CODES: Final = {
     reasons.UNKNOWN_SERIES: 1,
+    reasons.WRONG_PARTITION: 1,
     reasons.MARKET_CLOSED: 2,
     reasons.UNKNOWN_ORDER: 5,
     reasons.DUPLICATE_CLIENT_ID: 6,
@@ -21,6 +23,7 @@ _CANCEL_REJECT_CODES: Final = {
 }
 _QUOTE_REJECT_CODES: Final = {
     reasons.UNKNOWN_SERIES: 1,
+    reasons.WRONG_PARTITION: 1,
     reasons.MARKET_CLOSED: 2,
     reasons.ALREADY_RECEIVED: 6,
     reasons.CROSSED_QUOTE: 7,
@@ -48,6 +51,21 @@ class RequestError(Exception):
 def field_error(reason: Reason, tag: int) -> RequestError:
     """Blame one field, by name and tag."""
     return RequestError(reason, f"{dialect(VERSIONS[-1]).fields[tag].name} ({tag})")
+
+
+def unknown_series(market: Market, symbol: bytes, tag: int) -> RequestError:
+    """Refuse a series or a root, with the name of its partition if another has it."""
+    return _unknown(market.partition.holder(symbol.decode("latin-1")), tag)
+
+
+def unknown_underlying(market: Market, symbol: bytes, tag: int) -> RequestError:
+    return _unknown(market.partition.underlyings.get(symbol.decode("latin-1"), ""), tag)
+
+
+def _unknown(partition: str, tag: int) -> RequestError:
+    if partition:
+        return RequestError(reasons.WRONG_PARTITION, f"send it to partition {partition}")
+    return field_error(reasons.UNKNOWN_SERIES, tag)
 
 
 def reason_fields(

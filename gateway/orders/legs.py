@@ -10,7 +10,7 @@ from engine.market import Market
 from engine.prices import BUY, SELL
 from gateway.codec.message import Fields
 from gateway.codec.values import ABSENT
-from gateway.orders.faults import field_error
+from gateway.orders.faults import field_error, unknown_series, unknown_underlying
 from gateway.orders.survey import MAX_IDENTIFIER
 
 SIDES: Final = {b"1": BUY, b"2": SELL}
@@ -67,11 +67,12 @@ def _is_stock(entry: Fields, market: Market) -> bool:
     said = entry.value(608).startswith(b"E") or entry.equals(609, b"CS")
     is_option = entry.value(608).startswith(b"O") or entry.equals(609, b"OPT")
     is_option = is_option or any(entry.has(tag) for tag in _OPTION_TAGS)
-    is_known = entry.value(600).decode("latin-1") in market.underlyings
+    symbol = entry.value(600).decode("latin-1")
+    is_known = symbol in market.underlyings
     if said and is_option:
         raise field_error(reasons.BAD_COMBINATION, 609 if entry.has(609) else 608)
-    if said and not is_known:
-        raise field_error(reasons.UNKNOWN_SERIES, 600)
+    if (said and not is_known) or (not is_option and symbol in market.partition.underlyings):
+        raise unknown_underlying(market, entry.value(600), 600)
     return is_known and not is_option
 
 
@@ -80,7 +81,7 @@ def _series(entry: Fields, market: Market) -> Series:
     symbol = entry.value(600)
     series = market.find_series(symbol) if len(symbol) > _LONGEST_ROOT else _by_root(entry, market)
     if series is None:
-        raise field_error(reasons.UNKNOWN_SERIES, 600)
+        raise unknown_series(market, symbol, 600)
     if tag := _disagreeing_part(entry, series):
         raise field_error(reasons.UNKNOWN_SERIES, tag)
     return series

@@ -11,7 +11,7 @@ from engine.market import Market
 from gateway.codec.message import Fields
 from gateway.codec.values import ABSENT, ZERO
 from gateway.codec.writers import put
-from gateway.orders.faults import field_error
+from gateway.orders.faults import field_error, unknown_series
 from gateway.orders.survey import ECHOED, SERIES_PART_TAGS, SERIES_PARTS
 
 _OSI_TAIL: Final = 15  # The date, C or P, and the strike.
@@ -38,7 +38,7 @@ class Naming:
             symbol = self._out.getvalue()
         series = self._market.find_series(symbol)
         if series is None:
-            raise field_error(reasons.UNKNOWN_SERIES, 55)
+            raise unknown_series(self._market, symbol, 55)
         if kinds & SERIES_PARTS:
             tag = disagreeing_part(fields, series)
             if tag:

@@ -9,7 +9,7 @@ from engine.market import Market
 from engine.participants import Port
 from gateway.codec.message import Fields, Message
 from gateway.orders.complex_reports import sent_side
-from gateway.orders.faults import field_error
+from gateway.orders.faults import field_error, unknown_underlying
 from gateway.orders.naming import Naming, disagreeing_part
 from gateway.orders.survey import SERIES_PART_TAGS, SERIES_PARTS
 from gateway.orders.terms import read_side
@@ -111,7 +111,9 @@ def by_underlying(entry: Fields, market: Market) -> list[Series]:
     chosen = []
     for symbol in symbols or [entry.value(55)]:
         underlying = market.underlyings.get(symbol.decode("latin-1"))
+        if not symbol:
+            raise field_error(reasons.BAD_FIELD, tag)
         if underlying is None:
-            raise field_error(reasons.UNKNOWN_SERIES if symbol else reasons.BAD_FIELD, tag)
+            raise unknown_underlying(market, symbol, tag)
         chosen += [series for each in underlying.classes for series in each.series]
     return chosen

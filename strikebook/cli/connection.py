@@ -13,8 +13,17 @@ ConfigOption = Annotated[
         help="Take the address and the session from a settings file. Default: the demo's.",
     ),
 ]
+PartitionOption = Annotated[
+    str | None,
+    typer.Option("--partition", metavar="NAME", help="Only this partition of the settings."),
+]
 AddressOption = Annotated[
-    str | None, typer.Option("--address", metavar="IP:PORT", help="The exchange's FIX port.")
+    list[str] | None,
+    typer.Option(
+        "--address",
+        metavar="IP:PORT",
+        help="The exchange's FIX port. Repeat it, or use commas, to try a cluster's in turn.",
+    ),
 ]
 CompIdOption = Annotated[
     str | None, typer.Option("--comp-id", metavar="NAME", help="The session: SenderCompID (49).")

@@ -9,10 +9,13 @@ import msgspec
 import typer
 
 import config
+from config.partitions.narrowing import OnePartition
 from strikebook.cli import connection
+from strikebook.cluster import readable_folder
 from strikebook.errors import UserError
 from strikebook.explain.answer import AuctionQuestion, Explanation, OrderQuestion, Question
 from strikebook.explain.render import render
+from strikebook.partitions import finding
 
 _WIDEST: Final = 120
 _USAGE: Final = "give CLORDID, order CLORDID, order --order-id N or auction SERIES"
@@ -44,6 +47,7 @@ def explain(
         Path | None,
         typer.Option("--config", metavar="FILE", help="Read the data folder of these settings."),
     ] = None,
+    partition: connection.PartitionOption = None,
     address: Annotated[
         str | None,
         typer.Option(metavar="IP:PORT", help="Ask the admin API here. Default: the demo's."),
@@ -74,9 +78,12 @@ def explain(
     if data_dir is not None and (config_file or address):
         raise UserError("--data-dir cannot be combined with --config or --address")
     settings = config.load(config_file) if config_file else None
-    if settings is not None and address is None:
-        data_dir = settings.venue.data_dir
-    if data_dir is not None:
+    partitions = finding.candidates(settings, partition)
+    if partitions and address is None:
+        explanation = _from_partitions(partitions, question)
+    elif settings is not None and address is None:
+        explanation = _from_settings(settings, question)
+    elif data_dir is not None:
         explanation = _from_folder(data_dir, question)
     else:
         from strikebook.client.admin import connect
@@ -119,6 +126,29 @@ def _request(question: Question) -> tuple[str, dict[str, object]]:
         return "/v1/explain/order", msgspec.structs.asdict(question)
     query: dict[str, object] = {"at": question.at, "list": "true" if question.listing else None}
     return f"/v1/explain/auction/{segment(question.series)}", query
+
+
+def _from_partitions(partitions: list[OnePartition], question: Question) -> Explanation:
+    """A ClOrdID does not say where its order went, so every journal is read."""
+    if isinstance(question, AuctionQuestion):
+        partitions = [finding.trading(partitions, question.series)]
+    elif question.order_id is not None:
+        partitions = [finding.issuing(partitions, question.order_id)]
+    found, failures = [], []
+    for each in partitions:
+        try:
+            found.append((each, _from_settings(each, question)))
+        except UserError as error:
+            failures.append(f"partition {each.own.name}: {error}")
+    if not found:
+        raise UserError("; ".join(failures))
+    finding.only([each for each, _ in found], "several partitions know that ClOrdID")
+    return found[0][1]
+
+
+def _from_settings(settings: config.Settings, question: Question) -> Explanation:
+    with readable_folder(settings) as folder:
+        return _from_folder(folder, question)
 
 
 def _from_folder(folder: Path, question: Question) -> Explanation:

@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from strikebook.cli.connection import PartitionOption
 from strikebook.errors import UserError
 
 
@@ -23,6 +24,7 @@ def listen(
         Path | None,
         typer.Option("--config", metavar="FILE", help="Listen to the feeds of a settings file."),
     ] = None,
+    partition: PartitionOption = None,
     pcap: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="Read a pcap or pcapng file instead of the network."),
@@ -73,10 +75,12 @@ def listen(
     """
     import asyncio
 
+    import config
     from feeds.subscribe.selection import Selection
     from strikebook import Subscriber, SubscriberError
     from strikebook.client.listener import Listener
     from strikebook.client.reports import printable
+    from strikebook.partitions import finding
 
     if any(not address.isalpha() for address in addresses or ()) and (config_file or pcap):
         raise UserError("give only one of: addresses, --config, --pcap")
@@ -86,19 +90,28 @@ def listen(
         selection = Selection(roots or (), series or ())
     except ValueError as error:
         raise UserError(printable(str(error))) from None
+    partitions = finding.candidates(config.load(config_file) if config_file else None, partition)
+    partitions = finding.trading_any(partitions, [*(roots or ()), *(series or ())])
+    if partitions and (pcap or write or requests):
+        finding.only(partitions, "--pcap, --write and --requests are for one partition")
+    names: list[str | None] = [each.own.name for each in partitions]
     try:
-        subscriber = Subscriber(
-            *addresses or (),
-            settings=config_file,
-            requests=requests,
-            source_id=source_id,
-            interface=interface,
-            pcap=pcap,
-            record=write,
-            heartbeats=heartbeats or bool(pcap),
-            raw=raw,
-        )
-        listener = Listener(subscriber, selection, count, pcap)
+        subscribers = [
+            Subscriber(
+                *addresses or (),
+                settings=config_file,
+                partition=name,
+                requests=requests,
+                source_id=source_id,
+                interface=interface,
+                pcap=pcap,
+                record=write,
+                heartbeats=heartbeats or bool(pcap),
+                raw=raw,
+            )
+            for name in names or [None]
+        ]
+        listener = Listener(subscribers, selection, count, pcap)
         with contextlib.suppress(KeyboardInterrupt):
             asyncio.run(listener.show_table() if table else listener.print_lines(as_json))
     except SubscriberError as error:

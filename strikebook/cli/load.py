@@ -36,6 +36,7 @@ def load(
     ] = "2.00",
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
     config_file: connection.ConfigOption = None,
+    partition: connection.PartitionOption = None,
     address: connection.AddressOption = None,
     comp_id: connection.CompIdOption = None,
     target: connection.TargetOption = None,
@@ -60,12 +61,18 @@ def load(
     from strikebook.client.driver import Driver
     from strikebook.client.flow import Flow
     from strikebook.client.tls import TlsOptions
+    from strikebook.partitions import finding
 
     settings = config.load(config_file) if config_file else None
+    if partitions := finding.candidates(settings, partition):
+        partitions = finding.trading_any(partitions, series) if series else partitions[:1]
+        if len(partitions) > 1:
+            raise UserError("--series: a run loads one partition, and these are in several")
+        settings = partitions[0]
     ladders = _ladders(settings, series, price)
     account = choose_account(
         settings,
-        address=address,
+        address=",".join(address) if address else None,
         target=target,
         comp_id=comp_id,
         fix=fix,

@@ -6,6 +6,8 @@ from typing import Annotated
 
 import typer
 
+from strikebook.cli.connection import PartitionOption
+from strikebook.cluster import readable_folder
 from strikebook.errors import UserError
 
 
@@ -16,6 +18,7 @@ def replay(
     config: Annotated[
         Path | None, typer.Option("--config", metavar="FILE", help="The settings file.")
     ] = None,
+    partition: PartitionOption = None,
     latest: Annotated[
         bool, typer.Option("--latest", help="Begin at the newest snapshot, as a start does.")
     ] = False,
@@ -30,12 +33,18 @@ def replay(
     strikebook replay --config strikebook.toml --latest --json
     """
     from config import load
+    from strikebook.partitions import finding
 
-    if config is not None and data_dir is None:
-        data_dir = load(config).venue.data_dir
+    settings = load(config) if config and not data_dir else None
+    if partitions := finding.candidates(settings, partition):
+        settings = finding.only(partitions, "each partition has its own journal")
+    if settings is not None:
+        with readable_folder(settings) as folder:
+            summary = _summarise(folder, latest)
     elif config is not None or data_dir is None:
         raise UserError("give either a data folder or --config FILE")
-    summary = _summarise(data_dir, latest)
+    else:
+        summary = _summarise(data_dir, latest)
     lines = (f"{key.replace('_', ' '):<12}{value}" for key, value in summary.items())
     typer.echo(json.dumps(summary) if as_json else "\n".join(lines))
 

@@ -1,12 +1,14 @@
 """`strikebook send`: one FIX request from the command line."""
 
 import shlex
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 import config
+from config.partitions.narrowing import OnePartition
 from strikebook.cli import connection
 
 
@@ -69,6 +71,7 @@ def send(
     ] = 0,
     raw: Annotated[bool, typer.Option("--raw", help="Print the answers as FIX.")] = False,
     config_file: connection.ConfigOption = None,
+    partition: connection.PartitionOption = None,
     address: connection.AddressOption = None,
     comp_id: connection.CompIdOption = None,
     target: connection.TargetOption = None,
@@ -99,6 +102,8 @@ def send(
     from strikebook.client.ticket import Ticket, build, submit
     from strikebook.client.tls import TlsOptions
     from strikebook.client.wire import Received
+    from strikebook.partitions import finding
+    from strikebook.partitions.orders import destination
 
     def show(message: Received) -> None:
         typer.echo(reports.printable(str(message)) if raw else reports.describe(message))
@@ -122,26 +127,38 @@ def send(
         coa,
     )
     kind, fields = build(ticket)
-    account = choose_account(
-        config.load(config_file) if config_file else None,
-        address=address,
+    settings = config.load(config_file) if config_file else None
+    partitions = finding.candidates(settings, partition)
+    trust = TlsOptions(tls, tls_ca, tls_name)
+    account_in = partial(
+        choose_account,
+        address=",".join(address) if address else None,
         target=target,
         comp_id=comp_id,
         fix=fix,
         password=password,
-        tls=TlsOptions(tls, tls_ca, tls_name),
+        tls=trust,
         quoting=kind == "S",
     )
+    if partitions and not address:
+        settings = destination(partitions, fields, account_in, trust)
+    account = account_in(settings)
     accepted = asyncio.run(submit(account, kind, fields, wait, show))
     name = next((str(value) for tag, value in fields if tag in (11, 117)), "")
     if name and name.isprintable() and not raw:
-        typer.echo(f"why: {_explain_command(name, account.comp_id, config_file)}", err=True)
+        typer.echo(
+            f"why: {_explain_command(name, account.comp_id, config_file, settings)}", err=True
+        )
     if not accepted:
         raise typer.Exit(1)
 
 
-def _explain_command(name: str, session: str, config_file: Path | None) -> str:
+def _explain_command(
+    name: str, session: str, config_file: Path | None, settings: config.Settings | None
+) -> str:
     options = ["--session", session, *(["--config", str(config_file)] if config_file else [])]
+    if isinstance(settings, OnePartition):
+        options += ["--partition", settings.own.name]
     is_plain = name not in ("order", "auction") and not name.startswith("-")
     words = [name, *options] if is_plain else ["order", *options, "--", name]
     return shlex.join(["strikebook", "explain", *words])

@@ -10,6 +10,7 @@ import typer
 
 import config
 from config import passwords
+from config.partitions.narrowing import every, processes
 from config.template import starter_settings
 from strikebook.errors import UserError
 
@@ -60,7 +61,8 @@ def check(
     from strikebook.venue import listeners
 
     settings = config.load(path)
-    listeners.refuse_shipped_hashes(settings)
+    for process in processes(settings):
+        listeners.refuse_shipped_hashes(process)
     listeners.tls(settings, "gateway")
     listeners.tls(settings, "admin")
     inbound = list(check_files(settings))
@@ -69,6 +71,11 @@ def check(
         f"{path} is valid: {_count(len(settings.classes), 'class', 'classes')}, "
         f"{len(series):,} series, {_count(len(settings.sessions), 'session', 'sessions')}."
     )
+    for each in every(settings):
+        typer.echo(
+            f"Partition {each.own.name}: {_count(len(each.classes), 'class', 'classes')}, FIX "
+            f"{each.gateway.listen}, admin {each.admin.listen}, data in {each.venue.data_dir}."
+        )
     for summary in inbound:
         typer.echo(summary)
     if list_series and series:

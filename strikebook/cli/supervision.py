@@ -17,14 +17,14 @@ _OPENING: Final = b'{"pid": '
 
 
 @contextmanager
-def announcer(path: Path | None) -> Iterator[Callable[[Exchange], None]]:
+def announcer(path: Path | None) -> Iterator[Callable[[dict[str, object]], None]]:
     """Yield what writes the ready file. It appears whole, and goes when the exchange stops."""
     if path is None:
-        yield lambda _exchange: None
+        yield lambda _facts: None
         return
     _clear(path)
     try:
-        yield lambda exchange: _write(path, exchange)
+        yield lambda facts: _write(path, facts)
     finally:
         with suppress(OSError):
             path.unlink()
@@ -40,19 +40,23 @@ def _clear(path: Path) -> None:
         path.unlink()
 
 
-def _write(path: Path, exchange: Exchange) -> None:
+def ports(exchange: Exchange) -> dict[str, object]:
     bound = {
         "fix": exchange.fix_address,
         "admin": exchange.admin_address,
         "requests": exchange.requests_address,
     }
-    facts: dict[str, object] = {"pid": os.getpid()}
+    facts: dict[str, object] = {}
     for name, address in bound.items():
         if address is not None:
             facts |= {name: str(Address(*address)), f"{name}_port": address[1]}
+    return {**facts, **exchange.inbound.addresses}
+
+
+def _write(path: Path, facts: dict[str, object]) -> None:
     draft = path.with_name(f".{path.name}.{os.getpid()}")
     with _explained(path):
-        draft.write_text(json.dumps({**facts, **exchange.inbound.addresses}) + "\n")
+        draft.write_text(json.dumps({"pid": os.getpid(), **facts}) + "\n")
         draft.replace(path)
 
 

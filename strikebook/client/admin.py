@@ -93,10 +93,16 @@ def connect(
     config: Path | None, address: str | None, token: str | None, tls: TlsOptions
 ) -> AdminClient:
     """Take what was given, and the rest from the settings, or else from a demo that is running."""
-    admin = (Settings() if config is None else load(config)).admin
+    return client_of(load(config) if config else None, address, token, tls)
+
+
+def client_of(
+    settings: Settings | None, address: str | None, token: str | None, tls: TlsOptions
+) -> AdminClient:
+    admin = (settings or Settings()).admin
     at = reachable(address, admin.listen)
     if token is None:
-        token = admin.token if config else _demo_token(at) or admin.token
+        token = admin.token if settings else _demo_token(at) or admin.token
     if any(character < " " for character in token.strip()):
         raise UserError("the token has a control character")
     return AdminClient(at, token.strip(), client_context(tls, admin.tls_certificate), tls.name)

@@ -6,7 +6,7 @@ import heapq
 import json
 import signal
 import sys
-from collections.abc import AsyncIterator
+from collections.abc import AsyncGenerator, AsyncIterator
 from pathlib import Path
 from typing import Final
 
@@ -31,16 +31,21 @@ class Listener:
     """Messages go to standard output; gaps and unreadable datagrams to standard error."""
 
     def __init__(
-        self, subscriber: Subscriber, selection: Selection, count: int | None, pcap: Path | None
+        self,
+        subscribers: list[Subscriber],
+        selection: Selection,
+        count: int | None,
+        pcap: Path | None,
     ) -> None:
-        self._subscriber, self._selection = subscriber, selection
+        self._subscribers, self._selection = subscribers, selection
         self._count, self._pcap = count, pcap
-        self._feeds: set[str] = set()
+        self._feeds: set[tuple[Subscriber, str]] = set()
+        self._events = _merged(subscribers)
         self._messages = self._gaps = self._skipped = 0
 
     async def print_lines(self, as_json: bool) -> None:
-        async with self._subscriber:
-            async for message in self._wanted():
+        async with self._listening():
+            async for _, message in self._wanted():
                 entry = dict(message.fields)
                 line = json.dumps(entry) if as_json else printable(format_entry(entry))
                 print(line, flush=not self._pcap)  # A pipe's reader should not have to wait.
@@ -50,12 +55,12 @@ class Listener:
         console = Console()
         if task := asyncio.current_task():
             asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, task.cancel)
-        async with self._subscriber:
+        async with self._listening():
             painter = asyncio.create_task(self._paint(console))
             try:
                 with contextlib.suppress(asyncio.CancelledError):
-                    async for message in self._wanted():
-                        self._feeds.add(message.feed)
+                    async for subscriber, message in self._wanted():
+                        self._feeds.add((subscriber, message.feed))
             finally:
                 painter.cancel()
                 await asyncio.wait([painter])
@@ -69,26 +74,34 @@ class Listener:
                     await asyncio.sleep(_REDRAW_S)
 
     def _table(self, most_rows: int) -> Table:
-        books = {feed: self._subscriber.books(feed) for feed in self._feeds}
-        keys = [
-            (series, feed)
-            for feed in books
-            for series, book in books[feed].items()
+        books = {
+            (series, feed): book
+            for subscriber, feed in self._feeds
+            for series, book in subscriber.books(feed).items()
             if self._selection.wants_series(series) and (book.volume or book.bid or book.offer)
-        ]
-        rows = [(feed, books[feed][series]) for series, feed in heapq.nsmallest(most_rows, keys)]
-        caption = f"{len(rows)} of {len(keys)} books, {self._messages} messages, {self._gaps} gaps"
+        }
+        rows = [(feed, books[series, feed]) for series, feed in heapq.nsmallest(most_rows, books)]
+        caption = f"{len(rows)} of {len(books)} books, {self._messages} messages, {self._gaps} gaps"
         return book_table(rows, caption)
 
-    async def _wanted(self) -> AsyncIterator[Message]:
+    @contextlib.asynccontextmanager
+    async def _listening(self) -> AsyncIterator[None]:
+        async with contextlib.AsyncExitStack() as stack:
+            for subscriber in self._subscribers:
+                await stack.enter_async_context(subscriber)
+            stack.push_async_callback(self._events.aclose)
+            yield
+
+    async def _wanted(self) -> AsyncIterator[tuple[Subscriber, Message]]:
         if not self._pcap:
-            _note(f"listening on {', '.join(self._subscriber.addresses)}")
-        async for event in self._subscriber:
+            addresses = (address for each in self._subscribers for address in each.addresses)
+            _note(f"listening on {', '.join(addresses)}")
+        async for subscriber, event in self._events:
             if not isinstance(event, Message):
                 self._report(event)
             elif self._selection.wants(event):
                 self._messages += 1
-                yield event
+                yield subscriber, event
                 if self._messages == self._count:
                     return
         if self._pcap and self._skipped:
@@ -104,6 +117,27 @@ class Listener:
             self._skipped += 1
             where = f"{self._pcap}: frame {event.frame}" if self._pcap else "skipped a datagram"
             _note(f"{where}: {event.reason}")
+
+
+async def _merged(subscribers: list[Subscriber]) -> AsyncGenerator[tuple[Subscriber, Event], None]:
+    """Yield each partition's events in order. Several never end, as they are not captures."""
+    if len(subscribers) == 1:
+        async for event in subscribers[0]:
+            yield subscribers[0], event
+        return
+    waits = {asyncio.ensure_future(anext(each)): each for each in subscribers}
+    try:
+        while True:
+            arrived, _ = await asyncio.wait(waits, return_when=asyncio.FIRST_COMPLETED)
+            for wait in arrived:
+                subscriber = waits[wait]
+                yield subscriber, wait.result()
+                del waits[wait]
+                waits[asyncio.ensure_future(anext(subscriber))] = subscriber
+    finally:
+        for wait in waits:
+            wait.cancel()
+        await asyncio.wait(waits)
 
 
 def _note(text: str) -> None:

@@ -67,7 +67,8 @@ class OrderObserver(Observer):
                     self._join(order, "It was already open when the history that is kept begins")
             if self.name and self.question.session in (None, port.name):
                 self.forgotten |= port.find(self.name) is not None
-        self.forgotten |= 0 < (self.question.order_id or 0) <= self.scene.market.last_order_id
+        market, order_id = self.scene.market, self.question.order_id or 0
+        self.forgotten |= market.partition.ids_after() < order_id <= market.last_order_id
 
     def _join(self, order: Order, text: str) -> None:
         story = self._follow(order)

@@ -20,9 +20,10 @@ _CAUSES: Final = {
 
 
 def market_metrics(market: Market) -> Iterator[Metric]:
+    ids_after = market.partition.ids_after()
     yield counter("inputs", "Inputs sequenced, timers included.", market.inputs)
-    yield counter("orders", "Orders and quote sides accepted.", market.last_order_id)
-    yield counter("trades", "Executions, here and by routing.", market.last_trade_id)
+    yield counter("orders", "Orders and quote sides accepted.", market.last_order_id - ids_after)
+    yield counter("trades", "Executions, here and by routing.", market.last_trade_id - ids_after)
     yield gauge("pending_timers", "Timers set and not yet due.", market.timers.size())
     yield gauges("series", "Series listed.", "state", series_by_state(market))
     waiting = {cause: market.standings[standing] for cause, standing in _CAUSES.items()}

@@ -12,6 +12,7 @@ from zlib_ng.zlib_ng import crc32
 
 from engine.book.order import Capacity
 from engine.commands import AddPort, CommandError
+from engine.partition import Partition
 from engine.sequencer import STEPS_AT_ONCE, Sequencer
 from feeds.publish.publisher import CHANNEL_NAMES, Publisher
 from feeds.recovery.store import PacketStore
@@ -39,6 +40,7 @@ from strikebook.venue.records import (
     AskSelfTrade,
     Found,
     Input,
+    JoinPartition,
     NotePlayed,
     NoteSettings,
     SwitchFeeds,
@@ -75,6 +77,7 @@ class Core(Application):
         self.admitted: dict[str, AdmitSession] = {}
         self.noted_settings = NoteSettings()
         self.played: dict[str, NotePlayed] = {}
+        self.joined: JoinPartition | None = None
         self.breach_log = BreachLog()
         self.stores = stores
         self._writer = BatchWriter()
@@ -93,6 +96,8 @@ class Core(Application):
         self._replaying = False
         # Told, in replay, of each message with its session, each command, and with None each time.
         self.before_input: Callable[[str, Input | bytes | None], None] | None = None
+        # Given, in replay, each record's datagrams.
+        self.after_record: Callable[[list[tuple[int, bytes]]], None] | None = None
 
     def found(self, wall_ns: int, venue_ns: int) -> None:
         """Begin a new journal. Its first day starts at the next stamp, after the first listings."""
@@ -210,6 +215,8 @@ class Core(Application):
         self.reports.breaches.clear()  # They were logged when they happened.
         datagrams = self.publisher.take(self.sequencer.market.now)
         self.keep(datagrams)
+        if self.after_record is not None:
+            self.after_record(datagrams)
         return reader.small() == self._digest(datagrams)
 
     def keep(self, datagrams: list[tuple[int, bytes]]) -> None:
@@ -314,8 +321,19 @@ class Core(Application):
             self.noted_settings = command
         elif isinstance(command, NotePlayed):
             self.played[command.source] = command
+        elif isinstance(command, JoinPartition):
+            self.join(command)
         elif not isinstance(command, Found):
             self.sequencer.apply(command)
+
+    def join(self, joined: JoinPartition) -> None:
+        """Become a partition, or learn of a change in the others, without recording it."""
+        self.joined = joined
+        partition = Partition(joined.name, joined.number, joined.roots, joined.underlyings)
+        self.sequencer.market.join(partition)
+        self.reports.last_exec_id = max(int(self.reports.last_exec_id), partition.ids_after())
+        for channel in self.publisher.every_channel:
+            channel.partition = joined.number
 
     def admit(self, admission: AdmitSession) -> None:
         """Add or change a session without recording it. A restored market has its port."""

@@ -19,6 +19,7 @@ from engine.market import Market
 from engine.risk.limits import RiskLimits
 from feeds.publish.publisher import CHANNEL_NAMES
 from strikebook.calendar import to_eastern
+from strikebook.partitions.joining import partition_changes
 from strikebook.venue.core import Core
 from strikebook.venue.records import AdmitSession, Input, NoteSettings, SwitchFeeds
 
@@ -38,6 +39,7 @@ log = structlog.get_logger()
 def changes(core: Core, settings: Settings) -> Iterator[Input]:
     """Yield the inputs that carry the file's edits into the core. Apply each before the next."""
     market, before = core.sequencer.market, core.noted_settings
+    yield from partition_changes(core, settings)
     feeds = tuple(name for name in CHANNEL_NAMES if getattr(settings.feeds, name).enabled)
     if [name in feeds for name in CHANNEL_NAMES] != core.publisher.switches():
         yield SwitchFeeds(feeds)

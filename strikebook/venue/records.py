@@ -63,6 +63,15 @@ class NotePlayed(Struct, frozen=True, tag=True):
     time_ns: int = 0  # Of the last of them.
 
 
+class JoinPartition(Struct, frozen=True, tag=True):
+    """Which partition this is, and which of the others has each other root and underlying."""
+
+    name: str
+    number: int
+    roots: dict[str, str]
+    underlyings: dict[str, str]
+
+
 Input = (
     Command
     | Found
@@ -72,6 +81,7 @@ Input = (
     | SwitchFeeds
     | NoteSettings
     | NotePlayed
+    | JoinPartition
 )
 
 _ENCODER: Final = msgpack.Encoder()

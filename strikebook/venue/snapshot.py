@@ -12,7 +12,7 @@ from engine.state.records import Record
 from engine.state.restore import restore
 from feeds.saved import SavedFeeds, restore_feeds, save_feeds
 from strikebook.venue.core import Core
-from strikebook.venue.records import AdmitSession, NotePlayed, NoteSettings
+from strikebook.venue.records import AdmitSession, JoinPartition, NotePlayed, NoteSettings
 
 
 class SavedSession(Struct):
@@ -38,6 +38,7 @@ class SavedVenue(Struct):
     order_entry: bytes
     noted_settings: NoteSettings = NoteSettings()
     played: tuple[NotePlayed, ...] = ()
+    joined: JoinPartition | None = None
 
 
 def save(core: Core) -> Iterator[bytes]:
@@ -55,6 +56,7 @@ def save(core: Core) -> Iterator[bytes]:
             core.entry.save(),
             core.noted_settings,
             tuple(core.played.values()),
+            core.joined,
         )
     )
     yield from map(encode, capture(core.sequencer.market))
@@ -71,6 +73,8 @@ def load(parts: Iterator[bytes], new_core: Callable[[str], Core]) -> Core:
     core.gateway.set_time(saved.wall_ns)
     core.reports.time(market.now)
     core.reports.last_exec_id = saved.last_exec_id
+    if saved.joined is not None:
+        core.join(saved.joined)
     for session in saved.sessions:
         _load_session(core, session)
     core.entry.restore(saved.order_entry)

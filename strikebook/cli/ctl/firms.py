@@ -5,9 +5,11 @@ from typing import Annotated, Final
 
 import typer
 
-from strikebook.cli.ctl.link import client, get, post
-from strikebook.cli.ctl.output import done, group, rows
-from strikebook.client.admin import segment
+from config import Settings
+from config.partitions.narrowing import OnePartition
+from strikebook.cli.ctl.link import ask, get, post
+from strikebook.cli.ctl.output import Json, done, group, rows
+from strikebook.client.admin import AdminClient, segment
 from strikebook.errors import UserError
 
 Firm = Annotated[str, typer.Argument(metavar="FIRM")]
@@ -58,8 +60,14 @@ def limits(
     if replace is None and not edits:
         get(ctx, path)
         return
-    base = client(ctx).get(path) if replace is None else _object(replace)
-    post(ctx, path, base | edits, done(f"set the limits of {firm}"))
+    whole = None if replace is None else _object(replace)
+
+    def call(client: AdminClient, settings: Settings | None) -> Json:
+        wanted = (client.get(path) if whole is None else _applicable(whole, settings)) | edits
+        answer: Json = client.post(path, {k: v for k, v in wanted.items() if v is not None})
+        return answer
+
+    ask(ctx, path, {}, call, done(f"set the limits of {firm}"))
 
 
 @commands.command()
@@ -98,6 +106,16 @@ def reinstate(
     strikebook ctl reinstate MM1 --root XYZ
     """
     post(ctx, f"/v1/firms/{segment(firm)}/reinstate", {"root": root}, done(f"reinstated {firm}"))
+
+
+def _applicable(limits: Json, settings: Settings | None) -> Json:
+    """Leave out the activity limits of other partitions' classes. Faults are the API's to find."""
+    activity = limits.get("activity")
+    if not (isinstance(settings, OnePartition) and isinstance(activity, list)):
+        return limits
+    others = list(settings.other_roots)
+    kept = [row for row in activity if not (isinstance(row, dict) and row.get("root") in others)]
+    return limits | {"activity": kept}
 
 
 def _object(text: str) -> dict[str, object]:

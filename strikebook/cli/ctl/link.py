@@ -1,34 +1,78 @@
 """The options with which every subcommand finds the exchange, and the calls that it makes."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import cache
+from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any, Final
 
 import typer
 from typer.core import TyperGroup
 
+from config import Settings, load
+from config.partitions.narrowing import OnePartition
 from strikebook.cli.connection import (
     AdminAddressOption,
+    PartitionOption,
     TlsCaOption,
     TlsNameOption,
     TlsOption,
     TokenOption,
 )
+from strikebook.cli.ctl import routing
 from strikebook.cli.ctl.output import Json, View, fields
-from strikebook.client.admin import AdminClient, connect
+from strikebook.client.admin import AdminClient, client_of
 from strikebook.client.tls import TlsOptions
+from strikebook.errors import UserError
+from strikebook.partitions import finding
 
 _FLAGS: Final = ("--json", "--tls")
-_VALUED: Final = ("--config", "--address", "--token", "--tls-ca", "--tls-name")
+_VALUED: Final = ("--config", "--partition", "--address", "--token", "--tls-ca", "--tls-name")
+
+
+Call = Callable[[AdminClient, Settings | None], Json]
 
 
 @dataclass(frozen=True)
 class _Link:
-    client: Callable[[], AdminClient]  # Not made until needed, so that `--help` always works.
+    """It reads no file until it must, so that `--help` always works."""
+
+    config: Path | None
+    partition: str | None
+    address: str | None
+    token: str | None
+    trust: TlsOptions
     as_json: bool
+
+    @cached_property
+    def settings(self) -> Settings | None:
+        return load(self.config) if self.config else None
+
+    @cached_property
+    def partitions(self) -> list[OnePartition]:
+        """An address is that of one process, whatever the settings have."""
+        found = finding.candidates(self.settings, self.partition)
+        return [] if self.address else found
+
+    def call(self, call: Call, settings: Settings | None) -> Json:
+        return call(client_of(settings, self.address, self.token, self.trust), settings)
+
+    def call_all(self, call: Call) -> tuple[dict[str, Json], dict[str, str]]:
+        """Call all at once, so that one that hangs keeps a kill switch from no other."""
+        answers, failures = {}, {}
+        with ThreadPoolExecutor(len(self.partitions)) as pool:
+            calls = {each.own.name: pool.submit(self.call, call, each) for each in self.partitions}
+        for name, made in calls.items():
+            try:
+                answers[name] = made.result()
+            except UserError as error:
+                failures[name] = str(error)
+        return answers, failures
+
+    def show(self, answer: Json, view: View) -> None:
+        typer.echo(json.dumps(answer, indent=2) if self.as_json else "\n".join(view(answer)))
 
 
 class OptionsAnywhere(TyperGroup):
@@ -62,6 +106,7 @@ def options(
             help="Take the address, token and certificate from a settings file.",
         ),
     ] = None,
+    partition: PartitionOption = None,
     address: AdminAddressOption = None,
     token: TokenOption = None,
     tls: TlsOption = False,
@@ -80,25 +125,55 @@ def options(
     strikebook ctl kill MM1 --config strikebook.toml
     """
     trust = TlsOptions(tls, tls_ca, tls_name)
-    ctx.obj = _Link(cache(lambda: connect(config, address, token, trust)), as_json)
-
-
-def client(ctx: typer.Context) -> AdminClient:
-    link: _Link = ctx.obj
-    return link.client()
-
-
-def print_answer(ctx: typer.Context, answer: Json, view: View) -> None:
-    link: _Link = ctx.obj
-    typer.echo(json.dumps(answer, indent=2) if link.as_json else "\n".join(view(answer)))
+    ctx.obj = _Link(config, partition, address, token, trust, as_json)
 
 
 def get(ctx: typer.Context, path: str, view: View = fields, **query: object) -> None:
     """Print the answer to a GET."""
-    print_answer(ctx, client(ctx).get(path, **query), view)
+    ask(ctx, path, query, lambda client, _settings: client.get(path, **query), view)
 
 
 def post(ctx: typer.Context, path: str, body: dict[str, Any], view: View = fields) -> None:
     """Print the answer to a POST. Keys that are None are left out."""
     given = {key: value for key, value in body.items() if value is not None}
-    print_answer(ctx, client(ctx).post(path, given), view)
+    ask(ctx, path, given, lambda client, _settings: client.post(path, given), view)
+
+
+def ask(ctx: typer.Context, path: str, given: Json, call: Call, view: View) -> None:
+    """Make a call to the exchange, or to each partition that it concerns, and print the answer."""
+    link: _Link = ctx.obj
+    if not link.partitions:
+        link.show(link.call(call, link.settings), view)
+    elif link.partition is not None:
+        link.show(link.call(call, link.partitions[0]), view)
+    elif one := routing.recipient(link.partitions, path, given):
+        link.show(link.call(call, one), view)
+    else:
+        answers, failures = link.call_all(call)
+        if answers:
+            link.show({"partitions": answers, "failures": failures}, _by_partition(view))
+        if failures and not (answers and routing.is_search(path)):
+            causes = (f"partition {name}: {cause}" for name, cause in failures.items())
+            raise UserError("; ".join(causes))
+
+
+def venue_time(ctx: typer.Context) -> str:
+    """Any partition that answers will do, so that one that is down holds up no other."""
+    link: _Link = ctx.obj
+
+    def call(client: AdminClient, _settings: Settings | None) -> Any:
+        return client.get("/v1/clock")
+
+    answers = link.call_all(call)[0].values() if link.partitions else ()
+    if answers:
+        return str(next(iter(answers))["time"])
+    return str(link.call(call, link.partitions[0] if link.partitions else link.settings)["time"])
+
+
+def _by_partition(view: View) -> View:
+    def marked(whole: Json) -> Iterator[str]:
+        for name, answer in whole["partitions"].items():
+            for line in "\n".join(view(answer)).split("\n"):
+                yield f"{name}: {line}"
+
+    return marked

@@ -5,8 +5,9 @@ from typing import Annotated, Literal
 import typer
 
 from strikebook.cli.ctl.arguments import Price, Series
-from strikebook.cli.ctl.link import client, get, print_answer
-from strikebook.cli.ctl.output import cell, group, rows
+from strikebook.cli.ctl.link import ask, get
+from strikebook.cli.ctl.output import Json, cell, group, rows
+from strikebook.client.admin import AdminClient
 from strikebook.errors import UserError
 
 commands = group()
@@ -66,8 +67,11 @@ def ticket(ctx: typer.Context) -> None:
 
 
 def _send(ctx: typer.Context, path: str, body: dict[str, object]) -> None:
-    answer = client(ctx).post(path, body)
-    for report in answer["reports"]:
-        if report["refused"]:
-            raise UserError(cell(report["text"]))
-    print_answer(ctx, answer, rows("reports", "client_id text"))
+    def call(client: AdminClient, _settings: object) -> Json:
+        answer: Json = client.post(path, body)
+        for report in answer["reports"]:
+            if report["refused"]:
+                raise UserError(cell(report["text"]))
+        return answer
+
+    ask(ctx, path, body, call, rows("reports", "client_id text"))

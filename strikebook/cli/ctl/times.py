@@ -5,7 +5,7 @@ from datetime import datetime, time
 import typer
 
 from strikebook.calendar import EASTERN
-from strikebook.cli.ctl.link import client
+from strikebook.cli.ctl.link import venue_time
 from strikebook.errors import UserError
 
 
@@ -18,7 +18,7 @@ def moment(ctx: typer.Context, text: str | None) -> str | None:
             found = datetime.fromisoformat(text)
         else:
             of_day = time.fromisoformat(f"0{text}" if text[1:2] == ":" else text)
-            today = datetime.fromisoformat(client(ctx).get("/v1/clock")["time"]).date()
+            today = datetime.fromisoformat(venue_time(ctx)).date()
             found = datetime.combine(today, of_day)
     except ValueError:
         raise UserError(f"{text!r} is not a time such as 09:30 or 2027-01-04T09:30:00") from None

@@ -1,0 +1,1 @@
+"""The `[[partitions]]` tables: their keys, their checks, and the settings of each partition."""

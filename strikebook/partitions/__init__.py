@@ -1,0 +1,1 @@
+"""Several cores for one exchange: joining, running them together, and finding the right one."""
