@@ -90,3 +90,33 @@ groups:
         labels: {severity: info}
         annotations:
           summary: A risk limit or the kill switch is blocking a firm.
+
+      - alert: StrikebookNoQuorum
+        expr: strikebook_cluster_quorum == 0
+        for: 15s
+        labels: {severity: critical}
+        annotations:
+          summary: NATS is not storing this node's writes, so it can acknowledge nothing.
+
+      - alert: StrikebookNoLeader
+        expr: sum without (instance) (strikebook_cluster_role{role="leader"}) == 0
+        for: 15s
+        labels: {severity: critical}
+        annotations:
+          summary: Every node that answers is a standby.
+
+      - alert: StrikebookNoStandby
+        expr: >
+          sum without (instance) (strikebook_cluster_role{role="standby"}) == 0
+          and sum without (instance) (max_over_time(strikebook_cluster_role{role="standby"}[1d])) > 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: There was a standby within the last day, and now there is none.
+
+      - alert: StrikebookStandbyLagging
+        expr: strikebook_cluster_lag_records > 1000
+        for: 1m
+        labels: {severity: warning}
+        annotations:
+          summary: A standby is over 1,000 records behind, so a takeover would be slow.

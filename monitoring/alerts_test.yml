@@ -217,3 +217,67 @@ tests:
           - exp_labels: {instance: bad, severity: info}
             exp_annotations:
               summary: A risk limit or the kill switch is blocking a firm.
+
+  - interval: 1m
+    input_series:
+      - series: 'strikebook_cluster_quorum{instance="bad"}'
+        values: 1+0x10 0+0x20
+      - series: 'strikebook_cluster_quorum{instance="good"}'
+        values: 1+0x10 0 1+0x20
+    alert_rule_test:
+      - alertname: StrikebookNoQuorum
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: {instance: bad, severity: critical}
+            exp_annotations:
+              summary: NATS is not storing this node's writes, so it can acknowledge nothing.
+
+  - interval: 1m
+    input_series:
+      - series: 'strikebook_cluster_role{partition="bad", instance="a", role="leader"}'
+        values: 1+0x10 stale
+      - series: 'strikebook_cluster_role{partition="bad", instance="b", role="leader"}'
+        values: 0+0x30
+      - series: 'strikebook_cluster_role{partition="good", instance="c", role="leader"}'
+        values: 1+0x30
+      - series: 'strikebook_cluster_role{partition="good", instance="d", role="leader"}'
+        values: 0+0x30
+    alert_rule_test:
+      - alertname: StrikebookNoLeader
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: {partition: bad, role: leader, severity: critical}
+            exp_annotations:
+              summary: Every node that answers is a standby.
+
+  - interval: 1m
+    input_series:
+      - series: 'strikebook_cluster_role{partition="bad", instance="a", role="standby"}'
+        values: 1+0x10 0+0x20
+      - series: 'strikebook_cluster_role{partition="good", instance="b", role="standby"}'
+        values: 0+0x30
+      - series: 'strikebook_cluster_role{partition="good", instance="c", role="standby"}'
+        values: 1+0x30
+      - series: 'strikebook_cluster_role{partition="alone", instance="d", role="standby"}'
+        values: 0+0x30
+    alert_rule_test:
+      - alertname: StrikebookNoStandby
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: {partition: bad, role: standby, severity: warning}
+            exp_annotations:
+              summary: There was a standby within the last day, and now there is none.
+
+  - interval: 1m
+    input_series:
+      - series: 'strikebook_cluster_lag_records{instance="bad"}'
+        values: 0+500x30
+      - series: 'strikebook_cluster_lag_records{instance="good"}'
+        values: 40+0x30
+    alert_rule_test:
+      - alertname: StrikebookStandbyLagging
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: {instance: bad, severity: warning}
+            exp_annotations:
+              summary: A standby is over 1,000 records behind, so a takeover would be slow.

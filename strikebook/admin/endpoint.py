@@ -30,7 +30,7 @@ def endpoint(route: Route, current: Callable[[], Venue]) -> web.RouteDef:
         outcome = route.handler(venue, **arguments)
         answer = _plain(await outcome if isinstance(outcome, Awaitable) else outcome)
         if not route.replaces_venue:
-            await venue.pump.sent()  # No answer leaves before the inputs it reflects are durable.
+            await venue.settled()
         if route.event:
             write = log.debug if route.routine else log.info
             write(route.event, peer=request.remote, **_loggable(arguments))

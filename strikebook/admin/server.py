@@ -1,5 +1,6 @@
 """The admin port: access, errors as JSON, and the routes that need no token."""
 
+from collections.abc import Callable
 from functools import cache
 from http import HTTPStatus
 from ssl import SSLContext
@@ -21,22 +22,26 @@ from strikebook.admin.routes import ROUTES
 from strikebook.admin.venue import Venue
 from strikebook.console.pages import PAGES
 from strikebook.errors import UserError
+from strikebook.metrics.cluster import ClusterCollector
 from strikebook.metrics.collector import build_registry
 from strikebook.venue.pump import StoppedError
+from strikebook.venue.standing import Standing
 
 _MAX_BODY_BYTES: Final = 1 << 20
 _OPEN_PATHS: Final = frozenset({"/healthz", "/readyz", "/metrics", "/openapi.json"})
+_NOT_READY: Final = "the exchange is starting or stopping, or being reset"
 log = structlog.get_logger()
 
 
 class AdminServer:
-    """Its owner attaches a venue before the start, and sets `ready` while that takes orders."""
+    """Its owner attaches a venue before the start, and sets `ready` while that may be asked."""
 
     registry: CollectorRegistry
     _venue: Venue
 
-    def __init__(self, token: str) -> None:
+    def __init__(self, token: str, standing: Callable[[], Standing]) -> None:
         self.ready = False
+        self._standing = standing
         self._token = TokenCheck(token)
         app = web.Application(middlewares=[self._guard], client_max_size=_MAX_BODY_BYTES)
         app.add_routes(endpoint(route, self._ready_venue) for route in ROUTES)
@@ -50,6 +55,7 @@ class AdminServer:
     def attach(self, venue: Venue) -> None:
         self._venue = venue
         self.registry = build_registry(venue.pump)
+        self.registry.register(ClusterCollector(self._standing))
 
     async def start(self, host: str, port: int, tls: SSLContext | None = None) -> int:
         """Start listening and return the port, which the system chooses if given 0."""
@@ -68,6 +74,7 @@ class AdminServer:
                     message = "send the admin token as 'Authorization: Bearer TOKEN'"
                     return _error(HTTPStatus.UNAUTHORIZED, message, {"WWW-Authenticate": "Bearer"})
                 self._require_ready()
+                self._require_standing(request)
             return await handler(request)
         except ApiError as error:
             return _error(error.status, str(error))
@@ -88,8 +95,16 @@ class AdminServer:
 
     def _require_ready(self) -> None:
         if not self.ready:
-            message = "the exchange is starting or stopping, or being reset"
-            raise ApiError(HTTPStatus.SERVICE_UNAVAILABLE, message)
+            raise ApiError(HTTPStatus.SERVICE_UNAVAILABLE, _NOT_READY)
+
+    def _require_standing(self, request: web.Request) -> None:
+        """A standby may be read. A leader without a quorum may hold what will never be stored."""
+        standing = self._standing()
+        is_read = request.method in ("GET", "HEAD")
+        if is_read and (standing.role == "standby" or not request.path.startswith("/v1")):
+            return
+        if refusal := standing.refusal():
+            raise ApiError(HTTPStatus.SERVICE_UNAVAILABLE, refusal)
 
     def _ready_venue(self) -> Venue:
         self._require_ready()  # Again, since a body takes time to arrive.
@@ -102,8 +117,20 @@ class AdminServer:
         return web.json_response({"status": "ok"})
 
     async def _readiness(self, _request: web.Request) -> web.Response:
-        self._require_ready()
-        return web.json_response({"status": "ready"})
+        standing = self._standing()
+        facts: dict[str, object] = {}
+        if standing.node:
+            facts = {
+                "role": standing.role,
+                "node": standing.node,
+                "leader": standing.leader or None,
+                "lag": standing.lag,
+                "quorum": not standing.trouble,
+            }
+        if refusal := standing.refusal() or ("" if self.ready else _NOT_READY):
+            answer = {"error": refusal, **facts}
+            return web.json_response(answer, status=HTTPStatus.SERVICE_UNAVAILABLE)
+        return web.json_response({"status": "ready", **facts})
 
     async def _metrics(self, _request: web.Request) -> web.Response:
         body = generate_latest(self.registry)

@@ -10,6 +10,7 @@ from config import Settings
 from gateway.session.session import Session
 from strikebook import calendar
 from strikebook.admin.chains import Chains
+from strikebook.journal.interface import Journal
 from strikebook.venue.feed_faults import FeedFaults
 from strikebook.venue.pump import Pump
 from strikebook.venue.records import Input
@@ -23,22 +24,19 @@ class Done(Struct):
 
 
 class Venue:
-    """A reset replaces it, with its pump and its market."""
+    """A reset or a takeover replaces it, with its pump."""
 
-    def __init__(
-        self,
-        pump: Pump,
-        settings: Settings,
-        roster: Roster,
-        reset: Callable[[], Awaitable["Venue"]],
-    ) -> None:
+    # Its owner sets these, unless it is a standby.
+    roster: Roster
+    reset: Callable[[], Awaitable["Venue"]]
+
+    def __init__(self, pump: Pump, journal: Journal, settings: Settings) -> None:
         self.settings = settings
         self.data_dir = settings.venue.data_dir
-        self.roster = roster
-        self.reset = reset
         self.chains = Chains()
         self.feed_faults = FeedFaults(pump)
         self.pump = pump
+        self.journal = journal
         self.core = pump.core
         self.market = pump.core.sequencer.market
 
@@ -56,6 +54,19 @@ class Venue:
             yield
         finally:
             self.pump.flush()  # The stamp may have fired timers, even if the command is refused.
+
+    def stamp(self) -> None:
+        """Bring the market to the present, firing its timers."""
+        self.pump.stamp()
+
+    async def settled(self) -> None:
+        """Return once all that an answer may reflect is durable."""
+        await self.pump.sent()
+
+    def record_number(self) -> int:
+        """Return the number of the record that the market's state follows."""
+        self.pump.flush()
+        return self.journal.last_number()
 
     def session_named(self, comp_id: str) -> Session:
         return self.core.gateway.sessions[self.market.port_named(comp_id).name]

@@ -14,6 +14,7 @@ from strikebook.errors import UserError
 COMMANDS: Final = {
     "demo": "demo",
     "serve": "serve",
+    "cluster": "cluster",
     "init": "settings",
     "check": "settings",
     "hash-password": "settings",
@@ -24,6 +25,7 @@ COMMANDS: Final = {
     "load": "load",
     "scenario": "scenario",
     "replay": "replay",
+    "move": "move",
     "dictionary": "dictionary",
 }
 

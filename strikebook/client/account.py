@@ -27,6 +27,7 @@ class Account:
     reset: bool = True  # Start both sequence numbers again at each Logon.
     tls: SSLContext | None = None
     tls_name: str | None = None
+    fallbacks: tuple[Address, ...] = ()  # The cluster's other nodes.
 
     @property
     def server_name(self) -> str | None:
@@ -59,8 +60,10 @@ def choose_account(
     if password is None and session.password_hash:
         raise UserError(f"the settings hold only a hash for {session.comp_id}: give --password")
     tls = tls or TlsOptions()
+    given = [None] if address is None else [each.strip() for each in address.split(",")]
+    first, *fallbacks = (reachable(each, known.gateway.listen) for each in given)
     return Account(
-        reachable(address, known.gateway.listen),
+        first,
         target or known.venue.comp_id,
         session.comp_id,
         fix or session.fix,
@@ -68,6 +71,7 @@ def choose_account(
         session.reset_on_logon,
         client_context(tls, known.gateway.tls_certificate),
         tls.name,
+        tuple(fallbacks),
     )
 
 

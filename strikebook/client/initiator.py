@@ -7,7 +7,15 @@ from collections.abc import AsyncIterator, Callable, Iterable
 from strikebook.client import logon
 from strikebook.client.account import Account
 from strikebook.client.logon import HEARTBEAT_S, PATIENCE_S, session_ended
-from strikebook.client.wire import ClientError, Field, FrameReader, Received, encode
+from strikebook.client.wire import (
+    ClientError,
+    Field,
+    FrameReader,
+    Received,
+    StandbyError,
+    UnansweredError,
+    encode,
+)
 
 Handler = Callable[[Received], None]
 
@@ -37,10 +45,14 @@ class Initiator(asyncio.Protocol):
         """Send the Logon and return its answer. Unless that is a Logon, the connection closes."""
         with contextlib.suppress(ClientError):
             self.send("A", logon.logon_fields(self._account))
-            await self.wait_until(lambda: self._logon_answer is not None, PATIENCE_S)
+            await self.wait_until(
+                lambda: self._logon_answer is not None, logon.patience(self._account)
+            )
         answer = self._logon_answer
         if answer is None or answer[35] != "A":
             self._transport.close()
+        if isinstance(self._ended, StandbyError):
+            raise logon.no_logon(self._account, self._ended)
         if answer is None:
             cause = logon.CLOSED_UNANSWERED if self._ended else "timed out"
             raise logon.no_logon(self._account, cause)
@@ -79,6 +91,8 @@ class Initiator(asyncio.Protocol):
 
     def data_received(self, data: bytes) -> None:
         try:
+            if self._logon_answer is None:
+                logon.check_for_standby(data)
             for message in self._reader.feed(data):
                 self._dispatch(message)
         except (ClientError, OSError) as error:
@@ -119,22 +133,37 @@ class Initiator(asyncio.Protocol):
 @contextlib.asynccontextmanager
 async def connect(account: Account, handler: Handler) -> AsyncIterator[Initiator]:
     """Log on, and log out at the end of the block. Raises ClientError with the cause."""
-    number = 1
-    while True:
-        initiator = await _open(account, number, handler)
-        answer = await initiator.log_on()
-        if answer[35] == "A":
-            break
-        number = logon.number_to_retry(account, number, answer)
+    initiator = await _find(account, handler)
     try:
         yield initiator
     finally:
         await initiator.log_out()
 
 
+async def _find(account: Account, handler: Handler) -> Initiator:
+    search = logon.Search(account)
+    for node, pause in search:
+        await asyncio.sleep(pause)
+        try:
+            return await _log_on_at(node, handler)
+        except UnansweredError as fault:
+            search.note(fault)
+    raise search.failure()
+
+
+async def _log_on_at(account: Account, handler: Handler) -> Initiator:
+    number = 1
+    while True:
+        initiator = await _open(account, number, handler)
+        answer = await initiator.log_on()
+        if answer[35] == "A":
+            return initiator
+        number = logon.number_to_retry(account, number, answer)
+
+
 async def _open(account: Account, number: int, handler: Handler) -> Initiator:
     try:
-        async with asyncio.timeout(PATIENCE_S):
+        async with asyncio.timeout(logon.patience(account)):
             _, initiator = await asyncio.get_running_loop().create_connection(
                 lambda: Initiator(account, number, handler),
                 account.address.host,

@@ -3,26 +3,92 @@
 import os
 import socket
 import ssl
+import time
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import Final
 
 from strikebook.client.account import Account
 from strikebook.client.reports import printable
-from strikebook.client.wire import ClientError, Field, FrameReader, Received, encode
+from strikebook.client.wire import (
+    ClientError,
+    Field,
+    FrameReader,
+    Received,
+    StandbyError,
+    UnansweredError,
+    encode,
+)
+from strikebook.venue.standing import STANDBY_NOTICE
 
 HEARTBEAT_S: Final = 30
 PATIENCE_S: Final = 20
+_NODE_PATIENCE_S: Final = 3  # A leader that is paused accepts connections, and says nothing.
+_ROUND_PAUSE_S: Final = 0.1
 CLOSED_UNANSWERED: Final = (
     "the connection was closed. Check the CompIDs and the version, whether the port needs TLS, "
     "and that no other client is logged on to this session"
 )
 
 
+class Search:
+    """Yields the account at each of its addresses, with the seconds to wait before trying it.
+
+    It goes round again while a standby answers, since a takeover may be under way.
+    """
+
+    def __init__(self, account: Account) -> None:
+        self._account = account
+        self._faults: list[UnansweredError] = []
+
+    def __iter__(self) -> Iterator[tuple[Account, float]]:
+        account, deadline, pause = self._account, time.monotonic() + PATIENCE_S, 0.0
+        while True:
+            self._faults.clear()
+            for address in (account.address, *account.fallbacks):
+                yield replace(account, address=address), pause
+                pause = 0.0
+            stands_by = any(isinstance(each, StandbyError) for each in self._faults)
+            if not (account.fallbacks and stands_by and time.monotonic() < deadline):
+                return
+            pause = _ROUND_PAUSE_S
+
+    def note(self, fault: UnansweredError) -> None:
+        self._faults.append(fault)
+
+    def failure(self) -> ClientError:
+        return ClientError("\n".join(map(str, self._faults)))
+
+
+def patience(account: Account) -> int:
+    """Return the seconds for which a connection, and then a Logon, is waited for."""
+    return _NODE_PATIENCE_S if account.fallbacks else PATIENCE_S
+
+
+def check_for_standby(first_bytes: bytes) -> None:
+    if first_bytes.startswith(STANDBY_NOTICE):
+        notice = first_bytes.removeprefix(STANDBY_NOTICE).decode(errors="replace")
+        raise StandbyError(printable(notice.strip()))
+
+
 def log_on(account: Account) -> tuple[socket.socket, int]:
     """Log on, blocking. Return the socket and our next number, or raise ClientError."""
+    search = Search(account)
+    for node, pause in search:
+        time.sleep(pause)
+        try:
+            return _log_on_at(node)
+        except UnansweredError as fault:
+            search.note(fault)
+    raise search.failure()
+
+
+def _log_on_at(account: Account) -> tuple[socket.socket, int]:
     number = 1
     while True:
         endpoint, answer = _attempt(account, number)
         if answer[35] == "A":
+            endpoint.settimeout(PATIENCE_S)
             return endpoint, number + 1
         endpoint.close()
         number = number_to_retry(account, number, answer)
@@ -59,9 +125,9 @@ def cannot_connect(account: Account, error: OSError | ValueError) -> ClientError
     if not isinstance(error, OSError):
         return ClientError(f"--tls-name: {account.tls_name!r} is not a host name")
     if account.tls and isinstance(error, ssl.SSLError | ConnectionResetError):
-        return ClientError(f"no TLS handshake with {address}. Does that port use TLS?")
+        return UnansweredError(f"no TLS handshake with {address}. Does that port use TLS?")
     cause = os.strerror(error.errno) if error.errno else str(error) or "timed out"
-    return ClientError(
+    return UnansweredError(
         f"cannot connect to {address}: {cause}. "
         "Is `strikebook demo` or `strikebook serve` running there?"
     )
@@ -69,7 +135,8 @@ def cannot_connect(account: Account, error: OSError | ValueError) -> ClientError
 
 def no_logon(account: Account, cause: object) -> ClientError:
     who = f"{account.comp_id} to {account.target} on FIX {account.fix}"
-    return ClientError(f"no Logon at {account.address} for {who}: {cause}")
+    kind = StandbyError if isinstance(cause, StandbyError) else UnansweredError
+    return kind(f"no Logon at {account.address} for {who}: {cause}")
 
 
 def session_ended(logout: Received | None = None) -> ClientError:
@@ -81,7 +148,7 @@ def session_ended(logout: Received | None = None) -> ClientError:
 def _attempt(account: Account, number: int) -> tuple[socket.socket, Received]:
     address = account.address
     try:
-        endpoint = socket.create_connection((address.host, address.port), PATIENCE_S)
+        endpoint = socket.create_connection((address.host, address.port), patience(account))
         endpoint.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         if account.tls:
             endpoint = account.tls.wrap_socket(endpoint, server_hostname=account.server_name)
@@ -98,6 +165,7 @@ def _attempt(account: Account, number: int) -> tuple[socket.socket, Received]:
 def _first_message(endpoint: socket.socket) -> Received:
     reader = FrameReader()
     while data := endpoint.recv(65_536):
+        check_for_standby(data)
         if messages := reader.feed(data):
             return messages[0]
     raise ClientError(CLOSED_UNANSWERED)

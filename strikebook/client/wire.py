@@ -18,6 +18,14 @@ class ClientError(UserError):
     """The exchange cannot be reached, refused the session, or ended it."""
 
 
+class UnansweredError(ClientError):
+    """No exchange answered the Logon at this address, so another may be tried."""
+
+
+class StandbyError(UnansweredError):
+    """A standby is there, which will lead if no other node does."""
+
+
 class Received:
     """One message from the exchange. Indexing gives a tag's first value, or empty text."""
 

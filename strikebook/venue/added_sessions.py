@@ -3,6 +3,7 @@
 import os
 from collections.abc import Container
 from pathlib import Path
+from typing import Protocol
 
 import msgspec
 from msgspec import Struct
@@ -25,15 +26,53 @@ class AddedSession(Struct, frozen=True):
         return SessionSettings(password="", **msgspec.structs.asdict(self))
 
 
+class SessionStore(Protocol):
+    """Where they are kept, as JSON. Both methods raise UserError, and `str` names the place."""
+
+    def read(self) -> bytes | None: ...
+
+    def write(self, encoded: bytes) -> None: ...
+
+
+class SessionFile:
+    def __init__(self, data_dir: Path) -> None:
+        self._path = data_dir / folder.SESSIONS
+
+    def __str__(self) -> str:
+        return str(self._path)
+
+    def read(self) -> bytes | None:
+        try:
+            return self._path.read_bytes()
+        except FileNotFoundError:
+            return None
+        except OSError as error:
+            raise UserError(f"cannot read {self._path}: {error.strerror}") from error
+
+    def write(self, encoded: bytes) -> None:
+        draft = self._path.with_name(folder.SESSIONS_DRAFT)
+        try:
+            fd = os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600)
+            with os.fdopen(fd, "wb") as file:
+                file.write(encoded)
+            sync_path(draft)
+            draft.replace(self._path)
+            sync_path(self._path.parent)
+        except OSError as error:
+            raise UserError(f"cannot write {self._path}: {error.strerror}") from error
+
+
 class AddedSessions:
     """A session is stored here before it is journaled, so a crash leaves none without a password.
 
     The constructor and `add` raise UserError.
     """
 
-    def __init__(self, data_dir: Path, journaled: Container[str], named: Container[str]) -> None:
+    def __init__(
+        self, store: SessionStore, journaled: Container[str], named: Container[str]
+    ) -> None:
         """Forget those that never reached the journal, and those that the settings now name."""
-        self._path = data_dir / folder.SESSIONS
+        self._store = store
         stored = self._read()
         self.sessions = [
             each for each in stored if each.comp_id in journaled and each.comp_id not in named
@@ -46,25 +85,14 @@ class AddedSessions:
         self.sessions.append(session)
 
     def _read(self) -> list[AddedSession]:
-        try:
-            return msgspec.json.decode(self._path.read_bytes(), type=list[AddedSession])
-        except FileNotFoundError:
+        if (encoded := self._store.read()) is None:
             return []
-        except OSError as error:
-            raise UserError(f"cannot read {self._path}: {error.strerror}") from error
+        try:
+            return msgspec.json.decode(encoded, type=list[AddedSession])
         except msgspec.DecodeError as error:
             raise UserError(
-                f"{self._path} is damaged ({error}): remove it, and add its sessions again"
+                f"{self._store} is damaged ({error}): remove it, and add its sessions again"
             ) from error
 
     def _write(self, sessions: list[AddedSession]) -> None:
-        draft = self._path.with_name(folder.SESSIONS_DRAFT)
-        try:
-            fd = os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600)
-            with os.fdopen(fd, "wb") as file:
-                file.write(msgspec.json.encode(sessions))
-            sync_path(draft)
-            draft.replace(self._path)
-            sync_path(self._path.parent)
-        except OSError as error:
-            raise UserError(f"cannot write {self._path}: {error.strerror}") from error
+        self._store.write(msgspec.json.encode(sessions))

@@ -18,6 +18,7 @@ from engine.commands import Command
 from feeds.publish.publisher import CHANNEL_NAMES
 from feeds.transport.sender import UdpSender
 from gateway.acceptor import Acceptor, listening_socket
+from gateway.orders.counters import Counters
 from strikebook import calendar, is_compiled
 from strikebook.admin.server import AdminServer
 from strikebook.admin.venue import Venue
@@ -30,6 +31,7 @@ from strikebook.metrics.inbound import InboundCollector
 from strikebook.metrics.requests import RequestCollector
 from strikebook.progress import ShownJournal
 from strikebook.venue import listeners, startup
+from strikebook.venue.added_sessions import SessionFile, SessionStore
 from strikebook.venue.authenticator import Passwords
 from strikebook.venue.core import Core
 from strikebook.venue.dismantling import dismantle
@@ -38,6 +40,7 @@ from strikebook.venue.recovery import Recovery
 from strikebook.venue.requests import RequestService, packet_stores
 from strikebook.venue.roster import Roster
 from strikebook.venue.snapshotter import Snapshotter
+from strikebook.venue.standing import Standing
 
 _MEGABYTE: Final = 1 << 20
 log = structlog.get_logger()
@@ -53,13 +56,14 @@ class Exchange:
     inbound: Inbound
     snapshotter: Snapshotter
     _acceptor: Acceptor
+    _passwords: Passwords
     _venue: Venue
 
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self._resources = AsyncExitStack()
         self._market = AsyncExitStack()  # All that a reset replaces.
-        self._admin = AdminServer(settings.admin.token)
+        self._admin = AdminServer(settings.admin.token, self.standing)
         self._inbound_settings = settings.inbound
         self._listeners: dict[str, socket.socket] = {}  # They outlast a reset, to keep the ports.
         self._listening = ExitStack()
@@ -86,6 +90,9 @@ class Exchange:
     def now(self) -> int:
         """Return the venue's time."""
         return self.pump.clock.read(time_ns())
+
+    def standing(self) -> Standing:
+        return Standing()
 
     async def apply(self, *commands: Command) -> None:
         """Carry out commands, and return once their outputs are sent. May raise CommandError."""
@@ -128,8 +135,12 @@ class Exchange:
         at = self.settings.admin.listen
         with _explained(f"cannot listen on {at} (admin.listen)"):
             self.admin_address = (at.host, await self._admin.start(at.host, at.port, admin_tls))
-        await self._trade()
+        await self._begin()
         self._log_ready()
+
+    async def _begin(self) -> None:
+        """Do what remains of the start once the admin port listens."""
+        await self._trade()
 
     async def _open_market(self) -> None:
         venue = self.settings.venue
@@ -140,17 +151,23 @@ class Exchange:
             kept=venue.snapshots_kept,
         )
         self._market.callback(journal.close)
-        passwords = Passwords(self.settings.sessions, self._run_event)
-        self._market.callback(passwords.close)
-        core, recovery = self._recover(journal, passwords)
+        core, recovery = self._recover(journal)
+        self._make_pump(core, journal)
+        self._run_market(journal, recovery, SessionFile(venue.data_dir))
+
+    def _make_pump(self, core: Core, journal: Journal) -> None:
         clock = startup.start_clock(self.settings, core)
         self.pump = Pump(core, clock, journal, *self._lines(), self._on_failure)
         self._market.callback(self.pump.stop)
+
+    def _run_market(self, journal: Journal, recovery: Recovery, added: SessionStore) -> None:
+        core = self.pump.core
+        core.reports.counters = Counters()  # What replay counted is no total of anything.
         self.pump.start()
-        roster = Roster(self.settings, self.pump, passwords)
+        roster = Roster(self.settings, self.pump, self._passwords, added)
         self.inbound = Inbound(self._inbound_settings, self.pump)
         startup.apply_settings(self.settings, self.pump)
-        interval_bytes = int(venue.snapshot_interval_mb * _MEGABYTE)
+        interval_bytes = int(self.settings.venue.snapshot_interval_mb * _MEGABYTE)
         self.snapshotter = Snapshotter(self.pump, journal, interval_bytes, recovery)
         self._market.push_async_callback(self._end_snapshots)
         self._market.callback(self.inbound.stop)
@@ -158,7 +175,8 @@ class Exchange:
         self._keep_inbound_port()
         listeners.configure(core.gateway, self.settings)
         roster.admit_all()
-        self._venue = Venue(self.pump, self.settings, roster, self.reset)
+        self._venue = Venue(self.pump, journal, self.settings)
+        self._venue.roster, self._venue.reset = roster, self.reset
         self._admin.attach(self._venue)
         self._admin.registry.register(InboundCollector(self.inbound.counts))
 
@@ -234,6 +252,7 @@ class Exchange:
             admin=str(Address(*self.admin_address)),
             **({"requests": str(Address(*at))} if (at := self.requests_address) else {}),
             **self.inbound.addresses,
+            **({"node": now.node, "role": now.role} if (now := self.standing()).node else {}),
             clock=self.pump.clock.mode,
             venue_time=calendar.to_eastern(self.now()).isoformat(),
             series=len(self.pump.core.sequencer.market.series),
@@ -241,15 +260,17 @@ class Exchange:
             build="compiled" if is_compiled() else "interpreted",
         )
 
-    def _recover(self, journal: Journal, passwords: Passwords) -> tuple[Core, Recovery]:
-        def new_core(comp_id: str) -> Core:
-            stores = ResendStores(self.settings.venue.data_dir / folder.RESEND)
-            self._market.callback(stores.close)
-            core = Core(comp_id, stores, passwords)
-            core.packet_stores = packet_stores(self.settings.feeds)
-            return core
+    def _recover(self, journal: Journal) -> tuple[Core, Recovery]:
+        self._passwords = Passwords(self.settings.sessions, self._run_event)
+        self._market.callback(self._passwords.close)
+        return startup.recover_core(self.settings, journal, self._new_core)
 
-        return startup.recover_core(self.settings, journal, new_core)
+    def _new_core(self, comp_id: str) -> Core:
+        stores = ResendStores(self.settings.venue.data_dir / folder.RESEND)
+        self._market.callback(stores.close)
+        core = Core(comp_id, stores, self._passwords)
+        core.packet_stores = packet_stores(self.settings.feeds)
+        return core
 
     def _lines(self) -> tuple[list[UdpSender | None], list[UdpSender | None]]:
         """Open the senders of lines A and B, by channel."""

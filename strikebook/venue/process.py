@@ -6,6 +6,7 @@ import signal
 from collections.abc import Callable
 
 from config import Settings
+from strikebook.cluster import require_extra
 from strikebook.venue.exchange import Exchange
 
 
@@ -14,8 +15,17 @@ def tune_collector() -> None:
     gc.set_threshold(10_000, 10, 1000)
 
 
+def _exchange(settings: Settings) -> Exchange:
+    if settings.cluster is None:
+        return Exchange(settings)
+    require_extra()
+    from strikebook.cluster.node import Node
+
+    return Node(settings, settings.cluster)
+
+
 async def serve_until_signal(settings: Settings, on_ready: Callable[[Exchange], None]) -> None:
-    exchange = Exchange(settings)
+    exchange = _exchange(settings)
     for number in (signal.SIGINT, signal.SIGTERM):
         asyncio.get_running_loop().add_signal_handler(number, exchange.request_stop)
     tune_collector()

@@ -47,6 +47,10 @@ class Pump:
         # Plays inbound files toward a venue time, at a wall time, and returns the time reached.
         self.play: Callable[[int, int], int] | None = None
         self.play_due = NEVER
+        # In a cluster, says whether the lease is held. Until it is, output waits for `resume`.
+        self.may_send: Callable[[], bool] | None = None
+        self._withheld = 0  # Records that became durable meanwhile.
+        self.records_sent = 0
         self._clock_ns = 0  # At the last stamp. The core's time lags it while files catch up.
         self.records = 0
         self.record_bytes = 0
@@ -56,7 +60,7 @@ class Pump:
         self.lag_probe = LagProbe()
         self._read_ns = 0
         self._messages_in: int = core.gateway.counters.messages_in
-        self.waiting: deque[Batch] = deque()  # Its head, if any, is not yet durable.
+        self.waiting: deque[Batch] = deque()  # Its head, if any, may not yet be sent.
         self.waiting_bytes = 0
         self._paused = False
         self._journal = journal
@@ -150,6 +154,9 @@ class Pump:
             self._grown.clear()
             await self._grown.wait()
 
+    def resume(self) -> None:
+        self._on_durable(0)
+
     def fail(self, error: Exception) -> None:
         if not self.stopped:
             self.stop()
@@ -174,7 +181,7 @@ class Pump:
             self.record_bytes += len(batch.record)
             if self.record_bytes >= self._awaited_bytes:
                 self._grown.set()
-        if batch.durable and not self.waiting:
+        if batch.durable and not self.waiting and (self.may_send is None or self.may_send()):
             self._release(batch)
             return
         self.waiting.append(batch)
@@ -185,8 +192,13 @@ class Pump:
 
     def _on_durable(self, count: int) -> None:
         waiting = self.waiting
+        count += self._withheld
+        self._withheld = 0
         try:
             while waiting and (count > 0 or waiting[0].durable):
+                if self.may_send is not None and not self.may_send():
+                    self._withheld = count
+                    break
                 batch = waiting.popleft()
                 if not batch.durable:
                     count -= 1
@@ -207,10 +219,12 @@ class Pump:
         if self.send_faultily is not None and len(batch.record) > 0:
             self.send_faultily(batch.datagrams)
         else:
-            self._send(batch.datagrams)
+            self.send(batch.datagrams)
         self.core.keep(batch.datagrams)
+        if len(batch.record) > 0:
+            self.records_sent += 1
 
-    def _send(self, datagrams: list[tuple[int, bytes]]) -> None:
+    def send(self, datagrams: list[tuple[int, bytes]]) -> None:
         for channel, datagram in datagrams:
             sender = self.senders[channel]
             if sender is not None:

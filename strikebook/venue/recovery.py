@@ -58,20 +58,24 @@ def _load(journal: Journal, number: int, new_core: Callable[[str], Core]) -> Cor
 
 def _replay(journal: Journal, recovery: Recovery, new_core: Callable[[str], Core]) -> None:
     for record in journal.records(recovery.snapshot):
-        try:
-            recovery.core = recovery.core or new_core(_comp_id(record))
-            agrees = recovery.core.replay(record)
-        except JournalError:
-            raise
-        except Exception as error:
-            place = journal.position()
-            raise _foreign(f"cannot replay the record at {place}: {error!r}") from error
-        if not agrees:
-            raise _foreign(
-                f"replaying the record at {journal.position()} gives other messages than were sent"
-            )
-        recovery.records += 1
-        recovery.record_bytes += len(record)
+        replay_record(recovery, record, new_core, journal.position)
+
+
+def replay_record(
+    recovery: Recovery, record: bytes, new_core: Callable[[str], Core], place: Callable[[], str]
+) -> None:
+    """Carry out the next record and check its digest. `place` says where it is stored."""
+    try:
+        recovery.core = recovery.core or new_core(_comp_id(record))
+        agrees = recovery.core.replay(record)
+    except JournalError:
+        raise
+    except Exception as error:
+        raise _foreign(f"cannot replay the record at {place()}: {error!r}") from error
+    if not agrees:
+        raise _foreign(f"replaying the record at {place()} gives other messages than were sent")
+    recovery.records += 1
+    recovery.record_bytes += len(record)
 
 
 def _foreign(fault: str) -> JournalError:

@@ -5,7 +5,7 @@ from config.schema import SHIPPED_SECRET
 from engine.commands import CommandError
 from strikebook.errors import UserError
 from strikebook.venue import listeners, reconcile
-from strikebook.venue.added_sessions import AddedSession, AddedSessions
+from strikebook.venue.added_sessions import AddedSession, AddedSessions, SessionStore
 from strikebook.venue.authenticator import Passwords
 from strikebook.venue.pump import Pump, StoppedError
 
@@ -13,12 +13,14 @@ from strikebook.venue.pump import Pump, StoppedError
 class Roster:
     """Make it before the settings are applied, and call `admit_all` before the gateway listens."""
 
-    def __init__(self, settings: Settings, pump: Pump, passwords: Passwords) -> None:
+    def __init__(
+        self, settings: Settings, pump: Pump, passwords: Passwords, store: SessionStore
+    ) -> None:
         self._listen = settings.gateway.listen
         self._pump = pump
         self._passwords = passwords
         self._named = {session.comp_id: session for session in settings.sessions}
-        self._added = AddedSessions(settings.venue.data_dir, pump.core.admitted, self._named)
+        self._added = AddedSessions(store, pump.core.admitted, self._named)
 
     def __contains__(self, comp_id: str) -> bool:
         return comp_id in self._passwords

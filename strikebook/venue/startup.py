@@ -9,7 +9,6 @@ import structlog
 from config import Settings
 from engine.commands import CommandError
 from engine.prices import SECOND
-from gateway.orders.counters import Counters
 from strikebook import calendar
 from strikebook.clock import Clock
 from strikebook.errors import UserError
@@ -41,7 +40,6 @@ def recover_core(
         log.info("recovered", snapshot=recovery.snapshot, records=recovery.records)
     for number in recovery.damaged:
         journal.discard_snapshot(number)
-    core.reports.counters = Counters()  # What replay counted is no total of anything.
     for store, channel in zip(core.packet_stores, core.publisher.every_channel, strict=False):
         if store is not None:
             store.resume_at(channel.sequence)

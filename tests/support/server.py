@@ -63,9 +63,12 @@ class Server:
         for udp in self.feeds.values():
             udp.close()
 
+    def command(self):
+        return [sys.executable, "-m", "strikebook", "serve", "--config", str(self.config)]
+
     def start(self, **popen_options):
         """Return once it is ready, with `fix_port` and `admin_port` set."""
-        command = [sys.executable, "-m", "strikebook", "serve", "--config", str(self.config)]
+        command = self.command()
         self.process = subprocess.Popen(command, stderr=subprocess.PIPE, text=True, **popen_options)
         self.output = []
         for line in self.process.stderr:

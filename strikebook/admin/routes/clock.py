@@ -28,7 +28,7 @@ class ClockReading(Struct):
 @routes.get("/v1/clock")
 def show_clock(venue: Venue) -> ClockReading:
     """Show the venue's time."""
-    venue.pump.stamp()
+    venue.stamp()
     # Not the stamped time, which lags until the inbound files have caught up.
     return ClockReading(venue.pump.clock.mode, calendar.to_eastern(venue.now_ns()).isoformat())
 

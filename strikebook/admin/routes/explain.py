@@ -1,5 +1,6 @@
 """Why an order or an auction did what it did."""
 
+from http import HTTPStatus
 from weakref import WeakKeyDictionary
 
 from strikebook.admin.bodies import ApiError
@@ -39,7 +40,10 @@ async def explain_auction(
 
 
 async def _ask(venue: Venue, question: Question) -> Explanation:
-    await venue.pump.sent()
+    if venue.settings.cluster is not None:
+        message = "a cluster's journal is not in its data folder: use `strikebook explain --config`"
+        raise ApiError(HTTPStatus.CONFLICT, message)
+    await venue.settled()
     try:
         return await _explainers.setdefault(venue, Explainer()).ask(venue.data_dir, question)
     except UnanswerableError as error:

@@ -55,6 +55,7 @@ class UnderlyingState(Struct):
 
 class StateHash(Struct):
     hash: str
+    record: int
 
 
 @routes.get("/v1/series/{series}")
@@ -74,8 +75,8 @@ def show_underlying(venue: Venue, symbol: str) -> UnderlyingState:
 
 @routes.get("/v1/state-hash")
 def show_state_hash(venue: Venue) -> StateHash:
-    """Show a hash over the market's whole state."""
-    return StateHash(state_hash(venue.market))
+    """Show a hash over the market's whole state, and the journal record that it is at."""
+    return StateHash(state_hash(venue.market), venue.record_number())
 
 
 def series_state(series: Series) -> SeriesState:

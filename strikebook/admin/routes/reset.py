@@ -15,4 +15,7 @@ async def reset_market(venue: Venue) -> Done:
     if not (venue.settings.admin.allow_reset or venue.settings.faults.allow_reset):
         message = "a reset erases the journal: to allow it, set allow_reset = true under [admin]"
         raise ApiError(HTTPStatus.FORBIDDEN, message)
+    if venue.settings.cluster is not None:
+        message = "a replicated journal cannot be reset: give the cluster another cluster.name"
+        raise ApiError(HTTPStatus.CONFLICT, message)
     return Done((await venue.reset()).stamped_time())

@@ -1,0 +1,57 @@
+"""A standby's FIX port: it says what it is, and closes.
+
+It says so in plain text. A Logout would carry a sequence number, which is the leader's to give, and
+an engine that counted it would find the leader's next message too low.
+"""
+
+import asyncio
+import socket
+from collections.abc import AsyncIterator, Callable
+from contextlib import asynccontextmanager
+from ssl import SSLContext
+from typing import Final, cast
+
+import structlog
+
+from config import Address
+from strikebook.venue.standing import STANDBY_NOTICE, Standing
+
+_PATIENCE_S: Final = 2.0
+log = structlog.get_logger()
+
+
+@asynccontextmanager
+async def refusing(
+    listener: socket.socket, tls: SSLContext | None, standing: Callable[[], Standing]
+) -> AsyncIterator[None]:
+    server = await asyncio.get_running_loop().create_server(
+        lambda: _Refusal(standing),
+        sock=listener,
+        ssl=tls,
+        ssl_handshake_timeout=_PATIENCE_S if tls else None,
+    )
+    try:
+        yield
+    finally:
+        server.close()
+
+
+class _Refusal(asyncio.Protocol):
+    """It waits for the Logon: closing with bytes unread would reset the connection."""
+
+    def __init__(self, standing: Callable[[], Standing]) -> None:
+        self._standing = standing
+
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        self._transport = cast("asyncio.Transport", transport)
+        self._timer = asyncio.get_running_loop().call_later(_PATIENCE_S, self._transport.abort)
+
+    def data_received(self, _data: bytes) -> None:
+        if cause := self._standing().refusal():
+            peer = self._transport.get_extra_info("peername")
+            log.info("refused", kind="standby", peer=peer and str(Address(*peer[:2])))
+            self._transport.write(STANDBY_NOTICE + cause.encode() + b"\n")
+        self._transport.close()
+
+    def connection_lost(self, _error: Exception | None) -> None:
+        self._timer.cancel()

@@ -1,0 +1,23 @@
+"""A process's place in its cluster. An exchange that has none is a leader with nothing to lack."""
+
+from dataclasses import dataclass
+from typing import Final, Literal
+
+# How a standby's FIX port begins the line of text with which it turns a client away.
+STANDBY_NOTICE: Final = b"STANDBY: "
+
+
+@dataclass(frozen=True)
+class Standing:
+    role: Literal["leader", "standby"] = "leader"
+    node: str = ""
+    leader: str = ""  # The node that holds the lease, if one is known to.
+    lag: int = 0  # Records stored, and not yet replayed here.
+    trouble: str = ""  # Why there is no quorum.
+
+    def refusal(self) -> str:
+        """Say why no order or change is taken here, or "" if they are."""
+        if self.role == "standby":
+            leader = f"the leader is {self.leader}" if self.leader else "no leader is known"
+            return f"node {self.node} is a standby, and takes no orders or changes; {leader}"
+        return self.trouble and f"nothing is acknowledged without a quorum: {self.trouble}"

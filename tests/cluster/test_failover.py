@@ -1,0 +1,162 @@
+"""Failures under load, on real servers: no acknowledged order is lost or repeated."""
+
+import signal
+import threading
+import time
+from contextlib import contextmanager
+
+import pytest
+
+from feeds.subscribe.packets import Role, read_packet
+from support.audit import check_book, check_identifiers
+from support.cluster import Cluster
+from support.fix import BUY, SELL, FixClient
+from support.forked import resent, substance
+from support.nats import wait_until
+from support.server import PASSWORD
+from support.trader import Trader
+
+
+@contextmanager
+def unbroken_feeds(cluster):
+    """Heard in order of arrival, with no recovery, no number is skipped or given two contents."""
+    heard, done = [], threading.Event()
+
+    def listen():
+        while not done.wait(0.005):
+            heard.extend(cluster.files.datagrams("opra"))
+
+    listener = threading.Thread(target=listen)
+    listener.start()
+    try:
+        yield
+    finally:
+        done.set()
+        listener.join()
+    expected, contents = 0, {}
+    for datagram in heard:
+        packet = read_packet(datagram)
+        assert packet.first <= expected or not expected, f"a gap from {expected}"
+        expected = max(expected, packet.end)
+        if packet.role is Role.DATA:
+            assert contents.setdefault(packet.first, datagram) == datagram
+    assert len(contents) > 10
+
+
+@contextmanager
+def load(cluster):
+    """Trade throughout the block, and then audit what the last leader holds."""
+    buyer, seller = (
+        Trader(*each, cluster.fix_ports) for each in (("BUYER", BUY), ("SELLER", SELL))
+    )
+    with unbroken_feeds(cluster):
+        with buyer, seller:
+            buyer.await_more()
+            yield buyer
+            for trader in (buyer, seller):
+                trader.await_more()
+                trader.finish()
+        check_identifiers([each for trader in (buyer, seller) for each in audit(cluster, trader)])
+    assert cluster.leader.series()["bid"] is cluster.leader.series()["offer"] is None
+
+
+def audit(cluster, trader):
+    leader, path = cluster.leader, f"/v1/sessions/{trader.comp_id}"
+    wait_until(lambda: not leader.get(path)["logged_on"], "the trader's disconnection")
+    number = leader.get(path)["next_in"]
+    with FixClient(leader.fix_port, trader.comp_id, trader.version, next_number=number) as client:
+        client.logon(PASSWORD)
+        reports = resent(client)
+        kept = {int(each[34]): substance(each) for each in reports}
+        assert all(kept[number] == substance(each) for number, each in trader.reports.items())
+        accepted = [each[11] for each in reports if each[150] == "0"]
+        assert accepted == [f"{trader.comp_id}-{number}" for number in trader.orders]
+        check_book(client, reports)
+    return reports
+
+
+def await_trouble(node):
+    def trouble():
+        answer = node.readiness()
+        return not answer["quorum"] and answer
+
+    return wait_until(trouble, "the loss of the quorum to be noticed")
+
+
+@pytest.mark.parametrize(
+    ("servers", "kills"), [(1, 1), pytest.param(3, 8, marks=pytest.mark.long)], ids=["one", "many"]
+)
+def test_killing_the_leader(tmp_path, servers, kills):
+    with Cluster(tmp_path, servers=servers) as cluster:
+        with load(cluster) as buyer:
+            for _ in range(kills):
+                cluster.leader.kill()
+                cluster.await_takeover()
+                cluster.standby.start()
+                buyer.await_more()
+        cluster.await_equal_states()
+
+
+@pytest.mark.parametrize("servers", [1, pytest.param(3, marks=pytest.mark.long)])
+def test_a_leader_paused_past_its_lease_says_nothing_more_and_stops(tmp_path, servers):
+    with Cluster(tmp_path, servers=servers) as cluster, load(cluster) as buyer:
+        old = cluster.leader
+        with FixClient(old.fix_port, "MM1") as loyal:
+            loyal.logon(PASSWORD)
+            old.process.send_signal(signal.SIGSTOP)
+            cluster.await_takeover()
+            buyer.await_more()
+            loyal.send("1", "112=anyone")
+            loyal.send("S", "117=Q|55=XYZ270115C00050000|132=1.00|133=1.20|134=1|135=1")
+            old.process.send_signal(signal.SIGCONT)
+
+            with pytest.raises(ConnectionError):
+                loyal.receive()
+        assert old.wait() == 1
+        assert "deposed" in old.output[-1]
+        assert cluster.leader.get("/v1/sessions/MM1")["next_in"] == 2
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("stream", ["STRK", "KV_STRK-lease"])
+def test_killing_the_nats_server_that_leads(tmp_path, stream):
+    with Cluster(tmp_path, servers=3, lease_ms=2000) as cluster:
+        with load(cluster) as buyer:
+            cluster.nats.stream_leader(stream).kill()
+            cluster.nats.stream_leader(stream)
+            buyer.await_more()
+        cluster.await_equal_states()
+
+
+@pytest.mark.parametrize("servers", [1, pytest.param(3, marks=pytest.mark.long)])
+def test_without_a_quorum_it_stops_says_why_and_recovers(tmp_path, servers):
+    with Cluster(tmp_path, servers=servers) as cluster:
+        leader, lost = cluster.leader, cluster.nats.nodes[:2]
+        with load(cluster) as buyer:
+            for node in lost:
+                node.kill()
+            assert "without a quorum" in await_trouble(leader)["error"]
+            acknowledged = len(buyer.acknowledged)
+            status, answer = leader.request("POST", "/v1/clock", {"advance_ms": 1})
+            assert (status, "without a quorum" in answer["error"]) == (503, True)
+            assert leader.metric("cluster_quorum") == 0
+            assert await_trouble(cluster.standby)["role"] == "standby"
+            time.sleep(cluster.lease_s)  # The lease must lapse, and still nobody takes it.
+            assert len(buyer.acknowledged) == acknowledged
+            for node in lost:
+                node.start()
+            wait_until(leader.leads, "the leader to recover", 60)
+        assert leader.logs("quorum_lost")
+        assert leader.logs("quorum_regained")
+        cluster.await_equal_states()
+
+
+@pytest.mark.long
+def test_a_stop_without_a_quorum_does_not_hang(tmp_path):
+    with Cluster(tmp_path) as cluster, FixClient(cluster.leader.fix_port, "MM1") as client:
+        client.logon(PASSWORD)
+        cluster.nats.nodes[0].kill()
+
+        assert cluster.leader.stop() == 1
+        assert "without a quorum" in cluster.leader.output[-1]
+        assert cluster.standby.stop() == 0
