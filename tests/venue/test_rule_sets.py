@@ -30,7 +30,8 @@ def respond(floor, series, *responses):
 
 
 def test_each_class_has_its_own_exchange_on_the_feeds(floor):
-    mappings = [each for each in floor.start_of_day if each["message"] == "series_mapping"]
+    pillar = [each for each in floor.start_of_day if each["feed"] == "pillar"]
+    mappings = [each for each in pillar if each["message"] == "series_mapping"]
     markets = {(each["root"], each["market_id"]) for each in mappings}
     assert markets == {("PIL", 4), ("LEG", 4), ("AMR", 8)}
     for root, participant in (("PIL", "N"), ("AMR", "A"), ("LEG", "N")):
