@@ -1,6 +1,7 @@
 """Runs seed after seed until enough events are done: `make simulate ARGS="--help"`."""
 
 import argparse
+import gc
 import logging
 import sys
 import traceback
@@ -33,7 +34,10 @@ def parse_arguments():
     return parser.parse_args()
 
 
-def silence_the_log():
+def prepare_process():
+    """Silence the log, and leave garbage until a seed ends."""
+    gc.disable()
+    gc.freeze()
     structlog.configure(wrapper_class=structlog.make_filtering_bound_logger(logging.ERROR))
 
 
@@ -43,6 +47,8 @@ def attempt(events, seed):
         return simulate(seed, events)
     except SimulationError:
         return traceback.format_exc()
+    finally:
+        gc.collect()
 
 
 def main():
@@ -52,7 +58,7 @@ def main():
     each = min(arguments.events, arguments.events_per_seed)
     seeds = range(arguments.seed, arguments.seed - (-arguments.events // each))
     digest, tally, events, failed, began = sha256(), Counter(), 0, [], monotonic()
-    with ProcessPoolExecutor(arguments.jobs, initializer=silence_the_log) as pool:
+    with ProcessPoolExecutor(arguments.jobs, initializer=prepare_process) as pool:
         for seed, outcome in zip(seeds, pool.map(partial(attempt, each), seeds), strict=True):
             if not isinstance(outcome, Outcome):
                 failed.append(seed)

@@ -13,6 +13,7 @@ from strikebook.journal.files import FileJournal
 from strikebook.journal.resend import ResendStores
 from strikebook.venue import snapshot
 from strikebook.venue.core import Core
+from strikebook.venue.dismantling import dismantle
 from strikebook.venue.pump import Pump
 from strikebook.venue.recovery import recover
 
@@ -149,6 +150,7 @@ class Host:
     def close(self):
         self.pump.stop()
         self.journal.close()
+        dismantle(self.market)
         while self._stores:
             self._stores.pop().close()
 

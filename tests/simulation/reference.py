@@ -9,6 +9,7 @@ from support.brute_force import BUY, SELL, Auction, Interest
 
 SMALL_ORDER = 5
 GUARANTEE_PERCENT = 40
+PRICES = range(80, 121)  # Every limit and away price is well inside these.
 
 
 @dataclass(eq=False, slots=True)
@@ -134,7 +135,9 @@ class Book:
         if self.state != "waiting":
             return
         book = [Interest(e.name, e.side, e.leaves, e.limit, e.kind) for e in self.entries]
-        price, shares = Auction("penny", book, (self.away[BUY][0], self.away[SELL][0])).fills()
+        auction = Auction("penny", book, (self.away[BUY][0], self.away[SELL][0]))
+        auction.prices = PRICES
+        price, shares = auction.fills()
         for each in self.entries:
             self._fill(each, price, shares[each.name])
         self.remove(lambda each: each.kind == "opening" or not each.leaves)

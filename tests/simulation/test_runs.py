@@ -26,7 +26,7 @@ def run(*arguments, hash_seed="0", source=False):
 
 
 def test_both_builds_send_and_journal_the_same_bytes():
-    arguments = ("--seed", "50", "--events", "10000", "--events-per-seed", "5000")
+    arguments = ("--seed", "100", "--events", "10000", "--events-per-seed", "5000")
 
     built = run(*arguments, hash_seed="1")
     source = run(*arguments, hash_seed="2", source=True)

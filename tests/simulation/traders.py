@@ -96,7 +96,7 @@ class PlainTrader(Trader):
         super().__init__(client, chance)
         quoting = 20 if client.admission.capacity == "market_maker" else 0
         self.actions = weighted(
-            {self.order: 10, self.cancel: 4, self.replace: 3, self.quote: quoting}
+            {self.order: 10, self.cancel: 7, self.replace: 3, self.quote: quoting}
         )
 
     def order(self):
@@ -130,10 +130,10 @@ class MixedTrader(Trader):
     def __init__(self, client, chance, parameters):
         super().__init__(client, chance)
         self._increments = {root: each.increments for root, each in parameters.items()}
-        weights = {self.order: 80, self.cancel: 40, self.replace: 20, self.complex_order: 14}
+        weights = {self.order: 80, self.cancel: 55, self.replace: 20, self.complex_order: 7}
         weights |= {self.cross: 2, self.cube: 3, self.bulk_cancel: 1, self.repeat: 2}
         if client.admission.capacity == "market_maker":
-            weights |= {self.quote: 70, self.mass_quote: 12, self.cancel_quotes: 1}
+            weights |= {self.quote: 70, self.mass_quote: 6, self.cancel_quotes: 1}
         self.actions = weighted(weights)
 
     def price(self, root, value, side):

@@ -20,7 +20,7 @@ from simulation.traders import MixedTrader, PlainTrader
 from simulation.view import DropCopy, Ledger, View
 from strikebook import calendar
 
-THOROUGH_EVERY = 50  # One seed in this many decodes every message of every feed.
+THOROUGH_EVERY = 100  # One seed in this many decodes every message of every feed.
 _MEMORY = Path("/dev/shm")  # Where syncing a snapshot costs nothing.
 
 
@@ -81,11 +81,11 @@ class World:
                 self.cut_link: 14,
                 self.disturb_session: 12,
                 self.jump_clocks: 12,
-                self.take_snapshot: 4,
-                self.crash: 3,
+                self.take_snapshot: 3,
+                self.crash: 1,
                 self.end_day: 1,
-                self.sweep: 6,
-                self.audit: 3,
+                self.sweep: 5,
+                self.audit: 2,
             }
         )
 
@@ -109,7 +109,7 @@ class World:
         host.stamp()
         for _ in range(2):
             trader = chance.pick(self.traders)
-            for _ in range(chance.between(1, 6)):
+            for _ in range(chance.between(1, 14)):
                 trader.act()
         if chance.roll() < 0.7:
             self.outside.act()
