@@ -70,9 +70,13 @@ def child(
 
 
 @contextlib.contextmanager
-def strikebook(folder: Path, *, durability: str, snapshots: bool = True) -> Iterator[Running]:
+def strikebook(
+    folder: Path, *, durability: str, snapshots: bool = True, tables: str = ""
+) -> Iterator[Running]:
     venue = f'durability = "{durability}"\n' + ("" if snapshots else NO_SNAPSHOTS)
-    text = _SETTINGS.format(venue=venue, root=LISTING.root, series=json.dumps(SERIES))
+    text = _SETTINGS.format(
+        venue=f"{venue}\n{tables}", root=LISTING.root, series=json.dumps(SERIES)
+    )
     with UdpReceiver() as subscriber, serving(folder, text, subscriber) as (pid, settings):
         bid, offer = format_price(MIDDLE - AWAY_EDGE), format_price(MIDDLE + AWAY_EDGE)
         away = {"bid": bid, "bid_size": 50, "offer": offer, "offer_size": 50}
@@ -96,7 +100,7 @@ def serving(
     settings = config.load(brief)
     for feed in settings.feeds.switched_on():
         subscriber.listen(feed.destination.host, feed.destination.port)
-    command = [sys.executable, "-m", program, "serve", "--config", str(path)]
+    command = [sys.executable, "-m", program, "serve", "--config", str(path), "--stop-on-eof"]
     with child(command, folder) as (process, log):
         deadline = time.monotonic() + PATIENCE_S
         while '"ready"' not in log.read_text():

@@ -11,12 +11,12 @@ from msgspec import Meta
 from config.keys import BadKeyError
 from config.values import Name, Secret, Table
 
-_Server = Annotated[
-    str,
-    Meta(
-        pattern=r"\A((nats|tls)://)?([A-Za-z0-9._-]+|\[[0-9A-Fa-f:]+\])(:[0-9]{1,5})?\Z",
-        description='a server such as "nats://127.0.0.1:4222", with no user or password in it',
-    ),
+_SERVER: Final = re.compile(
+    r"(?:(?:nats|tls)://)?(?:[A-Za-z0-9._-]+|\[[0-9A-Fa-f:]+\])(?::(?P<port>[0-9]{1,5}))?"
+)
+_Servers = Annotated[
+    tuple[str, ...],
+    Meta(min_length=1, description='a list of servers, such as ["nats://127.0.0.1:4222"]'),
 ]
 _StreamName = Annotated[
     str,
@@ -29,7 +29,7 @@ _PATHS: Final = ("credentials_file", "tls_ca", "tls_certificate", "tls_key")
 
 
 class ClusterSettings(Table):
-    servers: Annotated[tuple[_Server, ...], Meta(min_length=1)] = ("nats://127.0.0.1:4222",)
+    servers: _Servers = ("nats://127.0.0.1:4222",)
     name: _StreamName = ""  # `complete` fills this and the next two.
     node: Name = ""
     replicas: Annotated[int, Meta(ge=1, le=5)] = 0
@@ -62,8 +62,11 @@ def complete(cluster: ClusterSettings, folder: Path, default_name: str) -> None:
 
 
 def _check(cluster: ClusterSettings) -> None:
-    for server in cluster.servers:
-        if (port := re.search(r":([0-9]+)\Z", server)) and not 0 < int(port[1]) < 65536:
+    for number, server in enumerate(cluster.servers, 1):
+        if (parts := _SERVER.fullmatch(server)) is None:
+            wanted = 'like "nats://127.0.0.1:4222", with no user or password in it'
+            raise _bad("servers", f"server {number} must be {wanted}")
+        if parts["port"] and not 0 < int(parts["port"]) < 65536:
             raise _bad("servers", f"the port of {server} must be from 1 to 65535")
     if cluster.password and cluster.password_env:
         raise _bad("password_env", "give only one of password and password_env")

@@ -7,7 +7,8 @@ from msgspec import Meta, Struct
 
 from engine.prices import DOLLAR, MAX_PRICE, MAX_QUANTITY, MILLISECOND, SECOND
 
-_SECRET_KEYS: Final = frozenset({"password", "password_hash", "token"})
+# A URL among the servers may have been written with a password in it.
+_SECRET_KEYS: Final = frozenset({"password", "password_hash", "token", "servers"})
 
 Name = Annotated[
     str,

@@ -129,18 +129,19 @@ class Appender:
         self._probing = True
         if not self._link.nc.is_connected:
             raise NoRespondersError
-        while messages := await self._stream.read(self._cursor.sequence):
-            for sequence, message in messages:
-                self._take_stored(sequence, message)
-        self._note_stall()
+        try:
+            while messages := await self._stream.read(self._cursor.sequence):
+                for sequence, message in messages:
+                    self._take_stored(sequence, message)
+        except FellBehindError as error:  # Only a later leader drops what this one has not seen.
+            raise self._deposed() from error
+        if self._probing:
+            self._note_stall()
         self._doubt = ""
 
     def _take_stored(self, sequence: int, message: bytes) -> None:
         cursor, before = self._cursor, self._cursor.pieces_taken
-        try:
-            record = cursor.take(sequence, message)
-        except FellBehindError as error:  # Only a later leader drops what this one has not seen.
-            raise self._deposed() from error
+        record = cursor.take(sequence, message)
         if cursor.place.writer != self._writer:
             raise self._deposed()
         if cursor.pieces_taken > before:

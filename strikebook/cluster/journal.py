@@ -13,14 +13,14 @@ from strikebook.cluster.appender import Appender, DeposedError
 from strikebook.cluster.archive import Archive
 from strikebook.cluster.cache import Cache
 from strikebook.cluster.link import FAULTS, RETRY_S, Link
-from strikebook.cluster.messages import Cursor, FellBehindError, Place
+from strikebook.cluster.messages import Cursor, Place
 from strikebook.cluster.objects import Objects
+from strikebook.cluster.shared_sessions import SharedSessions
 from strikebook.cluster.stream import Stream
 from strikebook.journal.interface import DamageError, Journal, JournalError
 from strikebook.metrics.histogram import Histogram
 
 MOVING: Final = "moving"  # While this object is there, the stream is incomplete.
-_SESSION: Final = "session/"
 _POLL_S: Final = 0.02
 
 
@@ -30,6 +30,7 @@ class StreamJournal(Journal):
     def __init__(self, link: Link, data_dir: Path, *, kept: int = 2) -> None:
         self.stream = Stream(link)
         self.objects = Objects(link)
+        self.sessions = SharedSessions(link)
         self._link = link
         self._kept = kept
         self._archive = Archive(self.objects)
@@ -54,6 +55,7 @@ class StreamJournal(Journal):
                 raise JournalError(f"there is no stream {name}: check cluster.name")
             self._link.patiently(f"create the stream {name}", self.stream.create)
         self.objects.open()
+        self.sessions.open()
         if not moving:
             self._refuse_half_moved()
 
@@ -83,21 +85,14 @@ class StreamJournal(Journal):
     def records(self, after: int = 0) -> Iterator[bytes]:
         if after == 0:
             self._cache.clear_resend()
-        self.begin_at(self._place_of(after), after)
+        self._cursor = Cursor(self.stream.name, self._place_of(after))
+        self._number, self._unreturned = after, []
         last = self._ends()[1]
         while self._cursor.sequence < last:
             stored = self._link.patiently(f"read the stream {self.stream.name}", self._read_more)
             yield from self._take(stored)
         if self._cursor.place.number < after:
             raise DamageError(f"the stream {self.stream.name} ends before record {after}")
-
-    def begin_at(self, place: Place, number: int) -> None:
-        """Go on from a place on the stream, passing over the records up to a number."""
-        self._cursor, self._number = Cursor(self.stream.name, place), number
-        self._unreturned = []
-
-    def place(self) -> Place:
-        return self._cursor.place
 
     def position(self) -> str:
         return self._position
@@ -135,6 +130,15 @@ class StreamJournal(Journal):
         if self._cursor.place.writer != self._writer:
             raise DeposedError(f"another leader has taken over the stream {self.stream.name}")
         return self._hand_over()
+
+    async def found(self, after: int) -> None:
+        """Fence a stream that has no records, to go on from one that only a snapshot will cover."""
+        await self.fence()
+        if after:
+            await self.fence()  # Leaves a message to drop, so that no reader begins at record 1.
+            place = self._cursor.place._replace(number=after)
+            self._drop_before(place.sequence)
+            self._cursor, self._number = Cursor(self.stream.name, place), after
 
     def start(
         self, on_durable: Callable[[int], None], on_failure: Callable[[Exception], None]
@@ -193,30 +197,12 @@ class StreamJournal(Journal):
         self._cache.upload(number)
         if (oldest := self._archive.prune(self._kept)) is None:
             return []  # The stream's start is still one of the places to fall back to.
-        self.drop_before(oldest.place.sequence)
+        self._drop_before(oldest.place.sequence)
         return list(oldest.attachments)
 
-    def drop_before(self, sequence: int) -> None:
-        self._link.patiently(
-            f"trim the stream {self.stream.name}", lambda: self.stream.drop_before(sequence)
-        )
-
     def discard_snapshot(self, number: int) -> None:
-        """A stored one stays until retention takes it: only this node may have failed to read it."""
+        """A stored one stays until retention takes it: the fault may be this node's alone."""
         self._cache.remove_drafts()
-
-    def share_session(self, comp_id: str, entry: bytes) -> None:
-        if self.stalled:
-            raise JournalError(self.stalled)
-        self.objects.put(_SESSION + comp_id.encode().hex(), entry)
-
-    def shared_sessions(self) -> list[bytes]:
-        entries = []
-        for name in self.objects.names(_SESSION):
-            if (entry := self.objects.get(name)) is None:
-                raise DamageError(f"{name} in the object store {self.objects.bucket} is damaged")
-            entries.append(entry)
-        return entries
 
     def close(self) -> None:
         self._closed = True
@@ -229,6 +215,11 @@ class StreamJournal(Journal):
                 f"a move to the stream {self.stream.name} has not finished: wait for it, or run "
                 "`strikebook move to-stream` again"
             )
+
+    def _drop_before(self, sequence: int) -> None:
+        self._link.patiently(
+            f"trim the stream {self.stream.name}", lambda: self.stream.drop_before(sequence)
+        )
 
     def _ends(self) -> tuple[int, int]:
         state = self._link.patiently(f"read the stream {self.stream.name}", self.stream.state)
@@ -257,9 +248,7 @@ class StreamJournal(Journal):
         after = self._cursor.sequence
         if stored := await self.stream.read(after):
             return stored
-        if (await self.stream.state()).first_seq > after + 1:
-            name = self.stream.name
-            raise FellBehindError(f"message {after + 1} of the stream {name} is no longer kept")
+        await self.stream.check_kept(after)
         raise TimeoutError  # That replica is behind.
 
     async def _append_fence(self) -> int:

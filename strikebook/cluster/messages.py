@@ -58,8 +58,6 @@ class Cursor:
 
     def take(self, sequence: int, message: bytes) -> bytes | None:
         """Return the record that this message completes, if any."""
-        if sequence != self.sequence + 1:
-            raise FellBehindError(f"{self._name(self.sequence + 1)} is no longer kept")
         writer, number, index, count, piece = self._parse(sequence, message)
         self.sequence, place = sequence, self.place
         if count == 0:

@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+from contextlib import suppress
 from typing import Final
 
 from nats.errors import NoRespondersError
@@ -9,11 +10,13 @@ from nats.js.api import Header, StorageType, StreamConfig, StreamState
 from nats.js.errors import NotFoundError
 
 from strikebook.cluster.link import Link
+from strikebook.cluster.messages import FellBehindError
 from strikebook.journal.interface import JournalError
 
 ANSWER_S: Final = 0.5
 _READ_MESSAGES: Final = 1024
 _READ_BYTES: Final = 2 << 20
+_LARGEST_BYTES: Final = 1 << 20
 _HEADROOM: Final = 512  # For the headers, which count toward a server's limit.
 
 
@@ -25,7 +28,7 @@ class Stream:
         self.unread = 0  # Messages beyond the last read.
 
     def message_limit(self) -> int:
-        return self.link.nc.max_payload - _HEADROOM
+        return min(self.link.nc.max_payload, _LARGEST_BYTES) - _HEADROOM
 
     async def exists(self) -> bool:
         version = self.link.nc.connected_server_version
@@ -60,6 +63,10 @@ class Stream:
             )
         )
 
+    async def delete(self) -> None:
+        with suppress(NotFoundError):
+            await self.link.js.delete_stream(self.name)
+
     async def state(self) -> StreamState:
         """Ask the stream's leader: a mere replica may not have all that was acknowledged."""
         info = await self.link.js.stream_info(self.name)
@@ -89,8 +96,17 @@ class Stream:
                 await asyncio.shield(answers.unsubscribe())
         if status not in ("204", "404"):  # The end of a batch, and nothing new.
             raise NoRespondersError
+        if messages and messages[-1][0] != after + len(messages):
+            await self.check_kept(after)
+            raise NoRespondersError  # Some of the answers were lost on their way.
         self.unread = int(headers.get("Nats-Num-Pending", 0))
         return messages
+
+    async def check_kept(self, after: int) -> None:
+        if (await self.state()).first_seq > after + 1:
+            raise FellBehindError(
+                f"message {after + 1} of the stream {self.name} is no longer kept"
+            )
 
     async def append(self, message: bytes, after: int) -> int:
         """Store one message right after a sequence, and return its own."""

@@ -66,6 +66,10 @@ class FileJournal(Journal):
             expected = reader.next_number
             self._writer.number, self._resume = expected - 1, (first, reader.end)
 
+    def begin_after(self, number: int) -> None:
+        """Have an empty journal go on from a record that only a snapshot will cover."""
+        self._writer.number, self._resume = number, (number + 1, 0)
+
     def position(self) -> str:
         if self._reader is None:
             return str(self._folder)

@@ -81,13 +81,6 @@ class Journal(ABC):
     def discard_snapshot(self, number: int) -> None:
         """Give up a draft, or set a damaged snapshot aside."""
 
-    def share_session(self, comp_id: str, entry: bytes) -> None:  # noqa: B027
-        """Keep an added session's password hash where other nodes find it, if there are any."""
-
-    def shared_sessions(self) -> list[bytes] | None:
-        """Return the entries shared so far, or None if the data folder is their only home."""
-        return None
-
     @abstractmethod
     def close(self) -> None:
         """Release the journal. No callback runs afterwards."""

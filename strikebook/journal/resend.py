@@ -84,7 +84,7 @@ class ResendStore(MessageStore):
         self.checksums: list[int] = []  # Of each block.
 
     def path(self) -> Path:
-        return (self._stores.folder or Path()) / f"{self._session}-{self.generation}.sent"
+        return (self._stores.folder or Path()) / file_name(self._session, self.generation)
 
     def recent(self) -> bytes:
         return self._recent.getvalue()
@@ -202,6 +202,10 @@ class ResendStore(MessageStore):
             self.offsets.append(self.offsets[-1] + int(end - start))
             self.checksums.append(crc32(entries[int(start) : int(end)]))
             start = end
+
+
+def file_name(session: int, generation: int) -> str:
+    return f"{session}-{generation}.sent"
 
 
 def parse_name(name: str) -> tuple[int, int]:

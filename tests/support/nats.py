@@ -3,21 +3,14 @@
 import json
 import shutil
 import signal
-import socket
 import subprocess
 import sys
 import time
-from contextlib import ExitStack
 from http.client import HTTPConnection
 from pathlib import Path
 
-HOST = "127.0.0.1"
-
-
-def free_ports(count):
-    with ExitStack() as stack:
-        sockets = [stack.enter_context(socket.create_server((HOST, 0))) for _ in range(count)]
-        return [each.getsockname()[1] for each in sockets]
+from strikebook.cluster.processes import free_ports
+from strikebook.testing.wire import HOST
 
 
 def wait_until(condition, what, seconds=30):
@@ -37,7 +30,8 @@ class NatsNode:
         self._config = folder / f"{name}.conf"
         self._config.write_text(
             f'server_name: {name}\nlisten: "{HOST}:{port}"\nhttp: "{HOST}:{monitor_port}"\n'
-            f'log_file: "{folder / name}.log"\njetstream {{ store_dir: "{folder / name}" }}\n{extra}'
+            f'log_file: "{folder / name}.log"\n'
+            f'jetstream {{ store_dir: "{folder / name}" }}\n{extra}'
         )
 
     @property
