@@ -5,6 +5,7 @@ price-time books of its own, so it cancels only open orders and knows what shoul
 """
 
 import random
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from typing import Final, NamedTuple
 
@@ -80,7 +81,7 @@ class Flow:
 
     def _cancel(self, step: Step) -> Step:
         self._remove(step)
-        return step._replace(is_cancel=True)
+        return Step(True, *step[1:])
 
     def _take(self, target: Step) -> Step:
         """Trade with the best orders on `target`'s side, never for more than they hold."""
@@ -101,6 +102,6 @@ class Flow:
         )
 
     def _remove(self, step: Step) -> None:
-        self._resting.remove(step)
+        del self._resting[bisect_left(self._resting, step)]  # They are in order of number.
         self._queues[step.book, step.side].remove(step)
         del self._leaves[step.order]
