@@ -96,7 +96,7 @@ FAULTS = {
 
 
 def first_failure():
-    for seed in range(1, 9):
+    for seed in range(1, 31):
         try:
             simulate(seed, EVENTS)
         except SimulationError as error:

@@ -25,6 +25,10 @@ def run(*arguments, hash_seed="0", source=False):
     return done.stdout.splitlines()
 
 
+def happened(lines):
+    return {line.split(maxsplit=1)[1] for line in lines[:-3]}
+
+
 def test_both_builds_send_and_journal_the_same_bytes():
     arguments = ("--seed", "100", "--events", "10000", "--events-per-seed", "5000")
 
@@ -34,9 +38,8 @@ def test_both_builds_send_and_journal_the_same_bytes():
     assert source[-3].endswith("interpreted")
     assert built[-1].startswith("digest ")
     assert built[-1] == source[-1]
-    happened = {line.split(maxsplit=1)[1] for line in built[:-3]}
-    assert happened >= {
-        *("crashes", "records torn or lost", "snapshots", "links cut", "nights"),
+    assert happened(built) >= {
+        *("crashes", "links cut", "nights"),
         *("busted fills", "complex fills", "fills matched with the model"),
         *(f"fills {liquidity}" for liquidity in "ARCOX"),
     }
@@ -44,4 +47,7 @@ def test_both_builds_send_and_journal_the_same_bytes():
 
 @pytest.mark.long
 def test_many_seeds():
-    assert run("--events", "500000", "--jobs", "2")[-2].endswith("all passed")
+    lines = run("--events", "500000", "--jobs", "2")
+
+    assert lines[-2].endswith("all passed")
+    assert happened(lines) >= {"records torn or lost", "snapshots"}

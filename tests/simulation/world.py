@@ -20,7 +20,8 @@ from simulation.traders import MixedTrader, PlainTrader
 from simulation.view import DropCopy, Ledger, View
 from strikebook import calendar
 
-THOROUGH_EVERY = 100  # One seed in this many decodes every message of every feed.
+# One seed in this many decodes every feed, and is sure of a snapshot, a crash and a night.
+THOROUGH_EVERY = 100
 _MEMORY = Path("/dev/shm")  # Where syncing a snapshot costs nothing.
 
 
@@ -62,7 +63,8 @@ class World:
         self.chance = chance = Chance(seed)
         self.digest, self.tally = sha256(), Counter()
         self.ledger, self.shadow = Ledger(self.tally), Shadow()
-        self.subscriber = Subscriber(self.digest, thorough=seed % THOROUGH_EVERY == 0)
+        self.thorough = seed % THOROUGH_EVERY == 0
+        self.subscriber = Subscriber(self.digest, self.thorough)
         self.host = Host(path, chance, self.tally, self._on_record, self.subscriber.read)
         self.network = Network(self.host, chance, self.digest)
         self.parameters = listing.mixed_parameters(chance)
@@ -98,6 +100,10 @@ class World:
                 chance.pick(self.misfortunes)()
             if not host.market.in_session and chance.roll() < 0.1:
                 self.pass_night()
+        if self.thorough:
+            for misfortune in (self.take_snapshot, self.crash, self.pass_night):
+                misfortune()
+                self.turn()
         self.audit()
 
     def turn(self):
