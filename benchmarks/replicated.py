@@ -29,7 +29,7 @@ def _replicated(folder: Path) -> Iterator[servers.Running]:
         for process in processes:
             stack.callback(process.stop)
             process.start()
-        tables = f"[cluster]\nservers = {json.dumps(urls)}\nlease_ms = 1000"
+        tables = f"[cluster]\nservers = {json.dumps(urls)}"
         yield stack.enter_context(servers.strikebook(folder, durability="os", tables=tables))
 
 

@@ -122,6 +122,7 @@ def test_nothing_is_overwritten(server, traded, run, tmp_path):
     assert traded[1] in run("replay")
 
 
+@pytest.mark.long
 def test_a_move_whose_check_fails_is_unusable_until_run_again(server, traded, clustered, run):
     hashes = iter(["one", "another"])
     with pytest.MonkeyPatch.context() as patch:
