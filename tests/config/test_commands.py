@@ -66,7 +66,8 @@ def test_hash_password_prints_what_a_session_takes(monkeypatch, capsys):
 
 
 def test_every_key_is_documented():
-    page = (REPOSITORY / "docs" / "settings.md").read_text(encoding="utf-8")
+    pages = (REPOSITORY / "docs" / f"{name}.md" for name in ("settings", "partitions", "cluster"))
+    page = "".join(each.read_text(encoding="utf-8") for each in pages)
     tables = [t for t in vars(schema).values() if isinstance(t, type) and issubclass(t, Table)]
     keys = {
         key

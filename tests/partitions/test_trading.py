@@ -33,7 +33,7 @@ def exchange(tmp_path_factory):
 
 @pytest.fixture
 def run(exchange, capsys):
-    def command(*words, config=exchange.config):
+    def command(*words, config=exchange.client_config):
         with pytest.raises(SystemExit) as caught:
             main([*words, "--config", str(config)])
         return caught.value.code, capsys.readouterr().out
@@ -95,7 +95,9 @@ def test_the_feeds_say_whose_they_are(exchange, name, number, channel):
 
 
 async def test_a_late_subscriber_recovers_from_its_partition_s_server(exchange):
-    async with Subscriber("imbalance", settings=exchange.config, partition="west") as subscriber:
+    async with Subscriber(
+        "imbalance", settings=exchange.client_config, partition="west"
+    ) as subscriber:
         async for event in subscriber:
             if isinstance(event, Message) and event.series:
                 break
@@ -106,7 +108,7 @@ async def test_a_late_subscriber_recovers_from_its_partition_s_server(exchange):
 def test_listen_hears_every_partition(exchange, run):
     command = [sys.executable, "-m", "strikebook", "listen", "opra", "--json"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-    with subprocess.Popen([*command, f"--config={exchange.config}"], **pipes) as listener:
+    with subprocess.Popen([*command, f"--config={exchange.client_config}"], **pipes) as listener:
         try:
             heard = set()
             while not {XYZ, ABC} <= heard:
@@ -160,9 +162,9 @@ def test_ctl_sets_limits_everywhere_and_a_class_s_where_it_trades(exchange, run)
 
 
 def test_a_kill_switch_reaches_those_that_answer_and_names_the_rest(exchange, run):
-    broken = exchange.config.with_name("broken.toml")
+    broken = exchange.client_config.with_name("broken.toml")
     east = exchange.ports["east"]["admin"]
-    broken.write_text(exchange.config.read_text().replace(east, east.replace(".1:", ".2:")))
+    broken.write_text(exchange.client_config.read_text().replace(east, east.replace(".1:", ".2:")))
 
     status, out = run("ctl", "kill", "MM1", config=broken)
 

@@ -54,15 +54,16 @@ def wait_until(condition):
 
 
 class Partitioned:
-    """Once it has started, `config` has the ports that it took, so that clients can use it."""
+    """It serves `config`, on free ports. `client_config` has the ports that it took."""
 
     def __init__(self, folder):
         self.config, self.log = folder / "strikebook.toml", folder / "serve.log"
+        self.client_config = folder / "client.toml"
         self.ready_file = folder / "ready.json"
         self.feeds = {(name, feed): feed_socket() for name in HOMES for feed in FEEDS}
         self._feed_ports = {key: udp.getsockname()[1] for key, udp in self.feeds.items()}
         self.ports, self.process = {}, None
-        self._write()
+        self._write(self.config)
 
     def __enter__(self):
         return self
@@ -73,7 +74,7 @@ class Partitioned:
         for udp in self.feeds.values():
             udp.close()
 
-    def _write(self):
+    def _write(self, path):
         lines = [COMMON]
         for name, roots in HOMES.items():
             lines.append(f'[[partitions]]\nname = "{name}"\nclasses = {json.dumps(roots)}')
@@ -83,7 +84,7 @@ class Partitioned:
             if bound := self.ports.get(name):
                 lines.append(f'listen = "{bound["fix"]}"\nadmin_listen = "{bound["admin"]}"')
                 lines.append(f'requests_listen = "{bound["requests"]}"')
-        self.config.write_text("\n".join(lines) + "\n")
+        path.write_text("\n".join(lines) + "\n")
 
     def launch(self):
         options = [f"--config={self.config}", f"--ready-file={self.ready_file}"]
@@ -97,7 +98,7 @@ class Partitioned:
         wait_until(lambda: self.ready_file.exists() or self.process.poll() is not None)
         assert self.ready_file.exists(), self.log.read_text()
         self.ports = json.loads(self.ready_file.read_text())["partitions"]
-        self._write()
+        self._write(self.client_config)
         return self
 
     def stop(self, signal_number=signal.SIGTERM):
