@@ -21,6 +21,7 @@ from strikebook.cluster.refusal import refusing
 from strikebook.cluster.standby import StandbyVenue, Unsent
 from strikebook.errors import UserError
 from strikebook.inbound.service import Inbound
+from strikebook.journal.interface import Journal, JournalError
 from strikebook.venue import listeners, startup
 from strikebook.venue.core import Core
 from strikebook.venue.dismantling import dismantle
@@ -30,6 +31,7 @@ from strikebook.venue.recovery import Recovery, replay_record
 from strikebook.venue.standing import Standing
 
 _PORT_RETRY_S: Final = 0.25
+_RECOVERY_RETRIES: Final = 10
 log = structlog.get_logger()
 
 
@@ -79,6 +81,18 @@ class Node(Exchange):
         self.pump = Pump(core, clock, self._journal, silent, silent, self._on_failure)
         self.inbound = Inbound(self._inbound_settings, self.pump)  # Neither is ever started.
         self._admin.attach(StandbyVenue(self.pump, self._journal, self.settings))
+
+    def _recover(self, journal: Journal) -> tuple[Core, Recovery]:
+        """The leader's retention may remove a snapshot, or its records, while they are read."""
+        for _ in range(_RECOVERY_RETRIES):
+            known = journal.snapshots()
+            try:
+                return super()._recover(journal)
+            except JournalError as error:
+                if journal.snapshots() == known and not isinstance(error, FellBehindError):
+                    raise
+                log.warning("standby_fell_behind", cause=str(error))
+        return super()._recover(journal)
 
     def _new_core(self, comp_id: str) -> Core:
         core, self._unsent = super()._new_core(comp_id), Unsent()

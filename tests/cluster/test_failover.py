@@ -13,7 +13,7 @@ from support.cluster import Cluster
 from support.fix import BUY, SELL, FixClient
 from support.forked import resent, substance
 from support.nats import wait_until
-from support.server import PASSWORD
+from support.server import PASSWORD, SERIES
 from support.trader import Trader
 
 
@@ -75,6 +75,12 @@ def audit(cluster, trader):
     return reports
 
 
+def quotes(cluster):
+    """Return the new OPRA messages that show an offer of 1.17."""
+    items = (item for each in cluster.files.datagrams("opra") for item in read_packet(each).items)
+    return [item for item in items if getattr(item.message, "offer", 0) == 117]
+
+
 def await_trouble(node):
     def trouble():
         answer = node.readiness()
@@ -107,7 +113,7 @@ def test_a_leader_paused_past_its_lease_says_nothing_more_and_stops(tmp_path, se
             cluster.await_takeover()
             buyer.await_more()
             loyal.send("1", "112=anyone")
-            loyal.send("S", "117=Q|55=XYZ270115C00050000|132=1.00|133=1.20|134=1|135=1")
+            loyal.send("S", f"117=Q|55={SERIES}|132=1.00|133=1.20|134=1|135=1")
             old.process.send_signal(signal.SIGCONT)
 
             with pytest.raises(ConnectionError):
@@ -149,6 +155,36 @@ def test_without_a_quorum_it_stops_says_why_and_recovers(tmp_path, servers):
         assert leader.logs("quorum_lost")
         assert leader.logs("quorum_regained")
         cluster.await_equal_states()
+
+
+@pytest.mark.long
+def test_a_standby_that_falls_behind_what_is_kept_loads_a_snapshot(tmp_path):
+    with Cluster(tmp_path) as cluster, load(cluster) as buyer:
+        cluster.standby.process.send_signal(signal.SIGSTOP)
+        wait_until(lambda: len(cluster.leader.logs("snapshot")) >= 5, "snapshots")
+        cluster.standby.process.send_signal(signal.SIGCONT)
+        wait_until(lambda: cluster.standby.logs("standby_fell_behind"), "a fresh start")
+        buyer.await_more()
+        cluster.leader.kill()
+        cluster.await_takeover()
+
+
+@pytest.mark.long
+def test_datagrams_that_were_stored_and_never_sent_follow_the_takeover(tmp_path):
+    with Cluster(tmp_path, lease_ms=3000) as cluster:
+        (server,), old = cluster.nats.nodes, cluster.leader
+        with FixClient(old.fix_port, "MM1") as maker:
+            maker.logon(PASSWORD)
+            server.pause()
+            cluster.files.datagrams("opra")
+            maker.send("S", f"117=Q|55={SERIES}|132=1.03|133=1.17|134=1|135=1")
+            await_trouble(old)
+            old.kill()
+        assert not quotes(cluster)
+        server.resume()
+        cluster.await_takeover()
+
+        assert quotes(cluster)
 
 
 @pytest.mark.long

@@ -92,6 +92,7 @@ class Trader(Conversation):
         body = f"11={self.comp_id}-{self.next_number}|55={SERIES}|54={self._side}|{terms}"
         self.orders[self.next_number] = body
         self.send("D", body)
+        time.sleep(0.001)  # Auditing every order afterwards must stay quick.
 
     def _take(self, message, port):
         number = int(message[34])

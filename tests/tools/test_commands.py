@@ -30,7 +30,9 @@ def server(tmp_path_factory):
 @pytest.fixture
 def run(server, capsys):
     def run(command):
-        where = ["--config", str(server.config), "--address", f"127.0.0.1:{server.fix_port}"]
+        where = ["--config", str(server.config)]
+        if "--address" not in command:
+            where += ["--address", f"127.0.0.1:{server.fix_port}"]
         name, *rest = command.split()
         with pytest.raises(SystemExit) as ending:
             main([name, *where, *rest])

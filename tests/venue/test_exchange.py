@@ -2,6 +2,7 @@
 
 import asyncio
 import errno
+import select
 import socket
 from datetime import datetime
 
@@ -48,6 +49,27 @@ async def until(condition):
     async with asyncio.timeout(10):
         while not condition():  # noqa: ASYNC110
             await asyncio.sleep(0.001)
+
+
+async def test_nothing_leaves_while_the_lease_has_lapsed(settings, journal):
+    async with Exchange(settings()) as exchange:
+        with FixClient(exchange.fix_address[1], "BUYER") as buyer:
+            await asyncio.to_thread(buyer.logon, PASSWORD)
+            driver, packets = exchange.pump, exchange.pump.senders[1].sent
+            driver.may_send, journal.holding = lambda: False, True
+            buyer.send("D", f"11=B|55={SERIES}|54=1|38=1|40=2|44=1.10")
+            await until(lambda: journal.held == 1)
+            journal.release()
+            driver._beat()
+            driver.resume()
+
+            assert not select.select([buyer.socket], [], [], 0)[0]
+            assert driver.senders[1].sent == packets
+
+            driver.may_send = lambda: True
+            driver.resume()
+            assert buyer.receive().pick(11, 150) == ("B", "0")
+            assert driver.senders[1].sent > packets
 
 
 async def test_nothing_leaves_before_its_input_is_durable(settings, journal):

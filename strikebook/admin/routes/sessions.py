@@ -2,39 +2,32 @@
 
 import asyncio
 from http import HTTPStatus
-from typing import Annotated, Any, Final, Literal
+from typing import Annotated, Any, Final
 
 from msgspec import Meta, Struct, structs
 
 from config import SessionSettings
 from config.passwords import HASH_FORM, hash_password, matches_hash
-from config.schema import SHIPPED_SECRET, Capacity, Throttle
-from config.values import Name, Secret, Table
+from config.schema import SHIPPED_SECRET, SessionTerms
+from config.values import Name, Secret
 from strikebook.admin.bodies import ApiError, Body, bad_request
 from strikebook.admin.route import Routes
 from strikebook.admin.venue import Venue
+from strikebook.console import ticket
 
 Number = Annotated[int, Meta(ge=1, le=2_000_000_000)]
 
-_CONSOLE: Final = "CONSOLE"
 _POLL_S: Final = 0.005
 routes = Routes()
 
 
-class NewSession(Table):
+class NewSession(SessionTerms):
     """The keys of a session in the settings. Give `password` or `password_hash`."""
 
     comp_id: Name
     firm: Name | None = None
-    fix: Literal["4.2", "4.4"] = "4.2"
     password: Secret | None = None
     password_hash: Secret | None = None
-    capacity: Capacity = "firm"
-    cancel_on_disconnect: bool | Literal["all"] = False
-    drop_copy: bool | Literal["fills"] = False
-    throttle: Throttle = 0
-    reject_unknown_tags: bool = False
-    reset_on_logon: bool = True
 
 
 class Numbers(Body):
@@ -92,7 +85,7 @@ def show_session(venue: Venue, session: str) -> SessionState:
 @routes.post("/v1/sessions", "session_added")
 async def add_session(venue: Venue, body: NewSession) -> SessionState:
     """Add a FIX session. Only a hash of its password is kept."""
-    if body.comp_id in (venue.core.comp_id, _CONSOLE):
+    if body.comp_id in (venue.core.comp_id, ticket.SESSION):
         raise bad_request(f"the comp_id {body.comp_id} is the exchange's own")
     password_hash = await asyncio.to_thread(_password_hash, venue, body)
     if body.comp_id in venue.roster:
