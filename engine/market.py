@@ -62,6 +62,7 @@ class Market:
         self.standings = [0] * census.STANDINGS  # Series in each, but for the closed.
         self.auctions: dict[str, int] = {}  # Those ended, by `census.auction_key`.
         self.strategy_evaluations = 0  # For metrics. It is not saved.
+        self.orders_visited = 0  # By the current timer, if it opened a series.
         self.breaches: list[Breach] = []  # Reached during this input, and not yet acted on.
         self.indivisible = False  # A step is under way that must complete before they are.
 

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, final
 
+from mypy_extensions import mypyc_attr
+
 from engine.finished import FinishedOrders
 from engine.prices import BUY, NEVER
 from engine.risk.state import FirmRisk
@@ -56,6 +58,7 @@ class Port:
 
 
 @final
+@mypyc_attr(acyclic=True)
 class Quote:
     """A port's latest bid and offer in one series. A side stays here after it has finished."""
 

@@ -27,6 +27,7 @@ from engine.settle import settle
 UNCHANGED: Final = quotes.UNCHANGED
 # About a millisecond's work. Replay depends on it, so a change needs a new journal format.
 STEPS_AT_ONCE: Final = 16
+_ORDERS_A_STEP: Final = 32
 
 
 @final
@@ -43,17 +44,19 @@ class Sequencer:
         """Move the time on, firing each timer at its own due time. Time never goes back.
 
         After `steps` timers it stops short, at the time of the last, and inputs may come between.
+        The opening of a deep book counts as several.
         """
         market = self.market
         while market.timers.next_due <= now_ns:
-            if not steps:
+            if steps <= 0:
                 return
-            steps -= 1
+            market.orders_visited = 0
             timer = market.timers.pop()
             market.set_time(timer.due)
             market.inputs += 1
             agenda.fire(market, timer)
             settle(market)
+            steps -= 1 + market.orders_visited // _ORDERS_A_STEP
         market.set_time(now_ns)
 
     def next_due(self) -> int:

@@ -5,6 +5,8 @@ from __future__ import annotations
 from enum import Enum
 from typing import final
 
+from mypy_extensions import mypyc_attr
+
 
 class AuctionIndicator(Enum):
     """Why an Auction cannot be conducted. Arca 6.64P-O(a)(3)(A)."""
@@ -15,6 +17,7 @@ class AuctionIndicator(Enum):
 
 
 @final
+@mypyc_attr(acyclic=True)
 class Imbalance:
     """The rule's eight items, the side of the Total Imbalance (0 for none), and which auction."""
 

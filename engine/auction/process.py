@@ -124,6 +124,7 @@ def conduct(market: Market, series: Series, bounds: Bounds) -> None:
     state = auction_of(series)
     publish_imbalance(market, series)
     state.bounds = bounds
+    state.held = []
     series.not_before = 0
     state.ends_at = market.now + series.option_class.parameters.auction_processing_period_ns
     market.set_phase(series, Phase.AUCTION_PROCESSING, reasons.AUCTION_CONDUCTED)

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, final
+from typing import TYPE_CHECKING, Final, final
+
+from mypy_extensions import mypyc_attr
 
 if TYPE_CHECKING:
     from engine.auction.imbalance import Imbalance
@@ -27,6 +29,9 @@ class Held:
         self.reason = reason
 
 
+_NOTHING_HELD: Final[list[Held]] = []
+
+
 @final
 class Bounds:
     """The Auction Collars, and the price that settles a tie. Each is 0 if there is none."""
@@ -38,6 +43,7 @@ class Bounds:
 
 
 @final
+@mypyc_attr(acyclic=True)
 class AuctionState:
     def __init__(self, reopening: bool) -> None:
         self.reopening = reopening
@@ -48,7 +54,7 @@ class AuctionState:
         self.update_due = False  # A timer will publish its imbalance.
         self.bounds: Bounds | None = None  # Fixed when the Auction Processing Period begins.
         self.ends_at = 0
-        self.held: list[Held] = []
+        self.held = _NOTHING_HELD  # It gets a list of its own with `bounds`.
 
     def kind(self) -> str:
         return "reopening" if self.reopening else "opening"

@@ -93,6 +93,7 @@ def process_eligible(
     leads (R16). The other side takes its place in the book first.
     """
     everything = owners(series.bids) + owners(series.offers) + before_halt
+    market.orders_visited += len(everything)
     for order in everything:
         check_and_collar(market, order, references.of(order))
     best_bid = series.bids.best()

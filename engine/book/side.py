@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from typing import final
 
+from mypy_extensions import mypyc_attr
+
 from engine.book.level import Level
 from engine.book.order import ALL_OR_NONE, COMPLEX, Capacity, Order, TimeInForce
 from engine.prices import reaches
 
 
 @final
+@mypyc_attr(acyclic=True)
 class BookSide:
     """Levels in a sorted list with the best last, where changes are cheapest and most common."""
 

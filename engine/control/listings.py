@@ -98,12 +98,14 @@ def _has_open_interest(market: Market, option_class: OptionClass) -> bool:
 
 def list_series(market: Market, command: ListSeries) -> None:
     contracts = [_listable(market, symbol) for symbol in command.symbols]
-    for contract in contracts:
+    for symbol, contract in zip(command.symbols, contracts, strict=True):
         known = contract.symbol().encode() in market.series
         if known or contract.expiration <= market.expired_through:
             continue
         market.last_index += 1
         series = add_series(market, market.last_index, contract)
+        if series.symbol == symbol:
+            series.symbol = symbol  # One copy of the text, shared with the settings.
         # A series listed into a class that the exchange has halted is halted too.
         siblings = series.option_class.series
         series.suspended = len(siblings) > 1 and siblings[0].suspended and siblings[-2].suspended

@@ -191,6 +191,7 @@ class _Restorer:
             state.published.set_figures(record.published.figures)
         if record.bounds is not None:
             state.bounds = Bounds(*record.bounds)
+            state.held = []
         for held in record.held:
             target, arrival = (
                 self.places.get(saved) if isinstance(saved, int) else self._order(saved)

@@ -2,6 +2,8 @@
 
 from typing import Final, final
 
+from mypy_extensions import mypyc_attr
+
 from engine.book.order import MARKET_ORDERS, Capacity, Order
 from engine.instruments.series import Series
 from engine.prices import NEVER
@@ -11,6 +13,7 @@ _BEFORE_ANY_TIME: Final = NEVER // 2
 
 
 @final
+@mypyc_attr(acyclic=True)
 class Shown:
     """All that is public about a place, and its rank among those with its display price."""
 

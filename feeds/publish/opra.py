@@ -6,7 +6,7 @@ The busy messages are written here field by field, and tested against `feeds.wir
 from typing import Final, final
 
 from librt.strings import BytesWriter, write_i32_be, write_i64_be, write_u16_be, write_u32_be
-from mypy_extensions import i64
+from mypy_extensions import i64, mypyc_attr
 
 from engine.events import TradeKind
 from engine.instruments.series import Phase, QuoteCondition, Series
@@ -30,6 +30,7 @@ _NO_SALES: Final = Sales()
 
 
 @final
+@mypyc_attr(acyclic=True)
 class _Name:
     """The bytes that every message about one series repeats, from offset 4."""
 
@@ -119,11 +120,7 @@ class OpraLine(Channel):
         return list(self.series)
 
     def mappings(self, index: int) -> list[bytes]:
-        return (
-            [_mapping(self._name(self.series[index]), self.partition)]
-            if index in self.series
-            else []
-        )
+        return [_mapping(_Name(self.series[index]), self.partition)] if index in self.series else []
 
     def refresh(self, index: int) -> tuple[list[bytes], int]:
         if index not in self.series:
@@ -137,7 +134,8 @@ class OpraLine(Channel):
             self._map(series)
 
     def _map(self, series: Series) -> None:
-        self.begin(_MAPPING_BYTES).write(_mapping(self._name(series), self.partition))
+        """Most series are never quoted, so this keeps no name."""
+        self.begin(_MAPPING_BYTES).write(_mapping(_Name(series), self.partition))
 
     def _numbered_control(self, participant: int, kind: bytes) -> None:
         self.finish()

@@ -7,6 +7,7 @@ Messages about series are many, so they are written here field by field and test
 from typing import Final, final
 
 from librt.strings import BytesWriter, write_i32_le, write_i64_le, write_u16_le, write_u32_le
+from mypy_extensions import mypyc_attr
 
 from engine.instruments.option_class import OptionClass
 from engine.instruments.series import Phase, Series
@@ -38,6 +39,7 @@ _RESUMED: Final = ord("5")
 
 
 @final
+@mypyc_attr(acyclic=True)
 class Standing:
     """What a channel has said today about one series or underlying."""
 

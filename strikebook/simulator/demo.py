@@ -19,7 +19,7 @@ from strikebook.simulator.market import SimulatedMarket
 from strikebook.simulator.settings import Endpoints, banner, settings_text
 from strikebook.simulator.tape import Tape
 from strikebook.venue.exchange import Exchange
-from strikebook.venue.process import tune_collector
+from strikebook.venue.memory import tune_collector
 
 _ANY_PORT: Final = Address("127.0.0.1", 0)
 _POLL_S: Final = 0.02

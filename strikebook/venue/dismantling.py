@@ -28,5 +28,7 @@ def _empty(book: Series) -> None:
                 order.parent = None
         side.levels.clear()
         side.shown_best = side.noted = None
+    for quote in book.quotes:
+        quote.bid = quote.offer = None
     book.quotes.clear()
     book.auction = book.watch = book.strategy = None

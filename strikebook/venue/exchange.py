@@ -1,7 +1,6 @@
 """Starts and stops a whole exchange on the running event loop."""
 
 import asyncio
-import gc
 import os
 import socket
 from collections.abc import Callable, Iterator
@@ -35,6 +34,7 @@ from strikebook.venue.added_sessions import SessionFile, SessionStore
 from strikebook.venue.authenticator import Passwords
 from strikebook.venue.core import Core
 from strikebook.venue.dismantling import dismantle
+from strikebook.venue.memory import sweep
 from strikebook.venue.pump import Pump, StoppedError
 from strikebook.venue.recovery import Recovery
 from strikebook.venue.requests import RequestService, packet_stores
@@ -116,6 +116,9 @@ class Exchange:
                 self._on_failure(error)
                 raise StoppedError(f"the reset failed, and the exchange stops: {error}") from error
             return self._venue
+
+    def is_closed(self) -> bool:
+        return not self.pump.core.sequencer.market.in_session
 
     def request_stop(self) -> None:
         self._stopping.set()
@@ -221,7 +224,7 @@ class Exchange:
             self._discarding = False
         folder.erase(self.settings.venue.data_dir)
         dismantle(self.pump.core.sequencer.market)
-        gc.collect()  # Full collections are rare, and a test suite may reset many times.
+        sweep()  # A test suite may reset many times before the market closes.
 
     async def _close_market(self) -> None:
         async with self._changing:

@@ -7,12 +7,8 @@ from collections.abc import Callable
 
 from config import Settings
 from strikebook.cluster import require_extra
+from strikebook.venue import memory
 from strikebook.venue.exchange import Exchange
-
-
-def tune_collector() -> None:
-    """Make full collections rare: one walks every resting order while the market waits."""
-    gc.set_threshold(10_000, 10, 1000)
 
 
 def _exchange(settings: Settings) -> Exchange:
@@ -28,8 +24,13 @@ async def serve_until_signal(settings: Settings, on_ready: Callable[[Exchange], 
     exchange = _exchange(settings)
     for number in (signal.SIGINT, signal.SIGTERM):
         asyncio.get_running_loop().add_signal_handler(number, exchange.request_stop)
-    tune_collector()
+    memory.tune_collector()
     async with exchange:
         gc.freeze()
+        memory.release_free_pages()
         on_ready(exchange)
-        await exchange.wait()
+        sweeping = asyncio.create_task(memory.sweep_while_closed(exchange.is_closed))
+        try:
+            await exchange.wait()
+        finally:
+            sweeping.cancel()
