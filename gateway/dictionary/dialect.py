@@ -37,6 +37,7 @@ def dialect(version: str) -> Dictionary:
         trailer=trailer,
         messages=messages,
         recognised=STANDARD_TYPES,
+        also_in_body=dialect_messages.ALSO_IN_BODY,
     )
 
 

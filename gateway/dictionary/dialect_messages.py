@@ -11,6 +11,8 @@ HEADER: Final = """
     370 627[628 629 630]
 """
 TRAILER: Final = "93 89 10*"
+# The firm, desk and trader: header fields that clients often write with the order's own.
+ALSO_IN_BODY: Final = frozenset([50, 115, 116])
 
 _TEXT: Final = "58 354 355"
 _PARTIES: Final = "1 660 581 76 109 453[448 447 452 802[523 803]]"

@@ -53,7 +53,8 @@ class Dictionary:
     """One FIX version or dialect: fields by tag and messages by MsgType.
 
     A type in `recognised` but not in `messages` has only its header checked, so that the
-    application can say that it is unsupported. Any other type is invalid.
+    application can say that it is unsupported. Any other type is invalid. The header fields in
+    `also_in_body` may stand among those of the body.
     """
 
     begin_string: str
@@ -62,3 +63,4 @@ class Dictionary:
     trailer: tuple[Member, ...]
     messages: Mapping[str, MessageType]
     recognised: frozenset[str] = frozenset()
+    also_in_body: frozenset[int] = frozenset()

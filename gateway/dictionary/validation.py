@@ -55,6 +55,7 @@ class Validator:
         self._tag_limit: i64 = len(self._rules)
         self._envelope = Layout(dictionary.header + dictionary.trailer)
         self._recognised = {msg_type.encode() for msg_type in dictionary.recognised}
+        self._also_in_body = set(dictionary.also_in_body)
         self._layouts = {
             msg_type.encode(): Layout(dictionary.header + message.members + dictionary.trailer)
             for msg_type, message in dictionary.messages.items()
@@ -118,8 +119,8 @@ class Validator:
                 continue
             if rule.section >= section:
                 section = rule.section
-            elif self._rank >> _STAGE_SHIFT != _MISPLACED:
-                self._note(_MISPLACED, faults.OUT_OF_ORDER, tag)
+            else:
+                self._check_late_field(tag, section)
             if not message.claim(tag, at):
                 self._note(_FIELD, faults.REPEATED, tag)
             self._check_value(message, at, rule)
@@ -127,6 +128,12 @@ class Validator:
             if role == STRANGER:
                 self._note(_FIELD, faults.NOT_IN_MESSAGE, tag)
             at = self._check_group(message, at, layout) if role == COUNTER else at + 1
+
+    def _check_late_field(self, tag: i64, section: i64) -> None:
+        """Judge a field that comes after its own part of the message has ended."""
+        allowed = section == BODY and tag in self._also_in_body
+        if not allowed and self._rank >> _STAGE_SHIFT != _MISPLACED:
+            self._note(_MISPLACED, faults.OUT_OF_ORDER, tag)
 
     def _check_value(self, message: Message, at: i64, rule: Rule) -> None:
         start = message.starts[at]
