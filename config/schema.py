@@ -168,19 +168,24 @@ class LogSettings(Table):
     format: Literal["auto", "json", "console"] = "auto"
 
 
-class SessionSettings(Table):
-    comp_id: Name
-    firm: Name = ""  # The loader makes it the comp_id, if left out.
+class SessionTerms(Table, kw_only=True):
+    """The keys that the settings file and the admin API take alike."""
+
     fix: Literal["4.2", "4.4"] = "4.2"
-    password: Secret = SHIPPED_SECRET  # The loader fills it from `password_env`, if that is given.
-    password_env: Name | None = None
-    password_hash: Secret | None = None
     capacity: Capacity = "firm"
     cancel_on_disconnect: bool | Literal["all"] = False
     drop_copy: bool | Literal["fills"] = False
     throttle: Throttle = 0
     reject_unknown_tags: bool = False
     reset_on_logon: bool = True
+
+
+class SessionSettings(SessionTerms):
+    comp_id: Name
+    firm: Name = ""  # The loader makes it the comp_id, if left out.
+    password: Secret = SHIPPED_SECRET  # The loader fills it from `password_env`, if that is given.
+    password_env: Name | None = None
+    password_hash: Secret | None = None
 
     def accepts(self, password: bytes) -> bool:
         """Check a Logon's password, in constant time."""

@@ -27,7 +27,7 @@ _CLEAR_BYTES: Final = 20
 _STATUS_BYTES: Final = 23
 _RFR_BYTES: Final = 44
 _TIME_REFERENCE_BYTES: Final = 16
-_AMERICAN_PRODUCT_OFFSET: Final = 10
+AMERICAN_PRODUCT_OFFSET: Final = 10
 
 # Statuses. The first three are also the Market States.
 _PRE_OPENING: Final = ord("P")
@@ -74,7 +74,7 @@ class PillarChannel(Channel):
             return self.day_product_id
         listed = self.series.values()
         american = bool(listed) and all(is_american(each.option_class) for each in listed)
-        return self.arca_product_id + (_AMERICAN_PRODUCT_OFFSET if american else 0)
+        return self.arca_product_id + (AMERICAN_PRODUCT_OFFSET if american else 0)
 
     def catch_up(self, market: Market) -> None:
         self.start_day()

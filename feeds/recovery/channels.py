@@ -3,17 +3,16 @@
 from typing import Final
 
 from feeds.publish.packets import Channel
-from feeds.publish.pillar import PillarChannel
+from feeds.publish.pillar import AMERICAN_PRODUCT_OFFSET, PillarChannel
 from feeds.wire.pillar import channel_id
 
 _OPRA_PRODUCT: Final = 1  # Our own: OPRA's request format is not public.
-_AMERICAN_PRODUCT_OFFSET: Final = 10
 
 
 def identifiers(channel: Channel) -> list[tuple[int, int]]:
     """Return each Product ID and Channel ID that names a channel: Arca's, then American's."""
     if not isinstance(channel, PillarChannel):
         return [(_OPRA_PRODUCT, channel_id(1, channel.partition))]
-    products = channel.arca_product_id, channel.arca_product_id + _AMERICAN_PRODUCT_OFFSET
+    products = channel.arca_product_id, channel.arca_product_id + AMERICAN_PRODUCT_OFFSET
     number = channel_id(channel.first_channel_id, channel.partition)
     return [(product_id, number) for product_id in products]

@@ -18,6 +18,8 @@ from feeds.wire.opra_messages import CALL_MONTHS, DENOMINATORS, PUT_MONTHS
 
 Entry = dict[str, Any]
 
+SIDES: Final = {"B": "buy", "S": "sell"}
+
 _EASTERN: Final = ZoneInfo("America/New_York")
 _USUAL_PRICE_SCALE: Final = 4
 _OPRA_SERIES_FIELDS: Final = ("symbol", "month", "day", "year", "strike")
@@ -91,11 +93,6 @@ class EntryReader:
                 name, scale = self._series.get(index, (f"#{index}", scale))
             parts.append(f"{'+' if leg.side == 'B' else '-'}{leg.ratio} {name}")
         self._series[mapping.series_index] = " ".join(parts), scale
-
-
-def is_heartbeat(entry: Entry) -> bool:
-    """Tell whether an entry only says that its line is alive."""
-    return entry["message"] == "heartbeat" or (entry["message"], entry["type"]) == ("control", "N")
 
 
 def _opra_fields(message: opra_messages.Message) -> Entry:

@@ -6,7 +6,7 @@ from typing import Any, Final
 
 import msgspec
 
-from feeds.subscribe.entries import Entry
+from feeds.subscribe.entries import SIDES, Entry
 
 
 class Event(msgspec.Struct, frozen=True, kw_only=True):
@@ -95,7 +95,6 @@ _ORDER_UPDATES: Final = frozenset(
     {"add_order", "add_order_refresh", "modify_order", "replace_order", "delete_order"}
 )
 _OPRA_TRADE_CANCELS: Final = frozenset("ACEG")
-_SIDES: Final = {"B": "buy", "S": "sell"}
 
 
 def typed_message(feed: str, time_ns: int, entry: Entry) -> Message:
@@ -131,7 +130,7 @@ def typed_message(feed: str, time_ns: int, entry: Entry) -> Message:
         return OrderUpdate(
             order_id=entry["order_id"],
             new_order_id=entry.get("new_order_id"),
-            side=_SIDES.get(entry.get("side", "")),
+            side=SIDES.get(entry.get("side", "")),
             price=Decimal(entry["price"]) if "price" in entry else None,
             size=entry.get("volume", 0),
             **common,

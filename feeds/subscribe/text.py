@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Final
 
-from feeds.subscribe.entries import Entry
+from feeds.subscribe.entries import SIDES, Entry
 
 _QUOTE_TYPES: Final = {
     " ": "",
@@ -58,7 +58,6 @@ _AUCTION_TYPES: Final = {"M": "opening", "H": "reopening"}
 _AUCTION_STATUSES: Final = {0: "", 4: "no legal width quote", 5: "no market maker quote"}
 _RFR_TYPES: Final = {"P": "CUBE", "S": "all-or-none CUBE", "C": "COA", "B": "BOLD"}
 _RFR_STATUSES: Final = {"O": "started", "Q": "ended"}
-_SIDES: Final = {"B": "buy", "S": "sell"}
 _NOT_REPEATED: Final = frozenset(
     {"feed", "sequence", "time", "message", "delivery", "series", "symbol", "category", "type"}
     | {"indicator", "transaction_id", "participant_reference", "series_index", "symbol_index"}
@@ -119,7 +118,7 @@ def _pillar_trade(entry: Entry) -> list[str]:
 
 
 def _imbalance(entry: Entry) -> list[str]:
-    side = _SIDES.get(entry["imbalance_side"])
+    side = SIDES.get(entry["imbalance_side"])
     status = entry["auction_status"]
     return [
         _named(_AUCTION_TYPES, entry["auction_type"]),
@@ -139,7 +138,7 @@ def _request_for_responses(entry: Entry) -> list[str]:
     price = f" at {entry['working_price']}" if is_priced else ""
     return [
         f"{auction} {_RFR_STATUSES.get(entry['status'], '')}".rstrip(),
-        f"{_named(_SIDES, entry['side'])} {entry['quantity']}{price}",
+        f"{_named(SIDES, entry['side'])} {entry['quantity']}{price}",
     ]
 
 

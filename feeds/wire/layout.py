@@ -7,10 +7,12 @@ which its format's codec handles.
 
 import functools
 import struct
-from collections.abc import Iterator
-from typing import Annotated, Any, ClassVar, NamedTuple, Self, get_type_hints
+from collections.abc import Callable, Iterator
+from typing import Annotated, Any, ClassVar, NamedTuple, Self, TypeVar, get_type_hints
 
 import msgspec
+
+_Message = TypeVar("_Message")
 
 
 class WireError(ValueError):
@@ -125,3 +127,17 @@ def descendants(base: type[Any]) -> Iterator[type[Any]]:
     for child in base.__subclasses__():
         yield child
         yield from descendants(child)
+
+
+def decode_each(
+    decode: Callable[[bytes, int], tuple[_Message, int]], data: bytes, at: int, count: int
+) -> tuple[tuple[_Message, ...], int]:
+    """Read `count` messages from `at`, and say where they end. An error names its message."""
+    messages = []
+    for number in range(1, count + 1):
+        try:
+            message, at = decode(data, at)
+        except WireError as error:
+            raise WireError(f"message {number} of {count}: {error}") from None
+        messages.append(message)
+    return tuple(messages), at

@@ -5,7 +5,7 @@ from typing import Final
 import msgspec
 from msgspec.structs import replace
 
-from feeds.wire.layout import Text, WireError, descendants
+from feeds.wire.layout import Text, WireError, decode_each, descendants
 from feeds.wire.opra_messages import (
     Administrative,
     Appendage,
@@ -50,20 +50,13 @@ def is_block(data: bytes) -> bool:
 def decode(data: bytes) -> Block:
     """Read one datagram, or raise WireError with the reason why it is not a block."""
     header = _checked_header(data)
-    messages = []
-    at = BlockHeader.SIZE
-    for number in range(1, header.count + 1):
-        try:
-            message, at = _decode_message(data, at)
-        except WireError as error:
-            raise WireError(f"message {number} of {header.count}: {error}") from None
-        messages.append(message)
+    messages, at = decode_each(_decode_message, data, BlockHeader.SIZE, header.count)
     if data[at:] != bytes(at % 2):
         raise WireError(f"{header.count} messages end at byte {at} of a block of {len(data)}")
     return Block(
         sequence=header.sequence,
         time_ns=header.seconds * 10**9 + header.nanoseconds,
-        messages=tuple(messages),
+        messages=messages,
         retransmission=header.retransmission == "V",
         refresh=header.retransmission == "R",
         session=header.session,

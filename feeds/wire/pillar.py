@@ -5,7 +5,7 @@ from typing import Final
 import msgspec
 from msgspec.structs import replace
 
-from feeds.wire.layout import WireError, descendants
+from feeds.wire.layout import WireError, decode_each, descendants
 from feeds.wire.pillar_messages import (
     ComplexMapping,
     Leg,
@@ -52,20 +52,13 @@ def decode(data: bytes) -> Packet:
     Bytes past a message's known layout are ignored, because messages may grow at the end.
     """
     header = _checked_header(data)
-    messages = []
-    at = PacketHeader.SIZE
-    for number in range(1, header.count + 1):
-        try:
-            message, at = _decode_message(data, at)
-        except WireError as error:
-            raise WireError(f"message {number} of {header.count}: {error}") from None
-        messages.append(message)
+    messages, at = decode_each(_decode_message, data, PacketHeader.SIZE, header.count)
     if at != len(data):
         raise WireError(f"{header.count} messages end at byte {at} of a packet of {len(data)}")
     return Packet(
         sequence=header.sequence,
         time_ns=header.seconds * 10**9 + header.nanoseconds,
-        messages=tuple(messages),
+        messages=messages,
         delivery_flag=header.delivery_flag,
     )
 

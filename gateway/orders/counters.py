@@ -24,7 +24,6 @@ class Counters:
         self.business_rejects: i64 = 0
         self.mass_cancel_reports: i64 = 0
         self.news: i64 = 0
-        self.quote_entries: i64 = 0
         self.fills: i64 = 0  # Reports of a fill: two for a local trade, one for a routed one.
         self._rejects = [0] * len(REASONS)
 

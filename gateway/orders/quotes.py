@@ -129,7 +129,6 @@ class QuoteEntry:
     ) -> None:
         """Enter one series' quote, leaving its faults in the reports' `quote_rejects`."""
         reports = self._reports
-        reports.counters.quote_entries += 1
         try:
             series = self._naming.series(fields, symbol, self._kinds)
             reports.quote_echo = self._naming.echo(fields, symbol, series, self._kinds)

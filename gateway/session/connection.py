@@ -136,11 +136,7 @@ class Connection:
     def _must_wait(self) -> bool:
         if self._context.paused or len(self._logon) > 0 or self.failed:
             return True
-        if self._throttle is None or self._throttle.has_room(self._context.steady_ms):
-            return False
-        if self._reading:
-            self._context.counters.throttled += 1
-        return True
+        return self._throttle is not None and not self._throttle.has_room(self._context.steady_ms)
 
     def _set_reading(self, reading: bool) -> None:
         if reading != self._reading:

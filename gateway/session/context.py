@@ -32,9 +32,7 @@ class Counters:
         self.bytes_in: i64 = 0
         self.bytes_out: i64 = 0
         self.gaps: i64 = 0
-        self.resend_requests: i64 = 0
         self.messages_resent: i64 = 0
-        self.throttled: i64 = 0
         self.refusals = dict.fromkeys(Refusal, 0)
 
 

@@ -230,7 +230,6 @@ class Conversation:
             self.session.expect(number)
 
     def _on_resend_request(self, message: Message) -> None:
-        self._context.counters.resend_requests += 1
         first: int = message.integer(7)
         last: int = message.integer(16)
         newest: int = self.session.next_out - 1

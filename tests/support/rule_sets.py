@@ -2,7 +2,7 @@
 
 import contextlib
 
-from feeds.subscribe.entries import EntryReader, is_heartbeat
+from feeds.subscribe.entries import EntryReader
 from support.fix import BUY, FixClient
 from support.server import OPENING_MS, PASSWORD, SESSIONS, Server
 
@@ -104,3 +104,7 @@ def quotes(entries):
 def rfrs(entries):
     keys = ("status", "series", "side", "quantity", "working_price")
     return [tuple(map(each.get, keys)) for each in entries if each["message"] == "series_rfq"]
+
+
+def is_heartbeat(entry):
+    return entry["message"] == "heartbeat" or (entry["message"], entry["type"]) == ("control", "N")
