@@ -64,6 +64,11 @@ def test_what_stock_engines_add_is_accepted(desk):
     assert ack.pick(150, 58) == ("0", None)
 
 
+def test_a_trading_session_needs_no_count(desk):
+    (ack,) = desk.buyer.ask("D", f"{plain_order()}|336=2")
+    assert ack.pick(150, 58) == ("0", None)
+
+
 @pytest.mark.parametrize(
     ("changes", "code", "blamed"),
     [
