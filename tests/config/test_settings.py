@@ -145,6 +145,7 @@ def test_an_unknown_key_gets_its_line_and_a_suggestion():
         ("[venue]\ncomp_id = \u201cSTRK\u201d", "curly quotes"),
         ('[venue]\ndata_dir = "C:\\data"', "write a path with /"),
         ('[venue]\ndata_dir = ""', "expected a path"),
+        (CLASS + 'rules = "arca"', 'did you mean "arca-legacy" or "arca-pillar"?'),
         ('[venue]\ndurability = "fsinc"', 'did you mean "fsync"?'),
         ('[clock]\nmode = "manual"\nstart = 2027-01-04T09:00:00', "line 3: clock.start: expected"),
         ('[clock]\nmode = "manual"\nstart = 1027-01-04T09:00:00Z', "the year must be"),
