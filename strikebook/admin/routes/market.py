@@ -3,7 +3,7 @@
 from datetime import date
 from typing import Literal
 
-from msgspec import Struct
+from msgspec import UNSET, Struct, UnsetType
 
 from engine.book.side import BookSide
 from engine.instruments.relief import Relief
@@ -55,7 +55,7 @@ class UnderlyingState(Struct):
 
 class StateHash(Struct):
     hash: str
-    record: int
+    record: int | UnsetType = UNSET
 
 
 @routes.get("/v1/series/{series}")
@@ -75,8 +75,9 @@ def show_underlying(venue: Venue, symbol: str) -> UnderlyingState:
 
 @routes.get("/v1/state-hash")
 def show_state_hash(venue: Venue) -> StateHash:
-    """Show a hash over the market's whole state, and the journal record that it is at."""
-    return StateHash(state_hash(venue.market), venue.record_number())
+    """Show a hash over the market's whole state, and in a cluster the record that it is at."""
+    record = UNSET if venue.settings.cluster is None else venue.record_number()
+    return StateHash(state_hash(venue.market), record)
 
 
 def series_state(series: Series) -> SeriesState:
