@@ -14,7 +14,12 @@ from strikebook.errors import UserError
 from strikebook.partitions import finding
 
 move = typer.Typer(
-    help="Move an exchange from a data folder to a NATS stream, or back.",
+    help="""Move an exchange from a data folder to a NATS stream, or back.
+
+    \b
+    strikebook move to-stream --config strikebook.toml
+    strikebook move to-folder backup --config strikebook.toml --copy
+    """,
     no_args_is_help=True,
     rich_markup_mode=None,
 )
