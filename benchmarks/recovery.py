@@ -31,7 +31,7 @@ from benchmarks.harness import (
 from gateway.codec.writers import frame
 from strikebook import logs
 from strikebook.venue.exchange import Exchange
-from strikebook.venue.process import tune_collector
+from strikebook.venue.memory import tune_collector
 
 _Job = Callable[[Path, int, int], Coroutine[None, None, Figures]]
 

@@ -2,9 +2,9 @@
 
 from typing import Final, final
 
+from engine.instruments.osi import LONGEST_ROOT, OSI_TAIL
+
 ID_SPAN: Final = 1_000_000_000_000  # Each partition counts its ids in a range of this size.
-_LONGEST_ROOT: Final = 6
-_OSI_TAIL: Final = 15
 
 
 @final
@@ -30,7 +30,7 @@ class Partition:
 
 def root_of(symbol: str) -> str:
     """Return the root of an OSI symbol, padded or not. A root is its own."""
-    return symbol if len(symbol) <= _LONGEST_ROOT else symbol[:-_OSI_TAIL].rstrip(" ")
+    return symbol if len(symbol) <= LONGEST_ROOT else symbol[:-OSI_TAIL].rstrip(" ")
 
 
 def number_of(identifier: int) -> int:

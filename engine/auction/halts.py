@@ -8,10 +8,8 @@ from engine.auction.state import AuctionState
 from engine.auction.transition import owners
 from engine.book.order import (
     FOLLOWING,
-    HELD,
     MARKET,
     NO_BID_SELL,
-    QUOTE,
     THROUGH_HALT,
     WALKING,
     Order,
@@ -57,12 +55,9 @@ def abandon_auction(market: Market, series: Series) -> None:
     for message in series.auction.held:
         if message.target is not None:
             instructions.carry_out(market, message, message.target)
-        order = message.arrival
-        if order is None or not order.leaves:
+        order = quotes.release_held(message.arrival)
+        if order is None:
             continue
-        order.marks &= ~HELD
-        if order.flags & QUOTE:
-            quotes.adopt(order)
         if order.is_immediate():
             cancel(market, order, reasons.IOC_REMAINDER)
         else:

@@ -9,12 +9,10 @@ from engine.auction.state import Bounds, Held
 from engine.book.order import (
     ALO,
     DISPLAYED_ONLY,
-    HELD,
     ISO,
     LIGHT_ONLY,
     MARKET,
     MOVE_USED,
-    QUOTE,
     REPRICING,
     THROUGH_HALT,
     Order,
@@ -213,12 +211,9 @@ def process_held_arrivals(
 ) -> None:
     """Arca 6.64P-O(f)(3)(C). A Day ISO may not lock the away market here: (f)(3)(D)(ii)."""
     for message in held:
-        order = message.arrival
-        if order is None or not order.leaves:
+        order = quotes.release_held(message.arrival)
+        if order is None:
             continue
-        order.marks &= ~HELD
-        if order.flags & QUOTE:
-            quotes.adopt(order)
         if order.flags & LIGHT_ONLY:
             order.marks |= DISPLAYED_ONLY  # American 925.1NY(a)(3)(A).
         if order.time_in_force is TimeInForce.OPENING:

@@ -6,7 +6,7 @@ from typing import Final
 
 from engine import reasons
 from engine.book.order import COMPLEX, WITH_STOCK
-from engine.complex.strategy import Leg, OptionLeg, Strategy
+from engine.complex.strategy import LOT, Leg, OptionLeg, Strategy
 from engine.instruments.series import Phase, Series
 from engine.market import Market
 from engine.prices import BUY
@@ -18,7 +18,6 @@ MAX_SHARES: Final = 65_535
 MAX_STRATEGIES: Final = 1_000_000
 _WIDEST_RATIO: Final = 3
 _CONTRACTS_PER_LOT: Final = 8
-_LOT: Final = 100
 
 
 class StrategyError(ValueError):
@@ -91,7 +90,7 @@ def _check_ratios(legs: Sequence[Leg], options: list[OptionLeg], shares: int) ->
     for number, leg in enumerate(legs, 1):
         if leg.series is not None and leg.ratio > _WIDEST_RATIO * min(ratios):
             raise StrategyError(reasons.RATIO_TOO_HIGH, number)
-    lots = 1 if shares % _LOT else shares // _LOT
+    lots = 1 if shares % LOT else shares // LOT
     if gcd(lots, *ratios) > 1:
         raise StrategyError(reasons.RATIOS_NOT_REDUCED)
 
@@ -101,7 +100,7 @@ def _check_stock(legs: Sequence[Leg], options: list[OptionLeg], shares: int) -> 
     number = 1 + [leg.series for leg in legs].index(None)
     if any(not leg.series.option_class.rules.instructions & WITH_STOCK for leg in options):
         raise StrategyError(reasons.NO_STOCK_ORDERS, number)
-    if sum(leg.ratio for leg in options) * _LOT > _CONTRACTS_PER_LOT * abs(shares):
+    if sum(leg.ratio for leg in options) * LOT > _CONTRACTS_PER_LOT * abs(shares):
         raise StrategyError(reasons.STOCK_RATIO, number)
     is_long_market = (options[0].side == BUY) == options[0].series.is_call
     if len(options) == 1 and is_long_market == (shares > 0):

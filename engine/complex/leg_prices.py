@@ -2,15 +2,11 @@
 
 from __future__ import annotations
 
-from typing import Final
-
 from engine.complex.leg_markets import LegMarkets, Top
 from engine.complex.solver import Term, solve
-from engine.complex.strategy import strategy_of
+from engine.complex.strategy import LOT, strategy_of
 from engine.instruments.series import Series
 from engine.prices import BUY, CENT, MAX_PRICE
-
-_LOT: Final = 100
 
 
 def leg_prices(book: Series, markets: LegMarkets, net: int, units: int) -> list[int] | None:
@@ -65,13 +61,13 @@ def _with_stock(
     quote = option_class.stock_broker.prices(option_class.underlying, size * units)
     if quote is None:
         return None
-    low = -(-quote[0] * size // (_LOT * CENT))
-    high = quote[1] * size // (_LOT * CENT)
+    low = -(-quote[0] * size // (LOT * CENT))
+    high = quote[1] * size // (LOT * CENT)
     sign = 1 if shares > 0 else -1
     if sign < 0:
         low, high = -high, -low
     stock = Term(1, max(low, cents - most), min(high, cents - least), (low + high) // 2)
     if not solve([*terms, stock], cents):
         return None
-    price = (2 * sign * stock.value * _LOT * CENT + size) // (2 * size)
+    price = (2 * sign * stock.value * LOT * CENT + size) // (2 * size)
     return [*(term.value * CENT for term in terms), price]

@@ -5,11 +5,13 @@ Prices in that book are net prices, for which zero and below are valid.
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, final
+from typing import TYPE_CHECKING, Final, final
 
 if TYPE_CHECKING:
     from engine.book.order import Order
     from engine.instruments.series import Series
+
+LOT: Final = 100  # Shares.
 
 
 @final

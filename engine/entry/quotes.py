@@ -140,6 +140,11 @@ def _enter(market: Market, quote: Quote, order: Order) -> None:
     orders.admit(market, order, reference)
 
 
-def adopt(order: Order) -> None:
-    """Make a replacement that was held its port's quote."""
-    _quote_of(order.port, order.series).set_side(order)
+def release_held(order: Order | None) -> Order | None:
+    """Return a held arrival if it is still open. A quote's replacement now takes its place."""
+    if order is None or not order.leaves:
+        return None
+    order.marks &= ~HELD
+    if order.flags & QUOTE:
+        _quote_of(order.port, order.series).set_side(order)
+    return order

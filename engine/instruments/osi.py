@@ -2,12 +2,12 @@
 
 import re
 from datetime import date
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
-from engine.prices import DOLLAR
-
+LONGEST_ROOT: Final = 6
+OSI_TAIL: Final = 15  # The date, C or P, and the strike.
+THOUSANDTH: Final = 10  # Of a dollar: the unit of its strike.
 _SYMBOL = re.compile(r"([A-Z0-9]{1,6}) {0,5}([0-9]{6})([CP])([0-9]{8})")
-_THOUSANDTH = DOLLAR // 1000
 
 
 class Contract(NamedTuple):
@@ -22,7 +22,7 @@ class Contract(NamedTuple):
         """Return the OSI symbol; the exchange names series by the unpadded form."""
         root = self.root.ljust(6) if padded else self.root
         kind = "C" if self.is_call else "P"
-        return f"{root}{self.expiration % 1_000_000:06d}{kind}{self.strike // _THOUSANDTH:08d}"
+        return f"{root}{self.expiration % 1_000_000:06d}{kind}{self.strike // THOUSANDTH:08d}"
 
 
 def parse_osi(text: str) -> Contract:
@@ -37,4 +37,4 @@ def parse_osi(text: str) -> Contract:
         raise ValueError(f"{text!r} has an expiration, {match[2]}, that is not a date") from None
     if int(match[4]) == 0:
         raise ValueError(f"{text!r} has a strike of zero")
-    return Contract(match[1], expiration, match[3] == "C", int(match[4]) * _THOUSANDTH)
+    return Contract(match[1], expiration, match[3] == "C", int(match[4]) * THOUSANDTH)

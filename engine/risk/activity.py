@@ -12,7 +12,7 @@ from engine.risk.limits import ActivityLimit
 from engine.risk.state import Breach, FirmRisk, Window
 
 # Percentages are kept in billionths, rounded up, so that three thirds make a whole.
-_PERCENT: Final = 1_000_000_000
+PERCENT: Final = 1_000_000_000
 _REASONS: Final = {
     "transactions": reasons.TRANSACTION_LIMIT,
     "volume": reasons.VOLUME_LIMIT,
@@ -30,7 +30,7 @@ def count_execution(market: Market, order: Order, quantity: int, risk: FirmRisk)
         if key not in risk.windows:
             risk.windows[key] = Window()
         total = risk.windows[key].add(market.now, limit.window_ns, _amount(limit, order, quantity))
-        if total >= limit.limit * (_PERCENT if limit.control == "percentage" else 1):
+        if total >= limit.limit * (PERCENT if limit.control == "percentage" else 1):
             del risk.windows[key]
             firm = order.port.firm
             market.breaches.append(
@@ -49,7 +49,7 @@ def _applies(limit: ActivityLimit, order: Order) -> bool:
 
 def _amount(limit: ActivityLimit, order: Order, quantity: int) -> int:
     if limit.control == "percentage":
-        return -(-100 * _PERCENT * quantity // order.quantity)
+        return -(-100 * PERCENT * quantity // order.quantity)
     strategy = order.series.strategy
     contracts = quantity if strategy is None else quantity * strategy.contracts
     return contracts if limit.control == "volume" else 1

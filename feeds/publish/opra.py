@@ -9,6 +9,7 @@ from librt.strings import BytesWriter, write_i32_be, write_i64_be, write_u16_be,
 from mypy_extensions import i64, mypyc_attr
 
 from engine.events import TradeKind
+from engine.instruments.osi import THOUSANDTH
 from engine.instruments.series import Phase, QuoteCondition, Series
 from engine.market import Market
 from engine.prices import CENT, DOLLAR, SECOND
@@ -24,7 +25,6 @@ _CONTROL_BYTES: Final = 12
 _SUMMARY_BYTES: Final = 72
 _MAPPING_BYTES: Final = 155
 _TENTH: Final = DOLLAR // 10
-_THOUSANDTH: Final = DOLLAR // 1000
 _UNUSED_IDS: Final = bytes(8)
 _NO_SALES: Final = Sales()
 
@@ -39,7 +39,7 @@ class _Name:
         date = series.expiration
         month = (CALL_MONTHS if series.is_call else PUT_MONTHS)[date // 100 % 100 - 1]
         expiration = bytes([ord(month), date % 100, date // 10_000 % 100])
-        thousandths = (series.strike // _THOUSANDTH).to_bytes(4, "big")
+        thousandths = (series.strike // THOUSANDTH).to_bytes(4, "big")
         tenths = series.strike // _TENTH
         self.parameters: object = series.option_class.parameters
         self.participant: int = ord("A") if is_american(series.option_class) else ord("N")

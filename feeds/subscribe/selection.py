@@ -4,11 +4,10 @@ import re
 from collections.abc import Iterable
 from typing import Final
 
-from engine.instruments.osi import parse_osi
+from engine.instruments.osi import OSI_TAIL, parse_osi
 from feeds.subscribe.events import Message
 
 _ROOT: Final = re.compile(r"[A-Z0-9.]{1,6}")
-_OSI_TAIL: Final = len("270115C00050000")
 
 
 class Selection:
@@ -25,7 +24,7 @@ class Selection:
         """A strategy is wanted if any of its legs is."""
         if not (self._roots or self._series):
             return True
-        return any(leg in self._series or leg[:-_OSI_TAIL] in self._roots for leg in series.split())
+        return any(leg in self._series or leg[:-OSI_TAIL] in self._roots for leg in series.split())
 
     def wants(self, message: Message) -> bool:
         """A root also selects the messages of an underlying that has the same symbol."""

@@ -13,7 +13,7 @@ _X: Final = 88
 _EQUALS: Final = 61
 _TRAILER: Final = b"\x0110="
 _TRAILER_WORD: Final = 0x3D303101
-_TRAILER_BYTES: Final = 7
+TRAILER_BYTES: Final = 7
 _MAX_PREAMBLE: Final = 48
 _INCOMPLETE: Final = -1
 _BAD: Final = -2
@@ -67,8 +67,8 @@ class Framer:
             return None
         if end == _BAD:
             return self._discard_to_start()
-        if end + _TRAILER_BYTES > size:
-            self._needed = end + _TRAILER_BYTES - start
+        if end + TRAILER_BYTES > size:
+            self._needed = end + TRAILER_BYTES - start
             return None
         if (
             read_u32_le(data, end - 1) != _TRAILER_WORD
@@ -77,7 +77,7 @@ class Framer:
         ):
             self._seeking_trailer = True
             return self._discard(end - 1)
-        self._at = end + _TRAILER_BYTES
+        self._at = end + TRAILER_BYTES
         self.discarded = 0
         return data[int(start) : int(self._at)]
 
@@ -105,7 +105,7 @@ class Framer:
             byte: i64 = data[at]
             at += 1
             if byte == SOH:
-                if at + length + _TRAILER_BYTES - start > self.max_bytes:
+                if at + length + TRAILER_BYTES - start > self.max_bytes:
                     return _BAD
                 return at + length
             if byte < ZERO or byte > NINE or length > self.max_bytes:

@@ -5,6 +5,7 @@ from typing import Final, NamedTuple
 from engine import reasons
 from engine.book.order import Order
 from engine.complex.strategy import Leg, strategy_of
+from engine.instruments.osi import LONGEST_ROOT, THOUSANDTH
 from engine.instruments.series import Series
 from engine.market import Market
 from engine.prices import BUY, SELL
@@ -15,8 +16,6 @@ from gateway.orders.survey import MAX_IDENTIFIER
 
 SIDES: Final = {b"1": BUY, b"2": SELL}
 
-_LONGEST_ROOT: Final = 6
-_THOUSANDTH: Final = 10
 _LAST_MONTH: Final = 999_912
 _OPTION_TAGS: Final = (610, 611, 612, 1358)
 _TYPES_BY_CFI_CODE: Final = {b"OC": 1, b"OP": 0}
@@ -79,7 +78,7 @@ def _is_stock(entry: Fields, market: Market) -> bool:
 def _series(entry: Fields, market: Market) -> Series:
     """Parts given beside an OSI symbol must agree with it."""
     symbol = entry.value(600)
-    series = market.find_series(symbol) if len(symbol) > _LONGEST_ROOT else _by_root(entry, market)
+    series = market.find_series(symbol) if len(symbol) > LONGEST_ROOT else _by_root(entry, market)
     if series is None:
         raise unknown_series(market, symbol, 600)
     if tag := _disagreeing_part(entry, series):
@@ -100,7 +99,7 @@ def _by_root(entry: Fields, market: Market) -> Series | None:
         if not is_given:
             raise field_error(reasons.BAD_FIELD, tag)
     if date > _LAST_MONTH:
-        parts = (root, date % 1_000_000, b"C" if is_call else b"P", strike // _THOUSANDTH)
+        parts = (root, date % 1_000_000, b"C" if is_call else b"P", strike // THOUSANDTH)
         return market.find_series(b"%b%06d%b%08d" % parts)
     fitting = [series for series in option_class.series if not _disagreeing_part(entry, series)]
     if len(fitting) > 1:
@@ -128,7 +127,7 @@ def _disagreeing_part(entry: Fields, series: Series) -> int:
 def leg_echo(entry: Fields, leg: Leg) -> bytes:
     """Return the leg as an entry of NoLegs. An option always has its OSI symbol there."""
     symbol = entry.value(600)
-    if leg.series is not None and len(symbol) <= _LONGEST_ROOT:
+    if leg.series is not None and len(symbol) <= LONGEST_ROOT:
         symbol = leg.series.symbol.encode()
     head = b"600=%b\x01623=%d\x01624=%b\x01" % (symbol, leg.ratio, entry.value(624))
     return head + repeated(entry, 564, 654)

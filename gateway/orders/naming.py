@@ -6,6 +6,7 @@ from librt.strings import BytesWriter
 from mypy_extensions import i64, u8
 
 from engine import reasons
+from engine.instruments.osi import OSI_TAIL, THOUSANDTH
 from engine.instruments.series import Series
 from engine.market import Market
 from gateway.codec.message import Fields
@@ -14,8 +15,6 @@ from gateway.codec.writers import put
 from gateway.orders.faults import field_error, unknown_series
 from gateway.orders.survey import ECHOED, SERIES_PART_TAGS, SERIES_PARTS
 
-_OSI_TAIL: Final = 15  # The date, C or P, and the strike.
-_THOUSANDTH: Final = 10
 _MAX_ECHO: Final = 256
 _ECHOED_FIELDS: Final = [(tag, b"%d=" % tag) for tag in [167, *SERIES_PART_TAGS, 1, 77]]
 
@@ -32,7 +31,7 @@ class Naming:
         """Return the series named. Parts given beside an OSI symbol must agree with it."""
         if not symbol:
             raise field_error(reasons.BAD_FIELD, 55)
-        if kinds & SERIES_PARTS and len(symbol) <= _OSI_TAIL:
+        if kinds & SERIES_PARTS and len(symbol) <= OSI_TAIL:
             self._out.truncate(0)
             _write_osi_symbol(self._out, fields, symbol)
             symbol = self._out.getvalue()
@@ -112,7 +111,7 @@ def _write_osi_symbol(out: BytesWriter, fields: Fields, root: bytes) -> None:
     out.write(root)
     _write_last_digits(out, expiration, 6)
     out.write(b"C" if put_or_call else b"P")
-    _write_last_digits(out, strike // _THOUSANDTH, 8)
+    _write_last_digits(out, strike // THOUSANDTH, 8)
 
 
 def _write_last_digits(out: BytesWriter, number: i64, width: i64) -> None:

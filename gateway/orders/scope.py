@@ -4,6 +4,7 @@ from typing import Final
 
 from engine import reasons
 from engine.book.order import COMPLEX, Order
+from engine.instruments.osi import LONGEST_ROOT
 from engine.instruments.series import Series
 from engine.market import Market
 from engine.participants import Port
@@ -14,7 +15,6 @@ from gateway.orders.naming import Naming, disagreeing_part
 from gateway.orders.survey import SERIES_PART_TAGS, SERIES_PARTS
 from gateway.orders.terms import read_side
 
-_LONGEST_ROOT: Final = 6
 _NO_SYMBOL: Final = (b"", b"[N/A]")  # Stock engines must send some symbol.
 
 # MassCancelRequestType and MassStatusReqType.
@@ -95,7 +95,7 @@ def by_symbol(entry: Fields, market: Market, naming: Naming) -> list[Series]:
     symbol = entry.value(55)
     option_class = market.classes.get(symbol.decode("latin-1"))
     if option_class is None:
-        return [naming.series(entry, symbol, SERIES_PARTS if len(symbol) > _LONGEST_ROOT else 0)]
+        return [naming.series(entry, symbol, SERIES_PARTS if len(symbol) > LONGEST_ROOT else 0)]
     if entry.has(202) and entry.has(201) and (entry.has(205) or entry.has(541)):
         return [naming.series(entry, symbol, SERIES_PARTS)]
     fitting = [series for series in option_class.series if not disagreeing_part(entry, series)]

@@ -4,12 +4,12 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from typing import Final
 
+from gateway.codec.framer import TRAILER_BYTES
 from gateway.session.hooks import Transport
 from gateway.session.outbox import Outbox
 from gateway.session.resend import as_duplicate
 
 _MOST_HELD_BYTES: Final = 8 << 20
-_TRAILER_BYTES: Final = 7
 
 Schedule = Callable[[float, Callable[[], None]], object]
 """Calls a function after so many seconds."""
@@ -101,6 +101,6 @@ def _frames(data: bytes) -> Iterator[bytes]:
     while start < len(data):
         length_at = data.index(b"\x019=", start) + 3
         body_at = data.index(b"\x01", length_at) + 1
-        end = body_at + int(data[length_at : body_at - 1]) + _TRAILER_BYTES
+        end = body_at + int(data[length_at : body_at - 1]) + TRAILER_BYTES
         yield data[start:end]
         start = end

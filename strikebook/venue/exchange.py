@@ -6,13 +6,14 @@ import socket
 from collections.abc import Callable, Iterator
 from contextlib import AsyncExitStack, ExitStack, contextmanager, suppress
 from time import time_ns
-from typing import Final, Self
+from typing import Self
 
 import structlog
 from msgspec import structs
 
 from config import Address, Settings
 from config.schema import FeedSettings
+from config.values import MEGABYTE
 from engine.commands import Command
 from feeds.publish.publisher import CHANNEL_NAMES
 from feeds.transport.sender import UdpSender
@@ -42,7 +43,6 @@ from strikebook.venue.roster import Roster
 from strikebook.venue.snapshotter import Snapshotter
 from strikebook.venue.standing import Standing
 
-_MEGABYTE: Final = 1 << 20
 log = structlog.get_logger()
 
 
@@ -150,7 +150,7 @@ class Exchange:
         journal = ShownJournal(
             venue.data_dir / folder.JOURNAL,
             fsync=venue.durability == "fsync",
-            segment_bytes=int(venue.segment_size_mb * _MEGABYTE),
+            segment_bytes=int(venue.segment_size_mb * MEGABYTE),
             kept=venue.snapshots_kept,
         )
         self._market.callback(journal.close)
@@ -170,7 +170,7 @@ class Exchange:
         roster = Roster(self.settings, self.pump, self._passwords, added)
         self.inbound = Inbound(self._inbound_settings, self.pump)
         startup.apply_settings(self.settings, self.pump)
-        interval_bytes = int(self.settings.venue.snapshot_interval_mb * _MEGABYTE)
+        interval_bytes = int(self.settings.venue.snapshot_interval_mb * MEGABYTE)
         self.snapshotter = Snapshotter(self.pump, journal, interval_bytes, recovery)
         self._market.push_async_callback(self._end_snapshots)
         self._market.callback(self.inbound.stop)

@@ -11,6 +11,7 @@ import structlog
 
 from config import Address
 from config.schema import FeedSettings, FeedsSettings
+from config.values import MEGABYTE
 from engine.prices import MILLISECOND
 from feeds.publish.publisher import CHANNEL_NAMES
 from feeds.recovery.answers import Answers, OpraAnswers, PillarAnswers
@@ -26,7 +27,6 @@ _BURST_PACKETS: Final = 32
 _READ_BYTES: Final = 512  # A dozen requests, and then other work has its turn.
 _TICK_S: Final = 0.05
 _LINGER_S: Final = 1.0
-_MEGABYTE: Final = 1 << 20
 log = structlog.get_logger()
 
 OpenSender = Callable[[str, FeedSettings, Address], UdpSender]
@@ -36,7 +36,7 @@ def packet_stores(feeds: FeedsSettings) -> list[PacketStore | None]:
     """Return a store for each channel, by number, if the server is on; None for one that is off."""
     if not feeds.requests.enabled:
         return []
-    limit, tables = int(feeds.requests.store_mb * _MEGABYTE), feeds.by_name()
+    limit, tables = int(feeds.requests.store_mb * MEGABYTE), feeds.by_name()
     return [
         PacketStore(name == "opra", limit) if tables[name].enabled else None
         for name in CHANNEL_NAMES

@@ -1,19 +1,19 @@
 """Firms: their risk limits, counters and blocks, and the kill switch."""
 
-from typing import Annotated, Final, Literal
+from typing import Annotated, Literal
 
 from msgspec import Meta, Struct
 
 from config.risk import RiskSettings, check_limits, risk_limits, risk_settings
 from engine import commands
 from engine.participants import Firm
+from engine.risk.activity import PERCENT
 from engine.risk.limits import Control
 from engine.risk.state import FirmRisk, Window
 from strikebook.admin.bodies import Body
 from strikebook.admin.route import Routes
 from strikebook.admin.venue import Done, Venue
 
-_PERCENT: Final = 1_000_000_000  # The core counts percentages in billionths.
 routes = Routes()
 
 
@@ -106,7 +106,7 @@ def _counts(risk: FirmRisk, now_ns: int) -> list[ActivityCount]:
     for root, place, quotes in sorted(risk.windows):
         limit = risk.limits.activity[place]
         if total := _total(risk.windows[root, place, quotes], now_ns - limit.window_ns):
-            count = round(total / _PERCENT, 4) if limit.control == "percentage" else total
+            count = round(total / PERCENT, 4) if limit.control == "percentage" else total
             kind: Literal["orders", "quotes"] = "quotes" if quotes else "orders"
             counts.append(ActivityCount(root, place, limit.control, kind, count, limit.limit))
     return counts

@@ -6,10 +6,10 @@ from typing import Annotated, Final
 
 import typer
 
+from engine.instruments.osi import LONGEST_ROOT
 from strikebook.client.admin import segment
 from strikebook.errors import UserError
 
-_LONGEST_ROOT: Final = 6
 _DURATION: Final = re.compile(r"([0-9]+(?:\.[0-9]+)?) ?(ms|s|m|h|d)")
 _UNIT_MS: Final = {"ms": 1, "s": 1000, "m": 60_000, "h": 3_600_000, "d": 86_400_000}
 
@@ -24,7 +24,7 @@ Price = Annotated[str | None, typer.Option(metavar="DOLLARS")]
 
 
 def is_series(name: str) -> bool:
-    return len(name) > _LONGEST_ROOT
+    return len(name) > LONGEST_ROOT
 
 
 def series_path(series: str) -> str:
