@@ -1,4 +1,4 @@
-"""Keeps garbage collection from ever walking the market while it trades.
+"""Keeps the size of the heap from stalling the market: in garbage collection, or in a fork.
 
 Whatever survives two collections is frozen, so that no later one looks at it. Cycles that die
 after that wait for a sweep of everything, which runs while the market is closed.
@@ -9,10 +9,14 @@ import ctypes
 import gc
 from collections.abc import Callable
 from contextlib import suppress
+from pathlib import Path
 from typing import Final
 
 _YOUNGEST: Final = 2_000  # Objects between collections; the next generation holds five such lots.
 _SWEEP_CHECK_S: Final = 1_800
+_HUGE_PAGE: Final = 2 << 20
+_LARGE_REGION: Final = 16 << 20
+_MADV_COLLAPSE: Final = 25  # Linux 6.1 and later.
 
 
 def tune_collector() -> None:
@@ -36,6 +40,22 @@ def release_free_pages() -> None:
     """A day's first datagrams describe every series, and glibc would keep their memory."""
     with suppress(AttributeError, OSError):
         ctypes.CDLL(None).malloc_trim(0)
+
+
+def gather_huge_pages() -> None:
+    """Ask for the heap in huge pages, where that can be had. It is slow, so give it a thread.
+
+    A fork copies the page tables while the market waits, and these are 512 times smaller.
+    """
+    with suppress(AttributeError, OSError):
+        madvise = ctypes.CDLL(None).madvise
+        madvise.argtypes = (ctypes.c_void_p, ctypes.c_size_t, ctypes.c_int)
+        for line in Path("/proc/self/maps").read_text(errors="replace").splitlines():
+            span, access, _, _, inode, *_ = line.split()
+            start, end = (int(address, 16) for address in span.split("-"))
+            if access == "rw-p" and inode == "0" and end - start >= _LARGE_REGION:
+                for at in range(start + -start % _HUGE_PAGE, end - _HUGE_PAGE + 1, _HUGE_PAGE):
+                    madvise(at, _HUGE_PAGE, _MADV_COLLAPSE)
 
 
 async def sweep_while_closed(is_closed: Callable[[], bool]) -> None:

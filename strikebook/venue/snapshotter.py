@@ -7,7 +7,7 @@ from time import monotonic
 import structlog
 
 from strikebook.journal.interface import Journal, JournalError
-from strikebook.venue import snapshot
+from strikebook.venue import memory, snapshot
 from strikebook.venue.forking import run_forked
 from strikebook.venue.pump import Pump, StoppedError
 from strikebook.venue.recovery import Recovery
@@ -28,6 +28,7 @@ class Snapshotter:
     async def take(self) -> None:
         """Take a snapshot while trading goes on. May raise JournalError or StoppedError."""
         async with self._one_at_a_time:
+            await asyncio.to_thread(memory.gather_huge_pages)
             self._pump.flush()
             if self._pump.stopped:
                 raise StoppedError("the exchange has stopped")
