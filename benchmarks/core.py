@@ -67,7 +67,7 @@ def open_market(reports: Reports) -> Sequencer:
         *primary_market(LISTING.root, LISTING.spot * DOLLAR),
     ):
         sequencer.apply(command)
-    sequencer.advance(now + SECOND)
+    sequencer.advance(now + 60 * SECOND)  # Past the wait for the Market Maker's quote.
     return sequencer
 
 
