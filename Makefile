@@ -53,7 +53,7 @@ test-long: $(VENV)/test.ready install
 simulate: $(VENV)/test.ready install
 	PYTHONSAFEPATH=1 PYTHONPATH="$(CURDIR)/tests" $(BIN)/python -m simulation $(ARGS)
 
-lint: $(VENV)/base.ready $(VENV)/lint.ready
+lint: $(VENV)/base.ready $(VENV)/cluster.ready $(VENV)/lint.ready
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict
