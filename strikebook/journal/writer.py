@@ -66,7 +66,9 @@ class SegmentWriter:
         else:
             os.dup2(fd, self.fd, inheritable=False)
             os.close(fd)
-        os.ftruncate(self.fd, good_bytes)
+        # Once a file has been truncated to nothing, ext4 makes its close write all of it out.
+        if os.fstat(self.fd).st_size != good_bytes:
+            os.ftruncate(self.fd, good_bytes)
         self.size = good_bytes
         if good_bytes == 0:
             self._write(FILE_HEADER)
