@@ -1,6 +1,7 @@
 """What the end-to-end benchmarks need of Linux: a network namespace, cores and CPU clocks."""
 
 import contextlib
+import functools
 import gc
 import os
 import subprocess
@@ -34,14 +35,22 @@ def is_isolated() -> bool:
     return _OUTER in os.environ and os.environ[_OUTER] != _namespace()
 
 
-def isolate() -> None:
-    """Start this command again in a private network namespace. Return if none can be made."""
+@functools.cache
+def namespace_launcher() -> list[str] | None:
+    """Find how this user may make a namespace: directly, or inside a user namespace."""
     for flags in (["--net"], ["--net", "--map-root-user"]):
         launcher = ["unshare", *flags, *_LOOPBACK_UP]
         try:
             subprocess.run([*launcher, "true"], capture_output=True, check=True)
         except (OSError, subprocess.CalledProcessError):
             continue
+        return launcher
+    return None
+
+
+def isolate() -> None:
+    """Start this command again in a private network namespace. Return if none can be made."""
+    if launcher := namespace_launcher():
         sys.stdout.flush()
         os.execvpe("unshare", [*launcher, *sys.orig_argv], {**os.environ, _OUTER: _namespace()})
 

@@ -4,7 +4,6 @@ Decorate a test with `@in_namespace` to run all of it, fixtures included, in a n
 only a loopback interface, or pass a command through `isolated` to run just that one there.
 """
 
-import functools
 import os
 import subprocess
 import sys
@@ -14,27 +13,15 @@ import pytest
 from support import unavailable
 
 INSIDE = "STRIKEBOOK_TEST_NAMESPACE"
-_LOOPBACK_UP = ["sh", "-c", 'PATH="$PATH:/usr/sbin:/sbin" ip link set lo up && exec "$@"', "sh"]
 
 in_namespace = pytest.mark.namespace
 
 
-@functools.cache
-def _launcher():
-    """Find how this user may make a namespace: directly, or inside a user namespace."""
-    for flags in (["--net"], ["--net", "--map-root-user"]):
-        launcher = ["unshare", *flags, *_LOOPBACK_UP]
-        try:
-            subprocess.run([*launcher, "true"], capture_output=True, check=True)
-        except (OSError, subprocess.CalledProcessError):
-            continue
-        return launcher
-    return None
-
-
 def isolated(command):
     """Return `command` wrapped to run in a new namespace. It keeps the wrapper's process id."""
-    launcher = _launcher()
+    from benchmarks.machine import namespace_launcher  # Importable only once conftest has run.
+
+    launcher = namespace_launcher()
     if launcher is None:
         unavailable("cannot make a network namespace (needs Linux, unshare, ip and permission)")
     return [*launcher, *map(str, command)]
