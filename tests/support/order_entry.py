@@ -16,8 +16,7 @@ from gateway.session.gateway import Gateway
 from gateway.session.hooks import Authenticator, MessageStore, SessionLog
 from gateway.session.profile import Profile
 from strikebook.calendar import trading_day
-from support.fix import Conversation
-from support.sans_io import START_NS, Pipe, Rig
+from support.sans_io import START_NS, Pipe, PipedConversation, Rig
 from support.server import PUT, SERIES
 
 OTHER_CLASS = "ABC270115C00012500"
@@ -41,7 +40,7 @@ class KeptQuotes(MarketData):
         self.quoted.append(series)
 
 
-class Trader(Conversation):
+class Trader(PipedConversation):
     """A logged-on client, which is its own firm unless one is named."""
 
     def __init__(self, desk, comp_id, version, firm=None, drop_copy=False):
@@ -57,14 +56,6 @@ class Trader(Conversation):
 
     def sending_time(self):
         return "20270104-14:00:00.000"
-
-    def write(self, data):
-        self.pipe.send(data)
-
-    def read(self):
-        data = bytes(self.pipe.received)
-        self.pipe.received.clear()
-        return data
 
     def receive(self):
         received = super().receive()

@@ -1,6 +1,7 @@
 """A gateway with no sockets and a clock that moves only when told."""
 
 from gateway.session.hooks import Transport
+from support.fix import Conversation
 
 START_NS = 1_799_071_200 * 10**9  # 2027-01-04 14:00:00 UTC
 TICK_MS = 50
@@ -82,3 +83,15 @@ class Rig:
             self.gateway.set_time(self.now_ns)
             self.gateway.tick()
             self.settle()
+
+
+class PipedConversation(Conversation):
+    """A client whose `pipe` stands in for its socket."""
+
+    def write(self, data):
+        self.pipe.send(data)
+
+    def read(self):
+        data = bytes(self.pipe.received)
+        self.pipe.received.clear()
+        return data

@@ -10,8 +10,8 @@ from gateway.session.gateway import Gateway
 from gateway.session.hooks import Application, Authenticator, SessionLog
 from gateway.session.memory import MemoryStore
 from gateway.session.profile import Limits, Profile
-from support.fix import Conversation, take_frame
-from support.sans_io import Pipe, Rig
+from support.fix import take_frame
+from support.sans_io import Pipe, PipedConversation, Rig
 
 LOGON = "98=0|108=30|554=change-me"
 VALIDATOR, MESSAGE = Validator(dialect("4.4")), Message()
@@ -83,7 +83,7 @@ class Venue(Rig):
         return client
 
 
-class Client(Conversation):
+class Client(PipedConversation):
     def __init__(self, venue, comp_id="A", number=1):
         super().__init__(comp_id, venue.version, next_number=number)
         self.venue = venue
@@ -91,14 +91,6 @@ class Client(Conversation):
 
     def sending_time(self):
         return time.strftime("%Y%m%d-%H:%M:%S", time.gmtime(self.venue.now_ns // 10**9))
-
-    def write(self, data):
-        self.pipe.send(data)
-
-    def read(self):
-        data = bytes(self.pipe.received)
-        self.pipe.received.clear()
-        return data
 
     def send_as(self, number, kind, body=""):
         self.next_number = number
