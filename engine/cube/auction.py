@@ -120,6 +120,8 @@ class Cube(Exposure):
             self._allocate(
                 market, cause, None if is_gtx or order.flags & bits.ALL_OR_NONE else order
             )
+        if order.terms is not None and not order.local():
+            order.terms.found = None  # The collar has nothing left to work.
         self._cancel_gtx(market)
         update_resting(market, order.series)
 
@@ -183,8 +185,6 @@ class Cube(Exposure):
             if terms.found is not None:
                 terms.found.last_sale = last_sale
         terms.responses_up_to = 0
-        if not order.local():
-            terms.found = None
         if order.resting:
             lift(order)  # An AON order that was not filled arrives as usual.
 
