@@ -47,7 +47,7 @@ def waits(market: Market, series: Series, now: int) -> list[Wait]:
         underlying = series.option_class.underlying
         if series.suspended:
             found.append(Wait.HALTED)
-        if underlying.breaker:
+        if market.breaker.halting():
             found.append(Wait.CIRCUIT_BREAKER)
         if not market.in_core_hours():
             found.append(Wait.CORE_HOURS)

@@ -17,12 +17,11 @@ def trip(market: Market, command: TripCircuitBreaker) -> None:
     """Halt every series: for 15 minutes, or at Level 3 for the day. Arca 6.65-O(e), 7.12-E(b)."""
     level: int = command.level
     check_decline(market, level)
-    market.breaker_level = level
-    market.breaker_until = NEVER if level == 3 else market.now + _HALT_NS
+    market.breaker.level = level
+    market.breaker.until = NEVER if level == 3 else market.now + _HALT_NS
     if level < 3:
-        market.timers.set(Timer(market.breaker_until, TimerKind.BREAKER_END))
+        market.timers.set(Timer(market.breaker.until, TimerKind.BREAKER_END))
     for underlying in market.underlyings.values():
-        underlying.breaker = level
         underlying.forget_trigger()
         market.market_data.underlying_status(underlying)
     for series in market.series.values():
@@ -37,9 +36,9 @@ def check_decline(market: Market, level: int) -> None:
         raise CommandError("the level must be 1, 2 or 3")
     if not market.in_core_hours() or market.now >= market.days[0].close_ns:
         raise CommandError("a decline counts only from 09:30 to the regular close, 7.12-E(a)")
-    if level <= market.breaker_level:
+    if level <= market.breaker.level:
         raise CommandError(
-            f"Level {market.breaker_level} has been reached today, and each level halts trading "
+            f"Level {market.breaker.level} has been reached today, and each level halts trading "
             "only once a day, 7.12-E(b)"
         )
     if level < 3 and market.now > market.days[0].close_ns - _LAST_MINUTES_NS:
@@ -50,9 +49,8 @@ def check_decline(market: Market, level: int) -> None:
 
 def on_timer(market: Market, due: int) -> None:
     """Each series stays halted until a trigger from after now. Arca 6.65-O(e), 6.64P-O(a)(7)."""
-    if due != market.breaker_until:
+    if due != market.breaker.until:
         return  # A higher level has taken over.
-    market.breaker_until = 0
+    market.breaker.until = 0
     for underlying in market.underlyings.values():
-        underlying.breaker = 0
         market.market_data.underlying_status(underlying)

@@ -91,8 +91,8 @@ def enter_pre_open(market: Market, series: Series) -> None:
 def begin_halt(market: Market, series: Series) -> None:
     """A delay of its class or of the market holds back its reopening too. Arca 6.64P-O(h)."""
     cause = reasons.TRADING_HALT
-    if market.breaker():
-        cause = reasons.CIRCUIT_BREAKER if market.breaker() < 3 else reasons.CIRCUIT_BREAKER_FOR_DAY
+    if level := market.breaker.halting():
+        cause = reasons.CIRCUIT_BREAKER if level < 3 else reasons.CIRCUIT_BREAKER_FOR_DAY
     halt(market, series, cause)
     market.directions.apply(series, market.now)
 
@@ -183,9 +183,7 @@ def _closes(book: Series, trading: set[str], closing: set[str]) -> bool:
 
 def _end_day(market: Market, date: int) -> None:
     market.market_data.day_ended(date)
-    market.breaker_level = market.breaker_until = 0
-    for underlying in market.underlyings.values():
-        underlying.breaker = 0
+    market.breaker.level = market.breaker.until = 0
     _delist_expired(market, date)
 
 

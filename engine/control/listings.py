@@ -29,8 +29,9 @@ def list_class(market: Market, listing: commands.ListClass) -> None:
         return
     if listing.underlying not in market.underlyings:
         market.last_index += 1
-        market.underlyings[listing.underlying] = Underlying(market.last_index, listing.underlying)
-        market.underlyings[listing.underlying].breaker = market.breaker()
+        market.underlyings[listing.underlying] = Underlying(
+            market.last_index, listing.underlying, market.breaker
+        )
     add_class(market, listing, rules)
     if market.trading_late and market.classes[listing.root].late_close:
         market.trading_late.append(listing.root)

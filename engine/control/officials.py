@@ -75,8 +75,8 @@ def force_opening(market: Market, command: commands.ForceOpening) -> None:
     waiting = _waiting(market, command.scope)
     if not market.in_core_hours():
         raise CommandError("nothing can open before Core Trading Hours begin at 09:30")
-    if market.breaker():
-        raise CommandError(f"the Level {market.breaker()} circuit breaker has halted the market")
+    if level := market.breaker.halting():
+        raise CommandError(f"the Level {level} circuit breaker has halted the market")
     free = [one for one in waiting if not (one.suspended or one.option_class.underlying.halted)]
     if waiting and not free:
         raise CommandError(f"{command.scope or 'the market'} is halted: resume it first")

@@ -99,7 +99,7 @@ def halt_underlying(market: Market, command: commands.HaltUnderlying) -> None:
     underlying.forget_trigger()
     market.market_data.underlying_status(underlying)
     for series in _series_of(underlying):
-        if series.phase is not Phase.CLOSED and not (series.suspended or underlying.breaker):
+        if series.phase is not Phase.CLOSED and not (series.suspended or market.breaker.halting()):
             day.begin_halt(market, series)
 
 

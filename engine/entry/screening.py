@@ -154,7 +154,7 @@ def _check_phase(order: Order) -> Reason | None:
     elif phase is not Phase.AUCTION_PROCESSING and (
         order.is_immediate() or order.flags & series.option_class.rules.immediate
     ):
-        if series.option_class.underlying.breaker and order.is_immediate():
+        if series.option_class.underlying.breaker.halting() and order.is_immediate():
             return reasons.MARKET_WIDE_HALT
         halted = series.auction is not None and series.auction.reopening
         return reasons.HALTED_IOC if halted and order.is_immediate() else reasons.NOT_OPEN

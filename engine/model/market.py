@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Final, final
 from strikebook.engine.commands import ScheduleDay, UnknownNameError
 from strikebook.engine.model import phase_counts
 from strikebook.engine.model.directions import Directions
+from strikebook.engine.model.option_class import Breaker
 from strikebook.engine.model.partition import Partition
 from strikebook.engine.model.series import Phase, Series
 from strikebook.engine.model.timers import Timers
@@ -55,8 +56,7 @@ class Market:
         self.expired_through = 0  # Series that expire on or before this date are gone.
 
         self.directions = Directions()
-        self.breaker_level = 0  # The highest that the circuit breaker has reached today.
-        self.breaker_until = 0  # When its halt ends, while one is in force. NEVER is the close.
+        self.breaker = Breaker()
 
         # Each is the last number given out.
         self.inputs = 0
@@ -171,10 +171,6 @@ class Market:
         """Return when a class that is in session will close."""
         close: int = self.days[0].close_ns
         return close + LATE_CLOSE_NS if option_class.late_close or self.trading_late else close
-
-    def breaker(self) -> int:
-        """Return the level at which the circuit breaker is halting the market, or 0."""
-        return self.breaker_level if self.breaker_until else 0
 
     def find_series(self, symbol: bytes) -> Series | None:
         series = self.series.get(symbol)

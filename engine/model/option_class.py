@@ -16,19 +16,32 @@ if TYPE_CHECKING:
 
 
 @final
+class Breaker:
+    """The market-wide circuit breaker, which the market and every underlying share."""
+
+    def __init__(self) -> None:
+        self.level = 0  # The highest that it has reached today.
+        self.until = 0  # When its halt ends, while one is in force. NEVER is the close.
+
+    def halting(self) -> int:
+        """Return the level at which it is halting the market, or 0."""
+        return self.level if self.until else 0
+
+
+@final
 class Underlying:
     """Its index comes from the same count as those of series, so the two never collide."""
 
-    def __init__(self, index: int, symbol: str) -> None:
+    def __init__(self, index: int, symbol: str, breaker: Breaker) -> None:
         self.index = index
         self.symbol = symbol
+        self.breaker = breaker
         self.classes: list[OptionClass] = []
         self.strategies: dict[int, Series] = {}  # Those with orders and a leg in the stock.
         self.bid = 0
         self.offer = 0
         self.last_sale = 0
         self.halted = False  # By its Primary Market.
-        self.breaker = 0  # The level of the market's circuit breaker, while that halts it.
         self.limit_state = ""  # "limit" or "straddle" while the Limit Up-Limit Down Plan says so.
         # Whether the quote and the sale date from Core Trading Hours, and from after any halt.
         self.quote_counts = False
@@ -36,7 +49,7 @@ class Underlying:
         self.triggered = False
 
     def is_stopped(self) -> bool:
-        return self.halted or self.breaker > 0
+        return self.halted or self.breaker.until != 0
 
     def forget_trigger(self) -> None:
         """After a halt or the close, only new data counts. Either ends a limit state too."""

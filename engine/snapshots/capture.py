@@ -38,6 +38,8 @@ def market_record(market: Market) -> records.MarketRecord:
         days=list(market.days),
         directions=[(*key, *held) for key, held in market.directions.given.items()],
         trading_late=list(market.trading_late),
+        breaker_level=market.breaker.level,
+        breaker_until=market.breaker.until,
         auctions=dict(market.auctions),
         underlyings=[
             record_of(records.UnderlyingRecord, one) for one in market.underlyings.values()

@@ -103,16 +103,16 @@ class _Restorer:
 
     def add_market(self, record: records.MarketRecord) -> None:
         market = self.market
-        assign(
-            market, record, ("underlyings", "classes", "ports", "risk", "strategies", "directions")
-        )
+        built = ("underlyings", "classes", "ports", "risk", "strategies", "directions")
+        assign(market, record, (*built, "breaker_level", "breaker_until"))
+        market.breaker.level = record.breaker_level
+        market.breaker.until = record.breaker_until
         market.directions.given = {
             (scope, kind): (rank, value) for scope, kind, rank, value in record.directions
         }
         for saved in record.underlyings:
-            market.underlyings[saved.symbol] = Underlying(saved.index, saved.symbol)
+            market.underlyings[saved.symbol] = Underlying(saved.index, saved.symbol, market.breaker)
             assign(market.underlyings[saved.symbol], saved)
-            market.underlyings[saved.symbol].breaker = market.breaker()
         for listing in record.classes:
             add_class(market, listing, compose(listing.parameters))
         for name, firm in record.ports:

@@ -371,8 +371,8 @@ class PillarChannel(Channel):
 
 def _halt_condition(underlying: Underlying) -> str:
     """The core is not told why one underlying halts; "news pending" is the usual cause."""
-    if underlying.breaker:
-        return str(underlying.breaker)
+    if level := underlying.breaker.halting():
+        return str(level)
     return "P" if underlying.halted else "~"
 
 

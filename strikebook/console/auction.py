@@ -59,8 +59,8 @@ def _text(wait: Wait, series: Series, market: Market) -> str:
         case Wait.HALTED:
             return "The exchange to lift its halt"
         case Wait.CIRCUIT_BREAKER:
-            until = "the close" if market.breaker_until == NEVER else _time(market.breaker_until)
-            return f"The Level {market.breaker()} circuit breaker, until {until}"
+            until = "the close" if market.breaker.until == NEVER else _time(market.breaker.until)
+            return f"The Level {market.breaker.level} circuit breaker, until {until}"
         case Wait.CORE_HOURS:
             return "Core Trading Hours, from 09:30"
         case Wait.UNDERLYING_HALTED:

@@ -31,8 +31,9 @@ def _obstacle(wait: Wait, series: Series, now: int) -> tuple[str, str]:
         case Wait.HALTED:
             return "operator", "the operator to lift the halt"
         case Wait.CIRCUIT_BREAKER:
-            end = "the next trading day" if stock.breaker == 3 else "15 minutes to pass"
-            return "circuit_breaker", f"{end}, after the Level {stock.breaker} circuit breaker"
+            level = stock.breaker.level
+            end = "the next trading day" if level == 3 else "15 minutes to pass"
+            return "circuit_breaker", f"{end}, after the Level {level} circuit breaker"
         case Wait.CORE_HOURS | Wait.UNDERLYING_HALTED | Wait.TRIGGER:
             trigger = f"a quote in {stock.symbol} with a trade inside it, during Core Trading Hours"
             lead = f"{stock.symbol} to resume, and then " if stock.halted else ""

@@ -54,8 +54,8 @@ def show_market(backend: Backend) -> MarketState:
         _time(today.open_ns),
         _time(today.close_ns),
         _time(today.close_ns + LATE_CLOSE_NS) if has_late else None,
-        market.breaker_level,
-        _halted_until(backend) if market.breaker() else None,
+        market.breaker.level,
+        _halted_until(backend) if market.breaker.halting() else None,
         [
             Direction(scope or "market", kind, _value(kind, value) if value else "lifted")
             for (scope, kind), (_, value) in market.directions.given.items()
@@ -71,7 +71,7 @@ def trip_circuit_breaker(backend: Backend, body: Decline) -> Tripped:
 
 
 def _halted_until(backend: Backend) -> str:
-    until_ns = backend.market.breaker_until
+    until_ns = backend.market.breaker.until
     return "the close" if until_ns == NEVER else _time(until_ns)
 
 

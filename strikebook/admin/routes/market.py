@@ -72,7 +72,7 @@ def show_underlying(backend: Backend, symbol: str) -> UnderlyingState:
     bid, offer, sale = (format_price(price) if price else None for price in prices)
     state = found.limit_state or "normal"
     return UnderlyingState(
-        found.symbol, found.halted, state, bid, offer, sale, found.breaker or None
+        found.symbol, found.halted, state, bid, offer, sale, found.breaker.halting() or None
     )
 
 
