@@ -30,11 +30,25 @@ class Stage(NamedTuple):
 STAGES = (
     Stage("tests/rules/test_examples.py tests/rules/test_complex_examples.py"),
     Stage(
+        "tests/engine/test_units.py tests/engine/test_commands.py tests/engine/test_findings.py "
+        "tests/engine/test_events.py"
+    ),
+    Stage(
         "tests/feeds/test_complex_feed.py tests/feeds/test_publisher.py "
         "tests/feeds/test_top_and_deep.py tests/scenario tests/engine/test_walk.py tests/referee "
         "--ignore=tests/scenario/test_scenario_command.py"
     ),
     Stage("tests/rules --ignore-glob=*_examples.py --ignore=tests/rules/test_rule_map.py"),
+    Stage(
+        "tests/engine/test_unscoped_snapshots.py tests/feeds/test_day_status.py "
+        "tests/busts/test_bust_reports.py tests/busts/test_bust_feeds.py "
+        "tests/gateway/test_complex_entry.py tests/gateway/test_crosses.py "
+        "tests/gateway/test_order_entry.py tests/gateway/test_order_lifecycle.py "
+        "tests/gateway/test_order_requests.py tests/gateway/test_order_types.py "
+        "tests/gateway/test_quote_entry.py tests/gateway/test_risk_news.py "
+        "tests/limits/test_session_limits.py tests/limits/test_extreme_trading.py "
+        "tests/feeds/test_publisher_walks.py"
+    ),
     Stage("tests/explain", ("engine/protections/", "engine/auction/waiting.py")),
 )
 _COPIED = ("benchmarks", "config", "docs", "engine", "feeds", "gateway", "strikebook", "tests")

@@ -12,6 +12,16 @@ from strikebook.metrics.collector import series_by_state
 def check_market(market, reports, market_data):
     assert not any(reports.trade_balance.values()), "a trade's two sides differ"
     reports.trade_balance.clear()
+    check_state(market)
+    for series in market.series.values():
+        if series.phase is Phase.CONTINUOUS:
+            check_open_series(series, market_data)
+    for book in market.strategies.values():
+        check_strategy(book, market_data)
+
+
+def check_state(market):
+    """What holds under any settings, and needs no listener."""
     for port in market.ports.values():
         for order in port.open_orders() + port.open_quotes():
             check_order(order)
@@ -19,12 +29,9 @@ def check_market(market, reports, market_data):
     for series in market.series.values():
         for book in (series.bids, series.offers):
             check_side(book)
-        if series.phase is Phase.CONTINUOUS:
-            check_open_series(series, market_data)
-        elif series.phase is not Phase.AUCTION_PROCESS and series.auction is None:
+        if series.phase not in (Phase.CONTINUOUS, Phase.AUCTION_PROCESS) and series.auction is None:
             assert not series.bids.levels + series.offers.levels, "a closed series has a book"
-    for book in market.strategies.values():
-        check_strategy(book, market_data)
+    assert sum(port.strategies for port in market.ports.values()) == len(market.strategies)
     scanned = Counter(series.state() for series in market.series.values())
     assert Counter(series_by_state(market)) == scanned, "the census has drifted"
 

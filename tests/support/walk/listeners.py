@@ -176,7 +176,7 @@ class LoggedMarketData(MarketData):
         self.log.append(("trade busted", series.symbol, trade_id, price, quantity))
 
     def strategy_quote(self, book):
-        self.quote(book)
+        LoggedMarketData.quote(self, book)  # An audience on this object has heard it already.
 
     def strategy_trade(self, book, trade_id, price, units, kind):
         self.log.append(("strategy trade", book.symbol, trade_id, price, units))

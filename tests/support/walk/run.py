@@ -7,6 +7,7 @@ from strikebook.engine.snapshots.capture import capture
 from strikebook.engine.snapshots.digest import state_hash
 from strikebook.engine.snapshots.records import Record
 from strikebook.engine.snapshots.restore import restore
+from support.audience import Audience
 from support.walk.inputs import Cancel, Inputs, NewOrder, Wait
 from support.walk.invariants import check_market
 from support.walk.listeners import CheckedReports, LoggedMarketData
@@ -39,6 +40,7 @@ def walk(seed, steps, trace=None):
     """Return how often each reason came up. A failure names the seed and step that replay it."""
     inputs = Inputs(seed)
     core = Core()
+    audience = Audience(core.market)
     for step in inputs.opening():
         core.send(step)
     requests = []
@@ -51,6 +53,7 @@ def walk(seed, steps, trace=None):
         try:
             assert core.send(step) == twin.send(step), "a restored market went another way"
             check_market(core.market, core.reports, core.market_data)
+            audience.compare()
         except Exception as error:
             error.add_note(f"walk({seed}) failed at step {number}: {step}\n{core.log}")
             raise
