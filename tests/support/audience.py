@@ -159,7 +159,13 @@ class Owners:
         account.prices = (order.working, order.display)
         assert order.working % CENT == order.display % CENT == 0
         assert reason not in _ASKED or order.flags & _ASKED[reason] == _ASKED[reason]
-        if reason is reasons.NON_ROUTABLE_REPRICED:
+        if reason is reasons.AT_LIMIT:
+            assert order.display == order.limit
+        elif reason is reasons.COLLARED:
+            assert order.cap != order.limit
+        elif reason is reasons.FOLLOWS_NBBO:
+            assert order.working != order.cap or order.cap == order.limit
+        elif reason is reasons.NON_ROUTABLE_REPRICED:
             assert not order.flags & o.ALO
         elif reason is reasons.HALT_REPRICED:
             assert not order.flags & o.MARKET
@@ -267,7 +273,7 @@ class Public:
         assert self.phases.pop(series) is Phase.CLOSED
 
     def underlying_status(self, underlying):
-        status = (underlying.halted, underlying.breaker)
+        status = (underlying.halted, underlying.breaker.halting())
         assert status != self.underlyings.get(underlying), "nothing changed"
         self.underlyings[underlying] = status
 
@@ -277,7 +283,7 @@ class Public:
     def status(self, series, reason):
         before, self.phases[series] = self.phases[series], series.phase
         assert (reason is reasons.CIRCUIT_BREAKER_FOR_DAY) == (
-            series.phase is Phase.HALTED and self.market.breaker() == 3
+            series.phase is Phase.HALTED and self.market.breaker.halting() == 3
         )
         if series.phase is Phase.CLOSED:
             assert before is Phase.CLOSED or self.closed is series, "no closing quote"
@@ -358,10 +364,8 @@ class Public:
                 )
                 assert strategy.is_open == legs_open
         for one in market.underlyings.values():
-            assert self.underlyings.setdefault(one, (False, market.breaker())) == (
-                one.halted,
-                one.breaker,
-            )
+            level = market.breaker.halting()
+            assert self.underlyings.setdefault(one, (False, level)) == (one.halted, level)
 
 
 class Audience:
