@@ -239,3 +239,17 @@ def test_a_strategy_is_named_by_its_legs_with_the_first_a_buy():
     book, sign = desk.sequencer.strategy(_legs(desk, -1, 2, "100")[::-1])
     assert (book.symbol, sign) == ("+1 XYZ270319C00001000 -2 XYZ270319C00002000 -100 XYZ", -1)
     assert (book.expiration, book.is_call, book.strike) == (20270319, False, 0)
+
+
+@pytest.mark.parametrize("count", [8, 9, 17])
+def test_every_series_of_a_large_class_opens(count):
+    desk = Desk(*(f"series S{n} call {n + 1}" for n in range(count)), "at 09:30")
+    desk.play(*(f"away 1.00 / 1.10 in S{n}" for n in range(count)), "trigger", "wait 2ms")
+    desk.play(*(f"expect phase continuous in S{n}" for n in range(count)))
+
+
+@pytest.mark.parametrize(("first", "last"), [("buys", "sells"), ("sells", "buys")])
+def test_the_later_of_two_resting_aon_orders_is_the_aggressor(first, last):
+    desk = Desk("open", f"O1 {first} 3 at 1.48 aon", f"O2 {first} 1 at 1.48")
+    desk.play(f"O3 {last} 3 at 1.48 aon", "expect no fills", "cancel O2")
+    assert [fill.party for fill in desk.stage.private.fills] == ["O1", "O3"]

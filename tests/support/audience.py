@@ -27,6 +27,11 @@ _ASKED = {
     reasons.RPNP_REPRICED: o.REPRICING,
     reasons.MMRP_REPRICED: o.REPRICING | o.QUOTE,
 }
+_OPENINGS = [
+    auction_key(kind, outcome)
+    for kind in ("opening", "reopening")
+    for outcome in ("trade", "quote", "abandoned")
+]
 _FOR_CUSTOMERS = {reasons.COA_CUSTOMERS: True, reasons.COA_OTHERS: False}
 _NOTES_OF_LEAVES = (reasons.HELD, reasons.INSTRUCTION_HELD, reasons.COA_HELD, reasons.COA_STARTED)
 
@@ -184,6 +189,7 @@ class Owners:
             account.leaves = quantity
         elif reason in (reasons.ROUTED, reasons.ROUTE_RETURNED):
             assert quantity
+            assert price > 0
             account.routed += quantity if reason is reasons.ROUTED else -quantity
 
     def compare(self, market):
@@ -231,7 +237,7 @@ class Public:
         self.underlyings = {}
         self.prints, self.busts = {}, set()
         self.running, self.last_auction_id = {}, 0
-        self.ended = Counter()  # Auctions, as the core's census names them.
+        self.ended = Counter()  # Openings, as the core's census names them.
         self.kinds = {}  # Of each series' latest auction.
         self.closed = None
         self.date, self.is_over, self.is_late = 0, True, False
@@ -347,7 +353,9 @@ class Public:
         assert self.phases == {series: series.phase for series in market.series.values()}
         assert self.is_late == bool(market.trading_late)
         assert self.is_over <= (not market.in_session)
-        assert all(market.auctions[key] == count for key, count in self.ended.items())
+        counted = Counter(market.auctions)
+        assert all(counted[key] == self.ended[key] for key in _OPENINGS)
+        assert counted.total() - self.ended.total() == self.last_auction_id - len(self.running)
         for series, phase in self.phases.items():
             assert self.quotes[series] == _quote(series)
             assert series.expiration >= self.date + self.is_over, "it has expired"

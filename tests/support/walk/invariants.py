@@ -29,11 +29,38 @@ def check_state(market):
     for series in market.series.values():
         for book in (series.bids, series.offers):
             check_side(book)
+        if series.watch is not None:
+            check_watch(series.watch)
         if series.phase not in (Phase.CONTINUOUS, Phase.AUCTION_PROCESS) and series.auction is None:
             assert not series.bids.levels + series.offers.levels, "a closed series has a book"
+    for book in market.strategies.values():
+        check_followed(book)
     assert sum(port.strategies for port in market.ports.values()) == len(market.strategies)
     scanned = Counter(series.state() for series in market.series.values())
     assert Counter(series_by_state(market)) == scanned, "the census has drifted"
+
+
+def check_followed(book):
+    """Its legs tell a strategy of their changes for just as long as it could trade on them."""
+    strategy = book.strategy
+    has_orders = bool(book.bids.levels or book.offers.levels)
+    assert not strategy.legs_moved, "a change in the legs is still to be looked at"
+    assert strategy.is_followed == (has_orders or strategy.coa is not None)
+    assert strategy.is_near <= (has_orders and strategy.is_open and not strategy.shares)
+    for leg in strategy.legs:
+        assert (book.index in (leg.series.strategies or ())) == strategy.is_followed
+        assert (book.index in (leg.series.near_strategies or ())) == strategy.is_near
+    follows_stock = book.index in book.option_class.underlying.strategies
+    assert follows_stock == bool(strategy.is_followed and strategy.shares)
+
+
+def check_watch(watch):
+    """It follows only orders that are still open, and has nothing left to do."""
+    assert not watch.depleted, "a Reserve Order waits for its refill"
+    assert all(place.resting for place in (*watch.pegged.values(), *watch.all_or_none.values()))
+    assert all(order.leaves for order in (*watch.aside.values(), *watch.collared.values()))
+    for walk in watch.walks.values():
+        assert all(order.leaves and order.marks & o.WALKING for order in walk.orders.values())
 
 
 def check_counts(market, port):
@@ -74,10 +101,13 @@ def check_order(order):
     """Every open contract is in exactly one place."""
     assert order.quantity == order.filled + order.leaves
     assert 0 <= order.routed <= order.leaves
+    assert not order.terms or not (order.terms.found or order.terms.responses_up_to)
     hidden = order.hidden()
     booked = order.resting + (hidden.resting if hidden else 0)
     watch = order.series.watch
     waiting = order.marks & o.HELD or (watch is not None and order.id in watch.aside)
+    if order.marks & o.WALKING:
+        assert order.id in watch.walks[order.side].orders
     if order.awaits_election() and not waiting:
         assert order in watch.stops(order.side).waiting.values()
     if waiting or order.awaits_election():
