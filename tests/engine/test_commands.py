@@ -253,3 +253,35 @@ def test_the_later_of_two_resting_aon_orders_is_the_aggressor(first, last):
     desk = Desk("open", f"O1 {first} 3 at 1.48 aon", f"O2 {first} 1 at 1.48")
     desk.play(f"O3 {last} 3 at 1.48 aon", "expect no fills", "cancel O2")
     assert [fill.party for fill in desk.stage.private.fills] == ["O1", "O3"]
+
+
+def test_a_smaller_quote_keeps_its_place_and_takes_the_new_identifier():
+    desk = Desk("set market_makers = M", "open", "M bids 1.00x5")
+    port = desk.market.ports["M"]
+    (bid,) = port.open_quotes()
+    desk.sequencer.quote(port, b"next", bid.series, DOLLAR, 4, 0, 0, 0)
+    assert (port.open_quotes(), bid.client_id, bid.leaves) == ([bid], b"next", 4)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "B2 buys 1 at 1.00 via P",
+        "cancel B1",
+        "replace B1 with 2",
+        "P bids 1.01x1",
+        "cross customer X1 buys 1 at 1.10 customer via P with X2 sells 1 customer via P",
+        "away 1.00 / 1.30",
+        "away trades at 1.10",
+        "relief trading-collar 0.50",
+        "operator halts",
+        "circuit breaker 1",
+        "disconnect P",
+    ],
+)
+def test_each_input_takes_the_next_number_in_the_market_and_in_its_series(line):
+    desk = Desk("set market_makers = P", "open", "away 1.00 / 1.20", "B1 buys 1 at 1.00 via P")
+    market, series = desk.market, desk.stage.series()
+    before = (market.inputs, series.inputs)
+    desk.play(line, "expect no rejects")
+    assert (market.inputs - 1, series.inputs - 1) == before

@@ -7,9 +7,11 @@ from typing import NamedTuple
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
+from strikebook.engine.cube.auction import response_time_interval
 from strikebook.engine.prices import CENT, MILLISECOND
 from strikebook.scenario.stage import Stage
 from strikebook.scenario.steps.table import read_step
+from support.desk import Desk
 
 BID, OFFER = 115, 125  # The away market, in cents. The model is of a CUBE Order to buy.
 PIVOT = 120 * CENT
@@ -188,3 +190,12 @@ def test_the_interval_is_bounded_varies_and_repeats(shortest, spread, seed):
     assert shortest <= min(lasted) < max(lasted) <= shortest + spread
     assert lasted == intervals(bounds, f"set cube_seed = {seed}")
     assert lasted != intervals(bounds, f"set cube_seed = {seed + 1}")
+
+
+def test_each_whole_millisecond_of_the_range_is_about_as_likely():
+    desk = Desk("set rules = american", "set cube_interval_ms = [500, 504]", "open")
+    order = desk.order("B", 1, 1, 100)
+    for draws in ([(n, 0) for n in range(1000)], [(1, n * MILLISECOND) for n in range(1000)]):
+        seen = Counter(response_time_interval(order, *draw) for draw in draws)
+        assert sorted(seen) == [n * MILLISECOND for n in range(500, 505)]
+        assert min(seen.values()) > 150

@@ -92,6 +92,7 @@ class Owners:
         assert not order.id
 
     def replaced(self, order, previous_id, reason):
+        assert order.client_id != previous_id
         if reason is reasons.REDUCED:
             assert order.leaves < self.accounts[order.id].leaves
             self.accounts[order.id].leaves = order.leaves
@@ -133,6 +134,11 @@ class Owners:
         before = account.legs or [0] * len(prices)
         account.legs = [total + price * units for total, price in zip(before, prices, strict=True)]
         assert _legs(order) == account.legs
+        kind = self.public.prints[trade_id][-1]
+        if kind is not TradeKind.LEGGED:
+            for number, leg in enumerate(order.series.strategy.legs):
+                printed = (leg.series, prices[number], units * leg.ratio, kind)
+                assert self.public.prints[trade_id + 1 + number] == printed
 
     def busted(self, order, price, quantity, trade_id, report_id):
         assert trade_id in self.public.busts, "a bust was not published"
@@ -168,6 +174,7 @@ class Owners:
             assert order.display == order.limit
         elif reason is reasons.COLLARED:
             assert order.cap != order.limit
+            assert order.cap in (order.working, order.display)
         elif reason is reasons.FOLLOWS_NBBO:
             assert order.working != order.cap or order.cap == order.limit
         elif reason is reasons.NON_ROUTABLE_REPRICED:

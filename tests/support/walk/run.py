@@ -33,6 +33,7 @@ class Core:
         restore(twin.market, DECODER.decode(msgpack.encode(list(capture(self.market)))))
         assert state_hash(twin.market) == state_hash(self.market)
         assert twin.market.auctions == self.market.auctions
+        assert twin.market.bucket_sizes[1:] == self.market.bucket_sizes[1:]
         return twin
 
 
