@@ -285,3 +285,10 @@ def test_each_input_takes_the_next_number_in_the_market_and_in_its_series(line):
     before = (market.inputs, series.inputs)
     desk.play(line, "expect no rejects")
     assert (market.inputs - 1, series.inputs - 1) == before
+
+
+def test_levels_1_and_2_halt_up_to_and_including_15_25():
+    """Arca 7.12-E(b)."""
+    desk = Desk("open", "at 15:25", "circuit breaker 1", "expect phase halted", "wait 1ns")
+    desk.refuses(c.TripCircuitBreaker(2), "last 35 minutes")
+    desk.play("circuit breaker 3")

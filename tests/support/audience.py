@@ -224,7 +224,8 @@ class Owners:
         if order.marks & o.CANCELLING:
             assert account.is_pending == bool(order.terms.cancel_request)
         assert order.flags & o.QUOTE or order.port.orders[order.client_id] is order
-        assert order.hidden() is None or order.hidden().id == -order.id
+        if hidden := order.hidden():
+            assert (hidden.id, hidden.quantity, hidden.limit) == (-order.id, 0, 0)
         series = order.series
         if series.phase is Phase.CLOSED:
             assert (order.working, order.cap) == (order.limit, order.limit)
