@@ -302,7 +302,8 @@ class Public:
         if series.phase is Phase.CLOSED:
             assert before is Phase.CLOSED or self.closed is series, "no closing quote"
         if before is series.phase is Phase.HALTED:  # Only while it awaited its trigger.
-            assert not (series.suspended or self.market.breaker.halting())
+            assert not series.suspended
+            assert not self.market.breaker.halting()
         if before is Phase.AUCTION_PROCESSING:
             outcomes = {reasons.OPENED_ON_TRADE: "trade", reasons.OPENED_ON_QUOTE: "quote"}
             self.ended[auction_key(self.kinds[series], outcomes.get(reason, "abandoned"))] += 1
