@@ -35,7 +35,7 @@ def route_eligible(market: Market, orders: list[Order]) -> None:
             return
         if not order.flags & (bits.ALO | bits.ALL_OR_NONE):
             execute(market, order, Until.AWAY_IS_GONE)
-        elif _takes_whole(order):
+        elif is_marketable_away(order) and _takes_whole(order):
             execute_whole(market, order)
 
 

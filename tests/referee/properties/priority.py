@@ -42,7 +42,7 @@ def _judge_order_kept(ledger: Ledger, before: list[Place], after: list[Place]) -
 def add_undisplayed(book: Book) -> None:
     """Those from before a halt are in the first group of the transition. 6.64P-O(f)(3)(A)."""
     for entry in book.entries.values():
-        if entry.through_halt and entry.flags & bits.NON_DISPLAYED:
+        if entry.through_halt and entry.flags & bits.UNDISPLAYED:
             place = Place(entry, entry.limit, 0, 3, entry.order.stamp, entry.local)
             book.depth[entry.side].append(place)
 
