@@ -222,7 +222,10 @@ class Writer(Flow):
         return f"{away}trigger{where}\nwait {self.pick('2ms', '2ms', '2ms', '1ms', *timers)}"
 
     def limit(self) -> str:
-        limit = self.pick(*_LIMITS[self.symmetric :])
+        limits = _LIMITS[self.symmetric :]
+        if self.symmetric and self.on & {"auction", "halts"}:
+            limits = tuple(each for each in limits if not each.startswith("percentage"))
+        limit = self.pick(*limits)
         narrowed = "classes" in self.on and not limit.startswith("max") and self.chance(0.3)
         return limit + " class ABC" * narrowed
 

@@ -2,7 +2,8 @@
 
 Some rules favour a side, so only runs that avoid them are compared: midpoints round down (reading
 4), tables go by the NBB (reading 19), a missing bid counts as zero, a two-sided quote's bid goes
-first (reading 31), and a Market Order needs an offer on either side (6.62P-O(a)(1)(A)).
+first (reading 31), and a Market Order needs an offer on either side (6.62P-O(a)(1)(A)). An auction
+fills the buyer first, which tells in the percentage of a firm that is on both sides.
 """
 
 from collections import Counter

@@ -13,7 +13,8 @@ _OPTIONAL = re.compile(
     r"|mmlo|routable|non-routable|non-displayed|showing \d+|directed \w+|complex-only|all|class XYZ"
     r"|route-if-locked|cancel-after-reprice|in \w+)(?= |$)|(?<=\.\d\d) stop [\d.]+"
 )
-_SIZE = re.compile(r"(?:(?<=buys )|(?<=sells )|(?<=with )|(?<=\dx))\d+")
+# An away size of 900 stays: a mirror image counts on a market that cannot be used up.
+_SIZE = re.compile(r"(?:(?<=buys )|(?<=sells )|(?<=with )|(?<=\dx)(?!900))\d+")
 _TELLING = re.compile(
     r"\b(?:aon|fok|minimum|alo|iso|stop|market\b|showing|non-displayed|non-routable|rpnp|mmrp|mmlo|io\b"
     r"|stp|cube|coa|net|halts?|replace|busts|risk|kill|disconnect|relief|delays|opens|route_delay"
