@@ -4,7 +4,7 @@ from typing import final
 
 from strikebook.engine.complex.leg_markets import reserve_of
 from strikebook.engine.matching.execution import execute
-from strikebook.engine.matching.following import replenish
+from strikebook.engine.matching.following import refill_in_place
 from strikebook.engine.matching.lifecycle import fill, take
 from strikebook.engine.matching.trades import note_sale
 from strikebook.engine.model import order as bits
@@ -52,11 +52,14 @@ def leg_in(market: Market, order: Order, step: Step, reason: Reason, before: int
 def _refill(market: Market, series: Series) -> None:
     """Refill the Reserve Orders that the plan counted on, and change nothing else in the leg."""
     watch = series.watched()
-    waiting = [order for order in watch.depleted if not reserve_of(order)]
-    watch.depleted = [order for order in watch.depleted if reserve_of(order)]
-    if not replenish(market, watch):
+    counted = [order for order in watch.depleted if reserve_of(order)]
+    if not counted:
         raise RuntimeError(f"{series.symbol} could not fill the size that it offered")
-    watch.depleted = waiting
+    watch.depleted = [order for order in watch.depleted if not reserve_of(order)]
+    for order in counted:
+        hidden = order.hidden()
+        if hidden is not None and not order.resting:
+            refill_in_place(market, order, hidden)
 
 
 def _leg_order(order: Order, leg: OptionLeg, price: int, units: int, before: int) -> Order:

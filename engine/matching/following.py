@@ -180,16 +180,27 @@ def replenish(market: Market, watch: Watch) -> bool:
 
 
 def _refill(market: Market, order: Order, hidden: Order) -> None:
-    series = order.series
-    quantity = min(order.more_terms().display_size, hidden.resting)
-    market.reports.noted(order, reasons.RESERVE_REFILLED, order.display, quantity)
-    national = series.contra(order.side).national()
+    national = order.series.contra(order.side).national()
     price = first_price(order)
     can_trade_now = price and reaches(order.side, order.working, price)
     if can_trade_now or (national and reaches(order.side, order.display, national)):
+        _announce_refill(market, order, hidden)
         lift(order)  # New size may not be displayed where it would lock or cross.
         _reenter(market, order)
-        return
+    else:
+        refill_in_place(market, order, hidden)
+
+
+def _announce_refill(market: Market, order: Order, hidden: Order) -> int:
+    quantity = min(order.more_terms().display_size, hidden.resting)
+    market.reports.noted(order, reasons.RESERVE_REFILLED, order.display, quantity)
+    return quantity
+
+
+def refill_in_place(market: Market, order: Order, hidden: Order) -> None:
+    """Show more at the same price, with a new time. Arca 6.62P-O(d)(1)."""
+    series = order.series
+    quantity = _announce_refill(market, order, hidden)
     book = series.side(order.side)
     order.stamp = market.next_stamp()
     book.add(order, quantity)
