@@ -10,6 +10,7 @@ from referee import compiled
 from referee.files import judge_files
 from referee.search import Search
 from referee.shrink import as_scenario
+from strikebook.errors import UserError
 
 _PROGRESS_SECONDS = 30
 
@@ -27,7 +28,11 @@ def main() -> int:
     options = parser.parse_args()
     if options.compile:
         return _compile()
-    return _judge(options.files) if options.files else _search(options)
+    try:
+        return _judge(options.files) if options.files else _search(options)
+    except UserError as error:
+        print(error, file=sys.stderr)
+        return 2
 
 
 def _judge(paths: list[Path]) -> int:
