@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 from msgspec import Meta, field
 
 from strikebook.config.series.dates import DateOrder
+from strikebook.config.simulator import StockPrice, Volatility
 from strikebook.config.values import Count, Milliseconds, Name, Percent, Price, Quantity, Table
 from strikebook.engine.commands import ListClass
 from strikebook.engine.parameters import DEFAULT_RULES, Band, ClassParameters, Increments
@@ -104,6 +105,9 @@ class ClassSettings(ParameterSettings):
     series: list[str] = field(default_factory=list)  # The loader adds those of `series_file`.
     series_file: Path | None = None
     series_file_dates: DateOrder | None = None
+    simulated: bool = True
+    underlying_price: StockPrice | None = None
+    volatility: Volatility | None = None
 
 
 def list_class(option_class: ClassSettings) -> ListClass:
