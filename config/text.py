@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Final
 
+from strikebook.config.compressed import Tracker
+from strikebook.config.compressed import open_binary as open_binary  # noqa: PLC0414
 from strikebook.config.errors import SettingsError
 
 _MARKS: Final = (  # UTF-32 comes first: its little-endian mark starts with that of UTF-16.
@@ -47,12 +49,11 @@ def read_text_and_encoding(path: Path) -> tuple[str, str]:
     return text.removesuffix("\x1a"), encoding
 
 
-def read_lines(path: Path) -> Iterator[str]:
-    """Yield the lines of what `read_text` would return, holding only a few at a time."""
+def read_lines(path: Path, track: Tracker | None = None) -> Iterator[str]:
+    """Yield the lines of what `read_text` would return, a few at a time. It may be compressed."""
     try:
-        with path.open("rb") as file:
-            encoding = _encoding(file.read(_SAMPLE_BYTES))
-            file.seek(0)
+        with open_binary(path, track) as file:
+            encoding = _encoding(file.peek(_SAMPLE_BYTES)[:_SAMPLE_BYTES])
             # Only the start has been seen, so a code page may yet show itself in some comment.
             wide = encoding.startswith(("utf-16", "utf-32"))
             with io.TextIOWrapper(file, encoding if wide else "utf-8", "replace") as lines:
