@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Final
 
 from strikebook.config.compressed import Tracker
-from strikebook.config.compressed import open_binary as open_binary  # noqa: PLC0414
+from strikebook.config.compressed import open_binary as open_binary
 from strikebook.config.errors import SettingsError
 
 _MARKS: Final = (  # UTF-32 comes first: its little-endian mark starts with that of UTF-16.
