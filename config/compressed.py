@@ -81,7 +81,7 @@ def _pieces(file: IO[bytes], packing: str, path: Path) -> Iterator[tuple[bytes, 
                 yield chunk, done - before
     except SettingsError:
         raise
-    except Exception as error:  # Each library has errors of its own.
+    except Exception as error:  # noqa: BLE001 (each library has errors of its own)
         what = f"the {packing} file is damaged or cut short" if packing else "cannot read the file"
         raise SettingsError(f"{path}: {what}: {error}") from None
 

@@ -1,6 +1,6 @@
 """What a series file says of one class, and which classes it holds."""
 
-import datetime
+import datetime as dt
 from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -30,7 +30,7 @@ class Chain:
     series: list[str] = field(default_factory=list)
     quotes: dict[str, ChainQuote] = field(default_factory=dict)
     underlying_price: int | None = None
-    date: datetime.date | None = None  # Of the data.
+    date: dt.date | None = None  # Of the data.
     notes: list[str] = field(default_factory=list)  # What was read as what, and passed over.
 
 
@@ -40,7 +40,7 @@ class ClassGuess:
     underlying: str
     increments: Increments
     underlying_price: int | None
-    date: datetime.date  # A day on which its series were alive.
+    date: dt.date  # A day on which its series were alive.
     series: int
     said: list[str]  # What was inferred, and from what.
 
@@ -60,7 +60,7 @@ def survey_chain(path: Path) -> list[ClassGuess]:
     guesses = []
     for root, count in Counter(each.root for each in contracts).most_common():
         first = min(each.expiration for each in contracts if each.root == root)
-        day = datetime.date.fromisoformat(str(first)) - datetime.timedelta(days=7)
+        day = dt.date.fromisoformat(str(first)) - dt.timedelta(days=7)
         said = [f"{day} is a week before the first expiry"]
         guesses.append(ClassGuess(root, root, "penny", None, day, count, said))
     return guesses
