@@ -28,7 +28,7 @@ def cross_check(settings: Settings) -> None:
     _check_sessions(settings)
     require_unique("classes", "root", [option_class.root for option_class in settings.classes])
     for index, option_class in enumerate(settings.classes):
-        _check_class(option_class, ("classes", index))
+        check_class(option_class, ("classes", index))
     _check_firms(settings)
     data_dir = settings.venue.data_dir
     for folder in (data_dir, *data_dir.parents):
@@ -37,6 +37,9 @@ def cross_check(settings: Settings) -> None:
 
 
 def _check_clock(clock: ClockSettings) -> None:
+    if clock.skip_closed_hours and clock.mode == "wall":
+        problem = 'the wall clock cannot skip; set mode = "shifted"'
+        raise BadKeyError(("clock", "skip_closed_hours"), problem)
     key = ("clock", "start")
     if clock.start is None:
         return
@@ -130,7 +133,7 @@ def _check_firms(settings: Settings) -> None:
         check_limits(firm, roots, ("firms", index))
 
 
-def _check_class(option_class: ClassSettings, key: Key) -> None:
+def check_class(option_class: ClassSettings, key: Key) -> None:
     makers, lead = option_class.market_makers, option_class.lead_market_maker
     for index, firm in enumerate(makers):
         if firm in makers[:index]:

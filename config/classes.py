@@ -38,7 +38,7 @@ class BandSettings(Table):
     """One row of a price table. The last row covers every higher price, so needs no `up_to`."""
 
     up_to: Price | None = None
-    amount: Price = Price(0)
+    amount: Price = field(default_factory=Price)
     percent: Percent = 0
 
 

@@ -57,6 +57,10 @@ class ClockSettings(Table):
     mode: Literal["wall", "shifted", "manual", "held"] = "wall"
     start: Annotated[datetime, Meta(tz=True)] | None = None
     follow_steps: bool = False
+    skip_closed_hours: bool = False
+
+    def skips(self) -> bool:
+        return self.skip_closed_hours and self.mode == "shifted"
 
 
 class ListenerSettings(Table):

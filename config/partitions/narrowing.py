@@ -31,6 +31,13 @@ class OnePartition(Settings, kw_only=True):
     own: PartitionSettings
     other_roots: dict[str, str] = field(default_factory=dict)  # To their partitions' names.
     other_underlyings: dict[str, str] = field(default_factory=dict)
+    others_close_late: bool = False
+
+
+def closes_late(settings: Settings) -> bool:
+    """Say whether the file has a late class, in this partition or in another."""
+    elsewhere = isinstance(settings, OnePartition) and settings.others_close_late
+    return elsewhere or any(each.late_close for each in settings.classes)
 
 
 def named(settings: Settings, name: str) -> OnePartition:
@@ -79,6 +86,7 @@ def narrow(settings: Settings, own: PartitionSettings) -> OnePartition:
         own=own,
         other_roots=other_roots,
         other_underlyings={each.underlying: homes[each.root] for each in others},
+        others_close_late=any(each.late_close for each in others),
     )
 
 

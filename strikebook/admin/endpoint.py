@@ -10,6 +10,7 @@ from aiohttp import web
 from strikebook.admin import inputs
 from strikebook.admin.backend import Backend
 from strikebook.admin.route import Route
+from strikebook.config.simulator import StockPrice
 from strikebook.config.values import Milliseconds, Price, is_secret
 from strikebook.engine.prices import format_price
 
@@ -52,7 +53,7 @@ def _plain(value: object) -> Any:
 
 
 def _spell(value: object) -> object:
-    if isinstance(value, Price):
+    if isinstance(value, Price | StockPrice):
         return format_price(value.units)
     if isinstance(value, Milliseconds):
         return float(value) if value % 1 else int(value)

@@ -1,5 +1,6 @@
 """`strikebook serve`: the exchange alone."""
 
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -13,7 +14,7 @@ from strikebook.errors import UserError
 
 def serve(
     config: Annotated[
-        Path, typer.Option("--config", metavar="FILE", help="The settings file.")
+        Path, typer.Option("--config", "-c", metavar="FILE", help="The settings file.")
     ] = Path("strikebook.toml"),
     partition: Annotated[
         str | None,
@@ -87,6 +88,10 @@ def _serve_one(
 
         def on_ready(exchange: Exchange) -> None:
             announce(ports(exchange))
+            if sys.stdout.isatty():  # A program that reads our output finds it in the log.
+                typer.echo(f"Console: {exchange.console_url} (it asks for admin.token)")
+                for notice in exchange.notices():
+                    typer.echo(notice)
             if stop_on_eof:
                 stop_at_end_of_input()
 

@@ -30,6 +30,12 @@ class AdminClient:
     token: str = field(repr=False)
     tls: SSLContext | None = None
     tls_name: str | None = None
+    patience_s: float = _ANSWER_S
+
+    def is_accepted(self) -> bool:
+        """Say whether the exchange takes the token. One that is not ready has checked it too."""
+        status, _ = self._exchange("GET", "/v1/clock", None)
+        return status in (http.client.OK, http.client.SERVICE_UNAVAILABLE)
 
     def get(self, path: str, **query: object) -> Any:
         """Parameters that are None are left out."""
@@ -54,7 +60,8 @@ class AdminClient:
 
     def _exchange(self, method: str, target: str, body: str | None) -> tuple[int, bytes]:
         host = self.address.host
-        connection = http.client.HTTPConnection(host, self.address.port, timeout=_CONNECT_S)
+        timeout_s = min(_CONNECT_S, self.patience_s)
+        connection = http.client.HTTPConnection(host, self.address.port, timeout=timeout_s)
         headers = {
             "Authorization": b"Bearer " + self.token.encode(errors="surrogateescape"),
             "Content-Type": b"application/json",
@@ -65,7 +72,7 @@ class AdminClient:
             if self.tls is not None:
                 name = self.tls_name or host
                 connection.sock = self.tls.wrap_socket(connection.sock, server_hostname=name)
-            connection.sock.settimeout(_ANSWER_S)
+            connection.sock.settimeout(self.patience_s)
             doubt = "; the change may have been made" if method == "POST" else ""
             connection.request(method, target, body, headers)
             response = connection.getresponse()
@@ -101,7 +108,7 @@ def client_of(
     admin = (settings or Settings()).admin
     at = reachable(address, admin.listen)
     if token is None:
-        token = admin.token if settings else _demo_token(at) or admin.token
+        token = admin.token if settings else demo_token(at) or admin.token
     if any(character < " " for character in token.strip()):
         raise UserError("the token has a control character")
     return AdminClient(at, token.strip(), client_context(tls, admin.tls_certificate), tls.name)
@@ -121,7 +128,7 @@ def running_demos() -> Iterator[Path]:
                 yield path
 
 
-def _demo_token(at: Address) -> str | None:
+def demo_token(at: Address) -> str | None:
     for path in running_demos():
         with suppress(OSError, ValueError, KeyError):
             admin = tomllib.loads(path.read_text(encoding="utf-8"))["admin"]

@@ -1,8 +1,11 @@
 """Which partitions a client should turn to, by what the settings say."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from itertools import count
 
-from strikebook.config import Settings
+from strikebook.client.admin import AdminClient
+from strikebook.config import ClassSettings, Settings
 from strikebook.config.partitions import narrowing
 from strikebook.config.partitions.narrowing import OnePartition
 from strikebook.engine.model.partition import number_of, root_of
@@ -16,6 +19,32 @@ def candidates(settings: Settings | None, name: str | None) -> list[OnePartition
     if settings is None:
         raise UserError("--partition needs --config")
     return [narrowing.named(settings, name)]
+
+
+def learn_added(
+    partitions: list[OnePartition], symbol: str, client_in: Callable[[Settings], AdminClient]
+) -> None:
+    """If the settings lack a root, series or underlying, note the classes added since the start."""
+    stocks = {each.underlying for partition in partitions for each in partition.classes}
+    if len(partitions) < 2 or symbol in stocks or any(trades(each, symbol) for each in partitions):
+        return
+    for partition in partitions:
+        with suppress(UserError):  # One that is down must hold up no other.
+            for root, underlying in listed_classes(client_in(partition)).items():
+                if root not in partition.own.classes:
+                    partition.own.classes.append(root)
+                    partition.classes.append(ClassSettings(root=root, underlying=underlying))
+
+
+def listed_classes(client: AdminClient) -> dict[str, str]:
+    """Return the underlying of each root that a running process lists."""
+    found: dict[str, str] = {}
+    for offset in count(0, 1000):
+        page = client.get("/v1/classes", offset=offset, limit=1000)
+        found |= {each["root"]: each["underlying"] for each in page["classes"]}
+        if offset + 1000 >= page["total"]:
+            break
+    return found
 
 
 def trading(partitions: list[OnePartition], symbol: str) -> OnePartition:

@@ -18,9 +18,10 @@ def destination(
     tls: TlsOptions,
 ) -> OnePartition:
     """A cancel names no series, so the admin APIs are asked who has its order."""
-    for tag, value in fields:
+    for symbol in (str(value) for tag, value in fields if tag in (tags.SYMBOL, tags.LEG_SYMBOL)):
+        finding.learn_added(partitions, symbol, lambda each: client_of(each, None, None, tls))
         for each in partitions:
-            if tag in (tags.SYMBOL, tags.LEG_SYMBOL) and finding.trades(each, str(value)):
+            if finding.trades(each, symbol):
                 return each
     original = dict(fields).get(tags.ORIG_CL_ORD_ID)
     if original is None or len(partitions) == 1:

@@ -9,10 +9,12 @@ import structlog
 from strikebook import calendar, is_compiled
 from strikebook.admin.backend import Backend
 from strikebook.admin.server import AdminServer
+from strikebook.client.account import reachable
 from strikebook.config import Address, Settings
 from strikebook.config.values import MEGABYTE
 from strikebook.engine.commands import Command
 from strikebook.errors import UserError
+from strikebook.explain.standstill import notices
 from strikebook.journal import folder
 from strikebook.journal.interface import Journal, LostError
 from strikebook.journal.mark import Mark
@@ -177,11 +179,25 @@ class Exchange:
             if hasattr(self, "trading"):  # The start may have failed before there was any.
                 await self.trading.close()
 
+    @property
+    def console_url(self) -> str:
+        """It has no token, so it may be logged."""
+        at = reachable(None, Address(*self.admin_address))
+        return f"{'https' if self.ports.admin_tls else 'http'}://{at}/console/"
+
+    def notices(self) -> list[str]:
+        """Say what keeps it from trading. A standby may not have read the market yet."""
+        if self.keeper.role().name == "standby":
+            return []
+        market = self.pump.venue.sequencer.market
+        return [*map(str, notices(market, self.trading.now(), self.settings))]
+
     def _log_ready(self) -> None:
         log.info(
             "ready",
             fix=str(Address(*self.fix_address)),
             admin=str(Address(*self.admin_address)),
+            console=self.console_url,
             **({"requests": str(Address(*at))} if (at := self.requests_address) else {}),
             **self.trading.inbound.addresses,
             **({"node": now.node, "role": now.name} if (now := self.keeper.role()).node else {}),
@@ -190,6 +206,7 @@ class Exchange:
             series=len(self.pump.venue.sequencer.market.series),
             durability=self.settings.venue.durability,
             build="compiled" if is_compiled() else "interpreted",
+            **({"not_trading": said} if (said := self.notices()) else {}),
         )
 
     def raise_failure(self) -> None:

@@ -12,7 +12,7 @@ from strikebook.errors import UserError
 from strikebook.journal.folder import RESEND
 from strikebook.journal.interface import Journal
 from strikebook.progress import tracked
-from strikebook.server import reconcile
+from strikebook.server import closed_hours, reconcile
 from strikebook.venue.pump import Pump
 from strikebook.venue.records import Input
 from strikebook.venue.recovery import Recovery, recover
@@ -46,12 +46,12 @@ def recover_venue(
 def start_clock(settings: Settings, venue: Venue, wall: Wall) -> Clock:
     """Start the clock where the settings say, but never before the journal's last time."""
     mode, start = settings.clock.mode, settings.clock.start
-    runs = mode in ("wall", "shifted")
+    runs, market = mode in ("wall", "shifted"), venue.sequencer.market
     if runs and venue.wall_ns > wall.read() + LARGEST_CORRECTION_NS and wall.step_ns() > 0:
         wall.confirm()  # The leader's clock made the same step, and it was confirmed there.
     wall_ns, resume_ns = wall.read() if runs else wall.machine.wall_ns(), venue.venue_ns
     if mode == "held" and resume_ns:  # The last stamp may be past the step that cannot be taken.
-        venue.venue_ns = venue.sequencer.market.now
+        venue.venue_ns = market.now
         return Clock("manual", venue.venue_ns, wall_ns, wall)
     mode = "manual" if mode == "held" else mode
     if mode == "wall" and resume_ns > wall_ns + LARGEST_CORRECTION_NS:
@@ -62,19 +62,42 @@ def start_clock(settings: Settings, venue: Venue, wall: Wall) -> Clock:
         )
     if mode == "shifted" and resume_ns:
         # Idle time is in no record. A leader may have confirmed a step back that we have not.
-        resume_ns += max(wall_ns + min(wall.step_ns(), 0) - venue.wall_ns, 0)
+        passed_ns = max(wall_ns + min(wall.step_ns(), 0) - venue.wall_ns, 0)
+        if settings.clock.skips():
+            resume_ns = closed_hours.run_on(settings, market, resume_ns, passed_ns)
+        else:
+            resume_ns += passed_ns
     if mode == "wall":
         start_ns = wall_ns
     else:
         start_ns = (resume_ns or wall_ns) if start is None else calendar.to_ns(start)
     if not calendar.EARLIEST_NS <= start_ns < calendar.LATEST_NS:
         raise UserError("clock.start must be in the years 2000 to 2099")
+    if settings.clock.skips() and start_ns > resume_ns:
+        start_ns = closed_hours.run_on(settings, market, start_ns, pre_open=start is not None)
     return Clock(mode, max(start_ns, resume_ns), wall_ns, wall)
+
+
+def ignored(settings: Settings, reached_ns: int) -> list[str]:
+    """Tell of each clock setting that has no effect, in a journal that has reached this time."""
+    clock, found = settings.clock, []
+    if clock.start is not None and calendar.to_ns(clock.start) < reached_ns:
+        reached = calendar.to_eastern(reached_ns).isoformat(timespec="seconds")
+        found.append(
+            f"clock.start is ignored: the data folder {settings.venue.data_dir} has reached "
+            f"{reached}, and the clock goes on from there. To begin at {clock.start.isoformat()}, "
+            "choose another venue.data_dir"
+        )
+    if clock.skip_closed_hours and clock.mode == "manual":
+        found.append("clock.skip_closed_hours is ignored: a manual clock moves only on request")
+    return found
 
 
 def apply_settings(settings: Settings, pump: Pump) -> None:
     venue, wall_ns = pump.venue, pump.clock.wall_ns()
     venue.roll.closures = settings.closes()
+    for cause in ignored(settings, venue.venue_ns):
+        log.warning("setting_ignored", cause=cause)
     if venue.venue_ns == 0:
         venue.found(wall_ns, pump.clock.read(wall_ns))
     else:

@@ -26,6 +26,7 @@ from strikebook.journal.interface import Journal
 from strikebook.journal.resend import ResendStores
 from strikebook.metrics.services import InboundCollector, RequestCollector
 from strikebook.server import startup
+from strikebook.server.closed_hours import Skipper
 from strikebook.server.ports import Ports, configure, sender
 from strikebook.server.standby import StandbyBackend
 from strikebook.venue.added_sessions import SessionStore
@@ -53,6 +54,7 @@ class Trading:
     snapshotter: Snapshotter
     backend: Backend
     _acceptor: Acceptor
+    _skipper: Skipper
     _awaiting_port: asyncio.Task[None] | None = None
 
     def __init__(
@@ -109,6 +111,7 @@ class Trading:
         with suppress(UserError):  # Sessions added since a standby's start must not stop it now.
             self._provide_for_sessions()
         roster = Roster(settings, pump, self._passwords, added, self._ports.descriptors.provide_for)
+        self._skipper = Skipper(settings, pump)
         startup.apply_settings(settings, pump)
         interval_bytes = int(settings.venue.snapshot_interval_mb * MEGABYTE)
         self.snapshotter = Snapshotter(pump, self._journal, interval_bytes, self.recovery)
@@ -140,6 +143,8 @@ class Trading:
         self._acceptor.serve(listener, self._ports.room("gateway"), self._ports.gateway_tls)
         self._resources.push_async_callback(self._stop_trading)
         self._admin.ready = True
+        if self._settings.clock.skips():
+            self._resources.callback(asyncio.create_task(self._skipper.run()).cancel)
         await self.pump.sent()
 
     async def close(self) -> None:

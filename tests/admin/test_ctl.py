@@ -61,6 +61,8 @@ relief XYZ --trading-collar 0.50
 relief market --legal-width-multiplier 2
 market
 add-series XYZ270115C00055000
+add-class ABC ABC270115C00020000 --underlying-price 20.50
+status
 classes
 series XYZ
 series {SERIES}

@@ -77,6 +77,8 @@ def sound(schema, name=""):
     schema = resolved(schema)
     if "properties" in schema:
         return {key: sound(schema["properties"][key], key) for key in schema["required"]}
+    if "prefixItems" in schema:
+        return [sound(each, name) for each in schema["prefixItems"]]
     if "items" in schema:
         return [sound(schema["items"], name)]
     return SOUND.get(name, schema.get("enum", ["1" if schema.get("type") == "string" else 1])[0])
@@ -89,7 +91,9 @@ def holes(schema, value):
     for key, inner in schema.get("properties", {}).items():
         others = {name: each for name, each in value.items() if name != f"{key}_hash"}
         yield from (others | {key: each} for each in holes(inner, sound(inner, key)))
-    if "items" in schema:
+    if "prefixItems" in schema:
+        yield from ([*value[:at], "HOLE", *value[at + 1 :]] for at in range(len(value)))
+    elif "items" in schema:
         yield from ([each] for each in holes(schema["items"], value[0]))
 
 

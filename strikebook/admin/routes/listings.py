@@ -1,18 +1,24 @@
 """Classes and their series: the option chain, and listing more."""
 
 from datetime import date
+from http import HTTPStatus
 from itertools import islice
 from typing import Annotated
 
-from msgspec import Meta, Struct
+from msgspec import Meta, Struct, field, structs
 
 from strikebook import calendar
 from strikebook.admin.backend import Backend, Done
-from strikebook.admin.inputs import Body, Limit, Offset, bad_request
+from strikebook.admin.inputs import ApiError, Body, Limit, Offset, bad_request
 from strikebook.admin.route import Routes
 from strikebook.admin.routes.market import SeriesState, as_date, series_state
+from strikebook.config.checks import check_class
+from strikebook.config.classes import ClassSettings, ParameterSettings, Root, Underlying, list_class
+from strikebook.config.partitions.narrowing import OnePartition, closes_late
 from strikebook.config.series.reader import checked_symbol
-from strikebook.engine.commands import ListSeries
+from strikebook.config.simulator import StockPrice
+from strikebook.config.values import Name
+from strikebook.engine.commands import ListSeries, UnderlyingTrade
 from strikebook.engine.instruments.osi import parse_osi
 from strikebook.engine.model.option_class import OptionClass
 
@@ -21,6 +27,17 @@ routes = Routes()
 
 class NewSeries(Body):
     series: Annotated[list[str], Meta(min_length=1, max_length=10_000)]
+
+
+class NewClass(ParameterSettings):
+    """A `[[classes]]` table, less the keys that name a file or that only the simulator reads."""
+
+    root: Root
+    underlying: Underlying | None = None
+    market_makers: list[Name] = field(default_factory=list)
+    lead_market_maker: Name | None = None
+    series: Annotated[list[str], Meta(max_length=10_000)] = field(default_factory=list)
+    underlying_price: StockPrice | None = None
 
 
 class ClassState(Struct):
@@ -60,6 +77,36 @@ def list_classes(backend: Backend, *, offset: Offset = 0, limit: Limit = 100) ->
     return ClassList(len(classes), [_class_state(backend, each) for each in page])
 
 
+@routes.post("/v1/classes", "class_listed")
+def add_class(backend: Backend, body: NewClass) -> Listed:
+    """List a new class with its series. If anything is refused, nothing is listed."""
+    stock = body.underlying or body.root
+    terms = structs.replace(ClassSettings(root=body.root), **structs.asdict(body))
+    terms.underlying = stock
+    check_class(terms, ())
+    _require_room(backend, terms)
+    symbols = _checked(backend, body.series, body.root)
+    with backend.changing():
+        backend.venue.apply(list_class(terms))
+        backend.venue.apply(ListSeries(symbols))
+        if body.underlying_price and not backend.market.underlyings[stock].last_sale:
+            backend.venue.apply(UnderlyingTrade(stock, body.underlying_price.units, 100))
+    return Listed(backend.stamped_time(), len(symbols), 0)
+
+
+def _require_room(backend: Backend, terms: ClassSettings) -> None:
+    settings, others, problem = backend.settings, backend.market.partition, ""
+    skips_with_others = settings.clock.skips() and isinstance(settings, OnePartition)
+    if terms.root in backend.market.classes:
+        problem = f"the class {terms.root} is already listed"
+    elif home := others.roots.get(terms.root) or others.underlyings.get(terms.underlying):
+        problem = f"partition {home} has the class {terms.root} or its underlying"
+    elif terms.late_close and skips_with_others and not closes_late(settings):
+        problem = "this partition would skip later than the others: add the class to the settings"
+    if problem:
+        raise ApiError(HTTPStatus.CONFLICT, problem)
+
+
 @routes.get("/v1/classes/{root}/series")
 def show_chain(
     backend: Backend,
@@ -79,11 +126,15 @@ def show_chain(
 def list_series(backend: Backend, root: str, body: NewSeries) -> Listed:
     """List more series in a class. If one symbol is refused, none is listed."""
     backend.market.class_named(root)
-    yesterday = _number(calendar.to_eastern(backend.now_ns()).date()) - 1
-    expired_through = max(backend.market.expired_through, yesterday)
-    symbols = dict.fromkeys(_listable(text, root, expired_through) for text in body.series)
+    symbols = _checked(backend, body.series, root)
     new = tuple(each for each in symbols if each.encode() not in backend.market.series)
     return Listed(backend.apply(ListSeries(new)).time, len(new), len(symbols) - len(new))
+
+
+def _checked(backend: Backend, texts: list[str], root: str) -> tuple[str, ...]:
+    yesterday = _number(calendar.to_eastern(backend.now_ns()).date()) - 1
+    expired_through = max(backend.market.expired_through, yesterday)
+    return tuple(dict.fromkeys(_listable(text, root, expired_through) for text in texts))
 
 
 def _listable(text: str, root: str, expired_through: int) -> str:

@@ -21,9 +21,10 @@ from strikebook.cli.connection import (
     TokenOption,
 )
 from strikebook.cli.ctl.output import Json, View, fields
+from strikebook.cli.nearby import choose
 from strikebook.client.account import TlsOptions
 from strikebook.client.admin import AdminClient, client_of
-from strikebook.config import Settings, load
+from strikebook.config import Settings
 from strikebook.config.partitions.narrowing import OnePartition
 from strikebook.errors import UserError
 from strikebook.partitions import finding
@@ -48,7 +49,7 @@ class _Link:
 
     @cached_property
     def settings(self) -> Settings | None:
-        return load(self.config) if self.config else None
+        return choose(self.config, self.address).settings
 
     @cached_property
     def partitions(self) -> list[OnePartition]:
@@ -57,7 +58,10 @@ class _Link:
         return [] if self.address else found
 
     def call(self, call: Call, settings: Settings | None) -> Json:
-        return call(client_of(settings, self.address, self.token, self.trust), settings)
+        return call(self.client_in(settings), settings)
+
+    def client_in(self, settings: Settings | None) -> AdminClient:
+        return client_of(settings, self.address, self.token, self.trust)
 
     def call_all(self, call: Call) -> tuple[dict[str, Json], dict[str, str]]:
         """Call all at once, so that one that hangs keeps a kill switch from no other."""
@@ -85,7 +89,7 @@ class OptionsAnywhere(TyperGroup):
         for word in words:
             if word == "--":
                 others += [word, *words]
-            elif word in _VALUED:
+            elif (word := "--config" if word == "-c" else word) in _VALUED:
                 if (value := next(words, None)) is None:
                     ctx.fail(f"Option '{word}' requires an argument.")
                 ours.append(f"{word}={value}")
@@ -102,6 +106,7 @@ def options(
         Path | None,
         typer.Option(
             "--config",
+            "-c",
             metavar="FILE",
             help="Take the address, token and certificate from a settings file.",
         ),
@@ -114,8 +119,9 @@ def options(
     tls_name: TlsNameOption = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the answer as JSON.")] = False,
 ) -> None:
-    """Operate a running exchange through its admin API. With no options, that is the demo.
+    """Operate a running exchange through its admin API.
 
+    With no options, that is the one of ./strikebook.toml, or else the demo.
     These options may also follow the subcommand.
 
     \b
@@ -142,6 +148,8 @@ def post(ctx: typer.Context, path: str, body: dict[str, Any], view: View = field
 def ask(ctx: typer.Context, path: str, given: Json, call: Call, view: View) -> None:
     """Make a call to the exchange, or to each partition that it concerns, and print the answer."""
     link: _Link = ctx.obj
+    if symbol := _subject(path, given):
+        finding.learn_added(link.partitions, symbol, link.client_in)
     if not link.partitions:
         link.show(link.call(call, link.settings), view)
     elif link.partition is not None:
@@ -155,6 +163,21 @@ def ask(ctx: typer.Context, path: str, given: Json, call: Call, view: View) -> N
         if failures and not (answers and is_search(path)):
             causes = (f"partition {name}: {cause}" for name, cause in failures.items())
             raise UserError("; ".join(causes))
+
+
+def ask_home(ctx: typer.Context, root: str, underlying: str, call: Call, view: View) -> None:
+    """Make a call to the partition where a new class belongs. Each must say what it lists."""
+    link: _Link = ctx.obj
+    home = link.settings
+    if link.partitions:
+        everyone = finding.candidates(link.settings, None)
+        listed = {each.own.name: finding.listed_classes(link.client_in(each)) for each in everyone}
+        names = [name for name, has in listed.items() if root in has or underlying in has.values()]
+        homes = [each for each in link.partitions if not names or each.own.name in names]
+        if not homes:
+            raise UserError(f"partition {names[0]} has the class {root} or its underlying")
+        home = finding.only(homes, f"no partition has {underlying} yet")
+    link.show(link.call(call, home), view)
 
 
 def venue_time(ctx: typer.Context) -> str:
@@ -201,6 +224,14 @@ def recipient(
     if order_id := given.get("order_id"):
         return finding.issuing(partitions, order_id)
     return None
+
+
+def _subject(path: str, given: Mapping[str, Any]) -> str | None:
+    """Return the series, root or underlying that a request names."""
+    match [unquote(part) for part in path.split("/")[2:]]:
+        case ["series" | "classes" | "away" | "underlyings", symbol, *_] | [_, "auction", symbol]:
+            return symbol
+    return given.get("series") or given.get("root")
 
 
 def is_search(path: str) -> bool:

@@ -7,7 +7,7 @@ import typer
 
 from strikebook.cli.ctl.arguments import Price, Scope, milliseconds, moment, scope_path
 from strikebook.cli.ctl.link import get, post
-from strikebook.cli.ctl.output import Json, done, group
+from strikebook.cli.ctl.output import Json, cell, done, group
 from strikebook.engine.instruments.osi import parse_osi
 from strikebook.errors import UserError
 
@@ -51,6 +51,25 @@ def market(ctx: typer.Context) -> None:
     strikebook ctl market
     """
     get(ctx, "/v1/market")
+
+
+@commands.command()
+def status(
+    ctx: typer.Context,
+    series: Annotated[str | None, typer.Argument(metavar="[SERIES]", show_default=False)] = None,
+) -> None:
+    """Say what keeps the market from trading, and what to do.
+
+    \b
+    strikebook ctl status
+    strikebook ctl status XYZ270115C00050000
+    """
+
+    def view(answer: Json) -> list[str]:
+        lines = [cell(f"{each['text']} {each['advice']}".rstrip()) for each in answer["notices"]]
+        return lines or [f"open for trading at {answer['time']}"]
+
+    get(ctx, "/v1/status", view, series=series and series.upper())
 
 
 @commands.command("open")

@@ -1,0 +1,71 @@
+"""Which settings a command uses: those named, or ./strikebook.toml if its exchange is running."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Final, NamedTuple
+
+import typer
+
+from strikebook.config import Settings, SettingsError, load
+from strikebook.config.partitions.narrowing import processes
+from strikebook.errors import UserError
+
+if TYPE_CHECKING:
+    from strikebook.client.admin import AdminClient
+
+DEFAULT_FILE: Final = Path("strikebook.toml")
+_PATIENCE_S: Final = 5
+
+
+class Chosen(NamedTuple):
+    """With neither, the command assumes the demo."""
+
+    path: Path | None = None
+    settings: Settings | None = None
+
+
+def choose(named: Path | None, address: object = None) -> Chosen:
+    """An `address`, or anything else that says where to look, rules out the file nearby."""
+    if named is not None:
+        return Chosen(named, load(named))
+    if address or not DEFAULT_FILE.is_file():
+        return Chosen()
+    from strikebook.client.admin import running_demos
+
+    try:
+        settings = load(DEFAULT_FILE)
+        require_running(settings)
+    except (SettingsError, UserError) as error:
+        if not any(running_demos()):
+            cause = f"assuming the demo, not ./{DEFAULT_FILE} (--config insists): {error}"
+            typer.echo(f"note: {cause}", err=True)
+        return Chosen()
+    return Chosen(DEFAULT_FILE, settings)
+
+
+def require_running(settings: Settings) -> None:
+    """Raise UserError unless some process of these settings takes their admin token.
+
+    The token tells an exchange from a demo on the same ports, whose sessions may be alike. A Logon
+    would also reset a session's numbers.
+    """
+    from strikebook.client.admin import demo_token
+
+    causes = []
+    for each in processes(settings):
+        try:
+            client = brief_client(each)
+            if demo_token(client.address) in (None, client.token) and client.is_accepted():
+                return
+            causes.append(f"{client.address} does not accept its token")
+        except UserError as error:
+            causes.append(str(error))
+    raise UserError(causes[0])
+
+
+def brief_client(settings: Settings | None) -> "AdminClient":
+    """Return a client for a question that is not worth a long wait."""
+    from strikebook.client.account import TlsOptions
+    from strikebook.client.admin import client_of
+
+    return replace(client_of(settings, None, None, TlsOptions()), patience_s=_PATIENCE_S)
