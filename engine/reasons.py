@@ -279,4 +279,6 @@ HELD: Final = _add(715, "held", "6.64P-O(e)", "Held until the Auction Processing
 
 # Trading Officials.
 TRADE_BUSTED: Final = _add(760, "trade_busted", "6.87-O", "Trade busted by the exchange")
+EXCHANGE_CANCEL: Final = _add(761, "exchange_cancel", "", "Cancelled by the exchange")
+EXCHANGE_REJECT: Final = _add(762, "exchange_reject", "", "Rejected by the exchange")
 # fmt: on

@@ -9,9 +9,18 @@ import simplefix
 class FixClient:
     def __init__(self, host, port, comp_id, target, version):
         self._header = {8: f"FIX.{version}", 49: comp_id, 56: target}
-        self._socket = socket.create_connection((host, port), timeout=10)
-        self._parser = simplefix.FixParser()
+        self._address = host, port
         self._next_number = 1
+        self._connect()
+
+    def _connect(self):
+        self._socket = socket.create_connection(self._address, timeout=10)
+        self._parser = simplefix.FixParser()
+
+    def reconnect(self):
+        """Sequence numbers carry on."""
+        self.close()
+        self._connect()
 
     def close(self):
         self._socket.close()

@@ -4,6 +4,7 @@ import os
 import secrets
 import socket
 import tempfile
+import warnings
 from collections.abc import Iterable, Mapping
 from contextlib import ExitStack
 from copy import deepcopy
@@ -13,6 +14,7 @@ from pathlib import Path
 from typing import Any, Final, Self
 from urllib.parse import quote, urlencode
 
+from strikebook.testing import fitting
 from strikebook.testing import settings as tables
 from strikebook.testing.child import AdminError, Child, LaunchError
 from strikebook.testing.wire import HOST, drain, feed_socket, http_request
@@ -27,9 +29,10 @@ _OPENING_WAITS_MS: Final = (2, 30_000, 30_000, 30_000)
 class LocalExchange:
     """Use as `with LocalExchange() as exchange`. Each call returns once its outputs are sent.
 
-    `sessions` maps CompIDs to FIX versions; MM1 and MM2 are Market Makers in every class.
-    `settings` is TOML text, laid over the launcher's own. With `folder`, the settings file, the
-    journal and the log are kept there, and another start carries on from them.
+    `sessions` maps CompIDs to FIX versions; `market_makers` names those that are appointed in
+    every class, by default MM1 and MM2. `settings` is TOML text, laid over the launcher's own.
+    With `folder`, the settings file, the journal and the log are kept there, and another start
+    carries on from them. `simulate` adds simulated traders, who act as the clock is moved.
     """
 
     host = HOST
@@ -47,10 +50,24 @@ class LocalExchange:
         sessions: Mapping[str, str] = tables.SESSIONS,
         settings: str = "",
         folder: str | os.PathLike[str] | None = None,
+        market_makers: str | Iterable[str] | None = None,
+        increments: str = "penny",
+        simulate: bool = False,
     ) -> None:
         symbols = [series] if isinstance(series, str) else list(series)
-        usual = tables.usual_tables(symbols, rules, sessions, secrets.token_hex(12))
+        makers = tables.appointed(sessions, market_makers)
+        own_sessions = tables.rows(tables.overlaid({}, settings), "sessions")
+        if own_sessions and market_makers is None:
+            makers = tables.market_makers_of(own_sessions)
+        elif not own_sessions and (strangers := [each for each in makers if each not in sessions]):
+            raise LaunchError(f"the Market Maker {strangers[0]} is not one of {list(sessions)}")
+        terms = {"rules": rules, "increments": increments, "market_makers": makers}
+        usual = tables.usual_tables(symbols, terms, sessions, secrets.token_hex(12))
+        if simulate:
+            usual["simulator"] = {"enabled": True}
         self._tables = tables.overlaid(usual, settings)
+        self._is_start_moved = False
+        self._fitted: dict[str, dict[str, tuple[_Price, _Price]]] = {}  # By underlying.
         self.comp_id: str = self._tables["venue"]["comp_id"]
         self.token: str = self._tables["admin"]["token"]
         self._folder = folder
@@ -84,6 +101,10 @@ class LocalExchange:
         self._child = None
         self._resources.close()
         self._sockets.clear()
+        self._fitted.clear()
+
+    def is_running(self) -> bool:
+        return self._child is not None and self._child.process.poll() is None
 
     def log(self) -> str:
         """Return the exchange's log so far."""
@@ -107,6 +128,7 @@ class LocalExchange:
         """Return to a clean market at the starting time, on the same ports."""
         for udp in self._sockets.values():
             drain(udp)
+        self._fitted.clear()
         self.post("/v1/reset")
 
     def now(self) -> datetime:
@@ -146,11 +168,51 @@ class LocalExchange:
         self.underlying_quote(underlying, price, Decimal(str(price)) + Decimal("0.01"))
         self.underlying_trade(underlying, price)
 
+    def halt(self, underlying: str) -> None:
+        """Give the Primary Market's halt message, which halts every series on the underlying."""
+        self.post(f"/v1/underlyings/{quote(underlying, safe='')}/halt")
+
+    def resume(self, underlying: str) -> None:
+        """Give its resume message. The series then reopen by auction, which `open` sees through."""
+        self.post(f"/v1/underlyings/{quote(underlying, safe='')}/resume")
+
+    def fill(
+        self, client_id: str, quantity: int | None = None, session: str | None = None
+    ) -> dict[str, Any]:
+        """Trade that much of a resting order, or all of it, at its price. Return the order.
+
+        Raise AdminError, having changed nothing, if the rules would not give it the whole trade.
+        """
+        body = {"client_id": client_id, "quantity": quantity, "session": session}
+        return dict(self.post("/v1/orders/fill", **body))
+
+    def cancel(self, client_id: str, session: str | None = None) -> dict[str, Any]:
+        """Cancel an order, unasked by its owner. Return the order."""
+        return dict(self.post("/v1/orders/exchange-cancel", client_id=client_id, session=session))
+
+    def reject_next(self, session: str, count: int = 1) -> None:
+        """Reject a session's next new orders. This replaces any earlier count."""
+        self.post(f"/v1/sessions/{quote(session, safe='')}/reject-next", count=count)
+
+    def explain(self, client_id: str, session: str | None = None) -> dict[str, Any]:
+        """Return an order's story: its `title`, `summary` and `steps`."""
+        return dict(self.get("/v1/explain/order", client_id=client_id, session=session or ""))
+
+    def fix_log(self, session: str) -> list[str]:
+        """Return a session's messages both ways, oldest first, with `|` for SOH."""
+        log = self.get(f"/v1/sessions/{quote(session, safe='')}/log", limit=1000)
+        texts = [message["text"] for message in log["messages"]]
+        if log["last_id"] > len(texts):
+            kept = f"only the last {len(texts)} of {session}'s {log['last_id']} messages are kept"
+            warnings.warn(kept, stacklevel=2)
+        return texts
+
     def open(
-        self, away: Mapping[str, tuple[_Price, _Price]], underlying_price: str | Decimal = "50.00"
+        self, away: Mapping[str, tuple[_Price, _Price]], underlying_price: _Price = None
     ) -> None:
         """Open these series, each with its away bid and offer, moving the clock as far as needed.
 
+        With no `underlying_price`, each stock gets one that fits the quotes of its series.
         Raise LaunchError if one is still waiting when every usual timer has ended.
         """
         if self.now().time() < _OPEN:
@@ -158,8 +220,13 @@ class LocalExchange:
         for symbol, (bid, offer) in away.items():
             self.away_quote(symbol, bid, offer)
         underlyings = {each["root"]: each.get("underlying") for each in self._tables["classes"]}
-        for root in dict.fromkeys(map(tables.root_of, away)):
-            self.trigger(underlyings.get(root) or root, underlying_price)
+        by_stock: dict[str, dict[str, tuple[_Price, _Price]]] = {}
+        for symbol, sides in away.items():
+            root = tables.root_of(symbol)
+            by_stock.setdefault(underlyings.get(root) or root, {})[symbol] = sides
+        for stock, quotes in by_stock.items():
+            given = underlying_price is not None
+            self.trigger(stock, str(underlying_price) if given else self._fit(stock, quotes))
         waiting = list(away)
         for milliseconds in _OPENING_WAITS_MS:
             self.advance(milliseconds)
@@ -167,6 +234,14 @@ class LocalExchange:
             if not waiting:
                 return
         raise LaunchError(f"{waiting[0]} did not open: {self.series(waiting[0])}")
+
+    def _fit(self, stock: str, quotes: fitting.Quotes) -> Decimal:
+        """What was opened earlier must still fit."""
+        known = self._fitted.setdefault(stock, {})
+        known.update(quotes)
+        if not self._is_start_moved and fitting.allows(known, fitting.STOCK_PRICE):
+            return fitting.STOCK_PRICE
+        return fitting.stock_price(known)
 
     def _write_settings(self) -> Path:
         folder = self._folder
@@ -179,8 +254,24 @@ class LocalExchange:
         # Not strikebook.toml, which in a folder of the user's may be their own.
         self.settings_file = Path(folder, "launched.toml").absolute()
         self.settings_file.touch(0o600)
-        self.settings_file.write_text(tables.to_toml(self._tables | {"feeds": feeds}), "utf-8")
+        written = self._tables | {"feeds": feeds}
+        self._write(written, fitting.START)
+        if "start" not in written["clock"]:
+            start = fitting.start_for(self._listed())
+            self._is_start_moved = start != fitting.START
+            self._write(written, start)
         return self.settings_file
+
+    def _write(self, written: tables.Tables, start: datetime) -> None:
+        clock = {"start": start} | written["clock"]
+        self.settings_file.write_text(tables.to_toml(written | {"clock": clock}), "utf-8")
+
+    def _listed(self) -> list[str]:
+        classes = tables.rows(self._tables, "classes")
+        if any("series_file" in row for row in classes):
+            return fitting.series_in(self.settings_file)
+        lists = (row["series"] for row in classes if isinstance(row.get("series"), list))
+        return [str(symbol) for symbols in lists for symbol in symbols]
 
     def _new_socket(self, feed: str) -> str:
         udp = self._sockets[feed] = self._resources.enter_context(feed_socket())

@@ -2,7 +2,7 @@
 
 import json
 import tomllib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from datetime import date
 from decimal import Decimal
 from typing import Any, Final
@@ -16,7 +16,6 @@ SERIES: Final = ("XYZ270115C00050000", "XYZ270115P00050000")
 SESSIONS: Final = {"CLIENT1": "4.2", "CLIENT2": "4.4", "MM1": "4.2", "MM2": "4.4"}
 MARKET_MAKERS: Final = ("MM1", "MM2")
 PASSWORD: Final = "test-password"
-START: Final = "2027-01-04T09:00:00-05:00"
 _ANY_PORT: Final = f"{HOST}:0"
 _AFTER_ROOT: Final = 15  # The characters of an OSI symbol's date, kind and strike.
 
@@ -25,22 +24,30 @@ def root_of(series: str) -> str:
     return series[:-_AFTER_ROOT].rstrip()
 
 
-def usual_tables(series: list[str], rules: str, sessions: Mapping[str, str], token: str) -> Tables:
+def appointed(sessions: Mapping[str, str], named: str | Iterable[str] | None) -> list[str]:
+    if named is None:
+        return [name for name in MARKET_MAKERS if name in sessions]
+    return [named] if isinstance(named, str) else list(named)
+
+
+def usual_tables(
+    series: list[str], terms: Tables, sessions: Mapping[str, str], token: str
+) -> Tables:
+    """`terms` are those of every class."""
     by_root: dict[str, list[str]] = {}
     for symbol in series:
         if not root_of(symbol):
             raise LaunchError(f"{symbol!r} is not an OSI symbol such as {SERIES[0]}")
         by_root.setdefault(root_of(symbol), []).append(symbol)
-    makers = [name for name in MARKET_MAKERS if name in sessions]
+    makers = terms["market_makers"]
     return {
         "venue": {"comp_id": "STRK", "data_dir": "data", "durability": "os"},
-        "clock": {"mode": "manual", **tomllib.loads(f"start = {START}")},
+        "clock": {"mode": "manual"},
         "gateway": {"listen": _ANY_PORT},
         "admin": {"listen": _ANY_PORT, "token": token, "allow_reset": True},
         "feeds": {"opra": {}, "imbalance": {}},
         "classes": [
-            {"root": root, "rules": rules, "market_makers": makers, "series": symbols}
-            for root, symbols in by_root.items()
+            {"root": root, **terms, "series": symbols} for root, symbols in by_root.items()
         ],
         "sessions": [
             {"comp_id": name, "fix": version, "password": PASSWORD}
@@ -48,6 +55,23 @@ def usual_tables(series: list[str], rules: str, sessions: Mapping[str, str], tok
             for name, version in sessions.items()
         ],
     }
+
+
+def rows(tables: Tables, key: str) -> list[Tables]:
+    """Return a list of tables, less what is not one: the exchange says what is wrong with that."""
+    found = tables.get(key)
+    return [row for row in found if isinstance(row, dict)] if isinstance(found, list) else []
+
+
+def market_makers_of(sessions: list[Tables]) -> list[str]:
+    """Return the firms to appoint, when the settings have sessions of their own."""
+    firms = (
+        str(row.get("firm", row.get("comp_id")))
+        for row in sessions
+        if row.get("capacity") == "market-maker"
+        or row.get("firm", row.get("comp_id")) in MARKET_MAKERS
+    )
+    return list(dict.fromkeys(firms))
 
 
 def overlaid(tables: Tables, text: str) -> Tables:

@@ -36,6 +36,30 @@ async def run_forked(job: Callable[[], None]) -> str:
         os.close(held)
 
 
+def ask_forked(question: Callable[[], str]) -> str:
+    """Return the child's answer, cut to a few lines. Nothing happens here until it has come."""
+    lifeline, held = os.pipe()
+    answers, tell = os.pipe()
+
+    def job() -> None:
+        os.write(tell, question().encode(errors="replace")[:_COMPLAINT_BYTES])
+
+    try:
+        try:
+            pid = _fork(job, lifeline, tell)
+        finally:
+            os.close(tell)
+        _, status = os.waitpid(pid, 0)
+        answer = os.read(answers, _COMPLAINT_BYTES).decode(errors="replace")
+    finally:
+        for descriptor in (lifeline, held, answers):
+            os.close(descriptor)
+    if status:
+        ended = f"its process ended with status {os.waitstatus_to_exitcode(status)}"
+        raise UserError(f"the trial run failed: {answer or ended}")
+    return answer
+
+
 def _fork(job: Callable[[], None], lifeline: int, complain: int) -> int:
     with warnings.catch_warnings():
         # The child takes no lock that one of our other threads could be holding.

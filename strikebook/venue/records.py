@@ -84,6 +84,20 @@ class SetAside(Struct, frozen=True, tag=True):
     at_ns: int
 
 
+class CancelOrder(Struct, frozen=True, tag=True):
+    """The exchange cancels an open order, unasked by its owner."""
+
+    comp_id: str
+    client_id: bytes
+
+
+class RejectNext(Struct, frozen=True, tag=True):
+    """Reject this many of a session's next new orders, in place of any earlier count."""
+
+    comp_id: str
+    count: int
+
+
 Input = (
     Command
     | Found
@@ -95,6 +109,8 @@ Input = (
     | NotePlayed
     | JoinPartition
     | SetAside
+    | CancelOrder
+    | RejectNext
 )
 
 _ENCODER: Final = msgpack.Encoder()

@@ -5,7 +5,7 @@ Data folders keep these for ever: never rename a field, and give a new one a def
 
 from collections.abc import Callable, Iterator
 
-from msgspec import Struct, msgpack
+from msgspec import UNSET, Struct, UnsetType, msgpack
 
 from strikebook import releases
 from strikebook.engine.snapshots.capture import capture
@@ -50,6 +50,7 @@ class SavedVenue(Struct):
         releases.FIRST
     )  # It also wrote the records that follow, until one says otherwise.
     set_aside: tuple[SetAside, ...] = ()
+    rejects_due: dict[str, int] | UnsetType = UNSET
 
 
 def save(venue: Venue) -> Iterator[bytes]:
@@ -70,6 +71,7 @@ def save(venue: Venue) -> Iterator[bytes]:
             venue.joined,
             venue.release,
             tuple(venue.quarantine.notes.values()),
+            venue.rejects_due or UNSET,
         )
     )
     yield from map(encode, capture(venue.sequencer.market))
@@ -87,6 +89,7 @@ def load(parts: Iterator[bytes], new_venue: Callable[[str], Venue]) -> Venue:
     venue.wall_ns, venue.venue_ns = saved.wall_ns, saved.venue_ns
     venue.release = saved.release
     venue.quarantine.notes = {note.fingerprint: note for note in saved.set_aside}
+    venue.rejects_due = saved.rejects_due or {}
     venue.noted_settings = saved.noted_settings
     venue.played = {note.source: note for note in saved.played}
     venue.gateway.set_time(saved.wall_ns)

@@ -34,7 +34,7 @@ from strikebook.journal.batch import BatchReader, BatchWriter
 from strikebook.journal.interface import DamageError, JournalError
 from strikebook.journal.resend import ResendStores
 from strikebook.releases import Stretch
-from strikebook.venue import carrying, quarantine, records
+from strikebook.venue import carrying, outcomes, quarantine, records
 from strikebook.venue.doubts import Doubts
 from strikebook.venue.new_day import DayRoll
 from strikebook.venue.quarantine import Quarantine
@@ -43,11 +43,13 @@ from strikebook.venue.records import (
     AdmitSession,
     AskCancelLevel,
     AskSelfTrade,
+    CancelOrder,
     Found,
     Input,
     JoinPartition,
     NotePlayed,
     NoteSettings,
+    RejectNext,
     SetAside,
     SwitchFeeds,
 )
@@ -113,6 +115,7 @@ class Venue(Application):
         self.joined: JoinPartition | None = None
         self.breach_log = BreachLog()
         self.quarantine = Quarantine()
+        self.rejects_due: dict[str, int] = {}  # By session, and never 0.
         self.stores = stores
         self._writer = BatchWriter()
         self._recorder = SessionRecorder(self._writer)
@@ -221,6 +224,10 @@ class Venue(Application):
         held = self.quarantine
         if held.notes and held.holds(quarantine.of_message(message.raw), self.sequencer.market.now):
             self.entry.translator(session).refuse(message, reasons.SET_ASIDE)
+        elif self.rejects_due and outcomes.take_reject(
+            self.rejects_due, self.entry.client(session), message
+        ):
+            self.entry.translator(session).refuse(message, reasons.EXCHANGE_REJECT)
         else:
             self.entry.on_message(session, message)
 
@@ -354,6 +361,10 @@ class Venue(Application):
             self.quarantine.add(command)
         elif isinstance(command, JoinPartition):
             self.join(command)
+        elif isinstance(command, CancelOrder):
+            outcomes.cancel(self.sequencer, command)
+        elif isinstance(command, RejectNext):
+            outcomes.set_rejects(self.rejects_due, command)
         elif not isinstance(command, Found):
             self.sequencer.apply(command)
 

@@ -35,12 +35,15 @@ open XYZ
 clock --advance 2s
 trades {SERIES}
 bust 1
+fill A1 --quantity 1
 explain order A1
 explain auction {SERIES}
 book {SERIES}
 orders
 ticket
 cancel A1
+exchange-cancel S --session MM1
+reject-next MM1 --count 2
 away {SERIES} --trade 1.15
 underlying XYZ --bid 50.00 --offer 50.10
 underlying XYZ --trade 50.05

@@ -116,12 +116,14 @@ def list_orders(
         total = sum(len(port.orders) for port in ports)
         page = oldest_first(ports, offset, limit)
     else:
-        found = [order for port in ports if (order := _find(backend, port, client_id, order_id))]
+        found = [
+            order for port in ports if (order := find_order(backend, port, client_id, order_id))
+        ]
         total, page = len(found), sorted(found, key=by_entry)[offset : offset + limit]
-    return OrderList(total, [*map(_order_state, page)])
+    return OrderList(total, [*map(order_state, page)])
 
 
-def _find(
+def find_order(
     backend: Backend, port: Port, client_id: str | None, order_id: int | None
 ) -> Order | None:
     if client_id is None:
@@ -155,12 +157,12 @@ def _queue(levels: list[Level]) -> Iterator[Order]:
 
 
 def _place(place: Order) -> Place:
-    state = structs.asdict(_order_state(place.owner()))
+    state = structs.asdict(order_state(place.owner()))
     state |= {"working_price": _price(place.working), "display_price": _price(place.display)}
     return Place(**state, resting=place.resting, priority=place.priority)
 
 
-def _order_state(order: Order) -> OrderState:
+def order_state(order: Order) -> OrderState:
     spell = format_price if order.flags & bits.COMPLEX else _price  # A net price may be zero.
     rests = order.level is not None
     return OrderState(

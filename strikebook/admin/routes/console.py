@@ -18,6 +18,7 @@ from strikebook.engine.model.open_orders import oldest_first
 from strikebook.engine.model.order import MARKET, Order
 from strikebook.engine.prices import BUY, SELL, format_price
 from strikebook.gateway.codec import tags
+from strikebook.venue.venue import Venue
 
 _MOST_WORKING: Final = 100
 _MOST_REPORTS: Final = 12
@@ -148,16 +149,18 @@ def show_auction(backend: Backend, series: str) -> AuctionOutlook:
 
 
 def _send(backend: Backend, kind: str, client_id: str | None, fields: list[Field]) -> TicketAnswer:
-    backend.pump.stamp()
-    try:
-        session = ticket.ticket_session(backend.venue)
-        # The date keeps a new day's numbers clear of the GTC orders of earlier days.
-        name = (
-            client_id or f"{calendar.to_eastern(backend.venue.venue_ns):%y%m%d}-{session.next_in}"
-        )
-        caused = ticket.send(backend.venue, session, kind, [(tags.CL_ORD_ID, name), *fields])
-    finally:
-        backend.pump.flush()
+    with backend.changing():
+        return send_from_ticket(backend.venue, kind, client_id, fields)
+
+
+def send_from_ticket(
+    venue: Venue, kind: str, client_id: str | None, fields: list[Field], prefix: str = ""
+) -> TicketAnswer:
+    """With no `client_id`, one is made up that starts with `prefix`."""
+    session = ticket.ticket_session(venue)
+    # The date keeps a new day's numbers clear of the GTC orders of earlier days.
+    name = client_id or f"{prefix}{calendar.to_eastern(venue.venue_ns):%y%m%d}-{session.next_in}"
+    caused = ticket.send(venue, session, kind, [(tags.CL_ORD_ID, name), *fields])
     return TicketAnswer(ticket.SESSION, name, [_report(each) for each in caused])
 
 

@@ -203,7 +203,12 @@ def _by_partition(view: View) -> View:
 
 
 # These name an order without its series, so all are asked, and one answer is enough.
-_SEARCHES: Final = ("/v1/explain/order", "/v1/orders/cancel")
+_SEARCHES: Final = (
+    "/v1/explain/order",
+    "/v1/orders/cancel",
+    "/v1/orders/fill",
+    "/v1/orders/exchange-cancel",
+)
 
 
 def recipient(
