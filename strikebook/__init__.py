@@ -2,6 +2,8 @@
 
 The supported Python API is exactly the names in this module's `__all__`. Everything else is
 internal, and may change in any release.
+
+PYTEST_DONT_REWRITE: pytest takes this package for a plugin, and would warn if it is imported first.
 """
 
 from importlib import import_module

@@ -38,7 +38,8 @@ def test_it_is_started_again_if_need_be(strikebook_exchange):
 
 
 def run_pytest(folder, *options, **variables):
-    command = [sys.executable, "-m", "pytest", "-W", "error", *options]
+    script = "import strikebook, pytest; raise SystemExit(pytest.main())"
+    command = [sys.executable, "-c", script, "-W", "error", "-p", "no:asyncio", *options]
     environment = os.environ | variables
     done = subprocess.run(
         command, cwd=folder, env=environment, capture_output=True, text=True, check=False
