@@ -27,7 +27,7 @@ _MAX_SIZE: Final = 999_999_999
 _BLOCKS_REMEMBERED: Final = 65_536
 
 
-class _Quote(NamedTuple):
+class Quote(NamedTuple):
     """What counts of one participant's quote. A side that does not count has price 0."""
 
     time_ns: int
@@ -47,7 +47,7 @@ class Consolidator:
         self._market = market
         self._excluded = excluded
         self._counts = counts
-        self._quotes: dict[str, dict[str, _Quote]] = {}  # By series, then by participant.
+        self._quotes: dict[str, dict[str, Quote]] = {}  # By series, then by participant.
         self._sent: dict[str, AwayQuote] = {}
         self._recent: OrderedDict[tuple[int, int, int], None] = OrderedDict()
 
@@ -68,15 +68,32 @@ class Consolidator:
             if not isinstance(message, LongQuote | ShortQuote | LastSale):
                 continue
             symbol = osi_symbol(message)
-            series = self._market.series.get(symbol.encode())
-            if series is None:
-                self._counts["not_listed"] += 1
-            elif self._is_excluded(series, message.participant):
-                self._counts["excluded"] += 1
-            elif isinstance(message, LastSale):
-                yield from self._sale(symbol, message)
+            if (series := self._wanted(symbol, message.participant)) is None:
+                continue
+            if isinstance(message, LastSale):
+                price = message.price * DOLLAR // _scale(message.denominator)
+                yield from self._sale(symbol, 0 if message.type in _NOT_LAST_SALES else price)
             else:
-                yield from self._quote(symbol, series, message, block.time_ns)
+                quote = _firm(message, block.time_ns)
+                yield from self._quote(symbol, series, message.participant, quote)
+
+    def take_quote(self, symbol: str, participant: str, quote: Quote) -> Iterator[AwayQuote]:
+        """Yield what a quote from a file's row changes."""
+        if (series := self._wanted(symbol, participant)) is not None:
+            yield from self._quote(symbol, series, participant, quote)
+
+    def take_sale(self, symbol: str, participant: str, price: int) -> Iterator[AwayTrade]:
+        if self._wanted(symbol, participant) is not None:
+            yield from self._sale(symbol, price)
+
+    def _wanted(self, symbol: str, participant: str) -> Series | None:
+        series = self._market.series.get(symbol.encode())
+        if series is None:
+            self._counts["not_listed"] += 1
+        elif self._is_excluded(series, participant):
+            self._counts["excluded"] += 1
+            return None
+        return series
 
     def _is_copy(self, key: tuple[int, int, int]) -> bool:
         """Lines A and B carry every block twice."""
@@ -92,22 +109,21 @@ class Consolidator:
             return participant == participant_id(series.option_class)
         return participant in self._excluded
 
-    def _sale(self, symbol: str, sale: LastSale) -> Iterator[AwayTrade]:
+    def _sale(self, symbol: str, price: int) -> Iterator[AwayTrade]:
         self._counts["sales"] += 1
-        price = sale.price * DOLLAR // _scale(sale.denominator)
-        if sale.type not in _NOT_LAST_SALES and 0 < price <= MAX_PRICE:
+        if 0 < price <= MAX_PRICE:
             yield AwayTrade(symbol, price)
 
     def _quote(
-        self, symbol: str, series: Series, message: LongQuote | ShortQuote, time_ns: int
+        self, symbol: str, series: Series, participant: str, quote: Quote
     ) -> Iterator[AwayQuote]:
         quotes = self._quotes.setdefault(symbol, {})
-        held = quotes.get(message.participant)
-        if held is not None and held.time_ns > time_ns:
+        held = quotes.get(participant)
+        if held is not None and held.time_ns > quote.time_ns:
             self._counts["overtaken"] += 1
             return
         self._counts["quotes"] += 1
-        quotes[message.participant] = _counted(series, message, time_ns)
+        quotes[participant] = _counted(series, quote)
         abbo = _best(symbol, quotes.values())
         before = self._sent.get(symbol) or _in_force(symbol, series)
         self._sent[symbol] = abbo
@@ -128,20 +144,26 @@ def _scale(denominator: str) -> int:
     return int(10 ** DENOMINATORS.index(denominator))
 
 
-def _counted(series: Series, quote: LongQuote | ShortQuote, time_ns: int) -> _Quote:
+def _firm(quote: LongQuote | ShortQuote, time_ns: int) -> Quote:
+    scale = 100 if isinstance(quote, ShortQuote) else _scale(quote.denominator)
+    bid = quote.bid * DOLLAR // scale if quote.type in _FIRM_BID else 0
+    offer = -(-quote.offer * DOLLAR // scale) if quote.type in _FIRM_OFFER else 0
+    return Quote(time_ns, bid, quote.bid_size, offer, quote.offer_size)
+
+
+def _counted(series: Series, quote: Quote) -> Quote:
     """Round a bid down and an offer up, so that neither seems better than it is."""
     grid = series.option_class.grid
-    scale = 100 if isinstance(quote, ShortQuote) else _scale(quote.denominator)
-    bid = grid.round_down(min(quote.bid * DOLLAR // scale, grid.highest))
-    offer = grid.round_up(-(-quote.offer * DOLLAR // scale))
-    if not (quote.type in _FIRM_BID and quote.bid_size and grid.contains(bid)):
+    bid = grid.round_down(min(quote.bid, grid.highest)) if quote.bid > 0 else 0
+    offer = grid.round_up(quote.offer) if quote.offer > 0 else 0
+    if not (quote.bid_size and grid.contains(bid)):
         bid = 0
-    if not (quote.type in _FIRM_OFFER and quote.offer_size and grid.contains(offer)):
+    if not (quote.offer_size and grid.contains(offer)):
         offer = 0
-    return _Quote(time_ns, bid, quote.bid_size, offer, quote.offer_size)
+    return Quote(quote.time_ns, bid, quote.bid_size, offer, quote.offer_size)
 
 
-def _best(symbol: str, quotes: Collection[_Quote]) -> AwayQuote:
+def _best(symbol: str, quotes: Collection[Quote]) -> AwayQuote:
     bid = max(quote.bid for quote in quotes)
     offer = min((quote.offer for quote in quotes if quote.offer), default=0)
     bid_size = sum(quote.bid_size for quote in quotes if quote.bid == bid != 0)

@@ -1,85 +1,269 @@
-"""Streams the rows of an underlying file, which is CSV or JSON lines."""
+"""Streams the rows of a price or quote file: delimited text, JSON or DBN, compressed or not."""
 
+import io
 import json
-from collections.abc import Iterator
-from functools import lru_cache
+import re
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from datetime import date
 from itertools import islice
 from pathlib import Path
-from typing import Final
+from typing import IO, Final, NamedTuple
 
 from strikebook.config import SettingsError, csv_rows
-from strikebook.config.text import read_lines
+from strikebook.config.csv_rows import Record, bare_name
+from strikebook.config.inbound import AwaySettings, FileSettings
+from strikebook.config.text import open_binary, read_lines
+from strikebook.inbound import contents, layouts, objects
+from strikebook.inbound.layouts import Layout
 
-Row = tuple[int, dict[str, str]]  # A line number, and its cells by the keys of _SYNONYMS.
+_DATE: Final = re.compile(r"(?<!\d)(20\d\d)[-_.]?(\d\d)[-_.]?(\d\d)(?!\d)")
+_SAMPLE_LINES: Final = 2 * csv_rows.TITLE_ROWS
+_MOST_LAYOUTS: Final = 256
+_ZIP_FAULTS: Final = (OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)
 
-_SYNONYMS: Final = {
-    "time": "time timestamp datetime ts timens eventtime timeet",
-    "date": "date tradedate day",
-    "symbol": "symbol underlying underlyingsymbol ticker sym",
-    "event": "event eventtype type kind",
-    "bid": "bid bidprice bidpx",
-    "offer": "offer ask offerprice askprice offerpx askpx",
-    "price": "price tradeprice last lastprice",
-    "size": "size tradesize lastsize quantity qty shares volume",
-    "state": "state limitstate",
-}
+
+class Row(NamedTuple):
+    line: int
+    layout: Layout
+    cells: dict[str, str]  # By their meaning.
+    fault: str = ""  # It stops the reading only if the row's symbol is wanted.
 
 
 class Rows:
-    """Each iteration reads the file again. `delimiter` is "" for JSON lines."""
+    """One file, or one member of a zip file. Each iteration reads it again."""
 
-    def __init__(self, path: Path) -> None:
-        self._path = path
-        filled = filter(None, map(str.strip, read_lines(path)))
-        first = next((line for line in filled if not line.startswith(("#", "//"))), "")
-        self.delimiter = "" if first.startswith("{") else self._find_delimiter()
+    def __init__(
+        self,
+        path: Path,
+        settings: FileSettings,
+        is_symbol: Callable[[str], bool],
+        member: tuple[zipfile.ZipFile, str] | None = None,
+    ) -> None:
+        self._path, self._settings, self._is_symbol = path, settings, is_symbol
+        self._member = member
+        self.table = "inbound.away" if isinstance(settings, AwaySettings) else "inbound.underlyings"
+        self.name = f"{path} ({member[1]})" if member else str(path)
+        self.unit = "line"
+        # The member's name, then the file's, then the folders', in which Lean says much.
+        self.titles = [member[1] if member else _only_member(path), *reversed(path.parts[-3:])]
+        self.date = _date_in(" ".join(self.titles[:2]))
+        self.delimiter = ""
+        self.remarks: set[str] = set()
+        self.layouts: dict[tuple[str, ...], Layout] = {}
+        self._headers: list[list[str]] = []
+        self._first_line = 1
+        self._entries: Callable[[], objects.Entries] | None = None
+        try:
+            self._recognise()
+        except ValueError as error:
+            raise SettingsError(f"{self.name}: {error}") from None
 
     def __iter__(self) -> Iterator[Row]:
-        return self._csv_rows() if self.delimiter else self._json_rows()
+        return self._object_rows(self._entries()) if self._entries else self._delimited_rows()
 
-    def _records(self, delimiter: str) -> Iterator[csv_rows.Record]:
-        return csv_rows.records(read_lines(self._path), delimiter, self._path, _header_columns)
+    @contextmanager
+    def _open(self) -> Iterator[IO[bytes]]:
+        try:
+            with (
+                self._member[0].open(self._member[1])
+                if self._member
+                else open_binary(self._path) as file
+            ):
+                yield file
+        except _ZIP_FAULTS as error:
+            cause = getattr(error, "strerror", None) or error
+            raise SettingsError(f"{self.name}: cannot read the file: {cause}") from None
 
-    def _find_delimiter(self) -> str:
-        early = list(islice(read_lines(self._path), 2 * csv_rows.TITLE_ROWS))
-        for line in early:
-            for delimiter in csv_rows.DELIMITERS:
-                if _header_columns(line.split(delimiter)):
-                    return delimiter
-        raise SettingsError(
-            f"{self._path}: found no header; name the columns time, symbol, event, bid, offer, "
-            "price and size, or write one JSON object on each line"
+    def _lines(self) -> Iterator[str]:
+        if self._member is None:
+            yield from read_lines(self._path)
+            return
+        with self._open() as file:
+            yield from io.TextIOWrapper(file, "utf-8-sig", "replace")
+
+    def _recognise(self) -> None:
+        with self._open() as file:
+            start = file.read(4096)
+        encoding = json.detect_encoding(start)
+        text = start.decode(encoding, "replace").lstrip("\ufeff \t\r\n")
+        if start[:3] == b"DBN" and start[3:4] < b"\t":
+            self.unit, self._entries = "record", lambda: self._binary(None)
+        elif start[:4] == b"PAR1":
+            raise ValueError("Parquet is not read; save it as CSV")
+        elif re.match(r"\[\s*[{\]]|\{\s*\n|\{[^\n]*[\[{]\s*\n", text):
+            self._entries = lambda: self._binary(encoding)
+        else:
+            early = list(islice(self._lines(), _SAMPLE_LINES))
+            filled = (line for line in map(str.strip, early) if line[:1] not in ("", "#", "/"))
+            if next(filled, "").startswith("{"):
+                self._entries = lambda: objects.from_lines(self._lines(), self.name)
+            else:
+                self._find_header(early)
+
+    def _binary(self, encoding: str | None) -> objects.Entries:
+        with self._open() as file:
+            if encoding is None:
+                yield from objects.from_dbn(file, self.name)
+            else:
+                yield from objects.from_document(file, encoding, self.name)
+
+    def _is_header(self, cells: list[str]) -> bool:
+        layout = layouts.named(cells, self._settings)
+        return layout.has_time and (layout.has_values or "symbol" in layout.columns)
+
+    def _sample(self, early: list[str], delimiter: str) -> list[Record]:
+        found: list[Record] = []
+        with suppress(SettingsError):  # The whole reading will name the line.
+            found.extend(csv_rows.records(early, delimiter, self._path, self._is_header))
+        return found
+
+    def _find_header(self, early: list[str]) -> None:
+        samples = {each: self._sample(early, each) for each in csv_rows.DELIMITERS}
+        for find in (self._stacked_header, self._named_header, self._unnamed_header):
+            for delimiter, sample in samples.items():
+                if found := find(sample):
+                    self.delimiter = delimiter
+                    self.layouts = {(str(n),): self._settled(each) for n, each in enumerate(found)}
+                    return
+        raise ValueError(
+            "found no header; name the columns time, symbol, event, bid, offer, price and size, "
+            f"or say which they are in {self.table}.columns, or write JSON objects"
         )
 
-    def _csv_rows(self) -> Iterator[Row]:
-        header: list[str] = []
-        columns: dict[str, int] = {}
-        for line, cells in self._records(self.delimiter):
-            if not columns:
-                header, columns = cells, _header_columns(cells)
-            elif cells != header:
-                yield line, csv_rows.by_meaning((line, cells), columns, len(header), self._path)
-
-    def _json_rows(self) -> Iterator[Row]:
-        for line, text in enumerate(map(str.strip, read_lines(self._path)), start=1):
-            if not text or text.startswith(("#", "//")):
+    def _stacked_header(self, sample: list[Record]) -> list[Layout]:
+        """yfinance writes a row of fields and a row of tickers, and then names the time."""
+        for at, (line, cells) in enumerate(sample[2:], start=2):
+            above = [each for _, each in sample[at - 2 : at]]
+            if bare_name(cells[0]) not in ("date", "datetime") or any(cells[1:]):
                 continue
-            try:
-                entry = json.loads(text.removesuffix(","), parse_float=str, parse_int=str)
-            except (ValueError, RecursionError) as error:
-                cause = getattr(error, "msg", "it is nested too deeply")
-                raise SettingsError(f"{self._path}, line {line}: not valid JSON: {cause}") from None
+            fields, tickers = above if "close" in map(bare_name, above[0]) else above[::-1]
+            self._headers, self._first_line = [*above, cells], line + 1
+            found = []
+            for ticker in dict.fromkeys(filter(None, tickers[1:])):
+                pairs = zip(fields[1:], tickers[1:], strict=False)
+                names = [cells[0], *(name if each == ticker else "" for name, each in pairs)]
+                found.append(layouts.named(names, self._settings))
+                found[-1].symbol = ticker
+            return found
+        return []
+
+    def _named_header(self, sample: list[Record]) -> list[Layout]:
+        for at, (line, cells) in enumerate(sample):
+            if self._is_header(cells) and not any(map(contents.is_time, cells)):
+                self._headers, self._first_line = [cells], line + 1
+                return [self._completed(cells, sample[at + 1 :])]
+        return []
+
+    def _unnamed_header(self, sample: list[Record]) -> list[Layout]:
+        """The rows begin at the first with a number. Above it may be names that are unknown."""
+        for at, (line, cells) in enumerate(sample):
+            if len(cells) < 2 or not any(re.fullmatch(r"\$?[\d.,]+", cell) for cell in cells):
+                continue
+            self._first_line, above = line, sample[at - 1][1] if at else []
+            headed = sum(map(bool, above)) >= max(2, sum(map(bool, cells)) - 1)
+            self._headers = [above] if headed else []
+            if not (headed or self._settings.columns):
+                rows = [each for _, each in sample[at:]]
+                if lean := contents.lean(" ".join(self.titles), rows):
+                    return [lean]
+            layout = self._completed(above if headed else [""] * len(cells), sample[at:])
+            if layout.has_time and layout.has_values:
+                return [layout]
+        return []
+
+    def _completed(self, names: list[str], sample: list[Record]) -> Layout:
+        layout = layouts.named(names, self._settings)
+        rows = [cells for _, cells in sample if cells != names]
+        contents.complete(layout, rows, self._is_symbol)
+        return layout
+
+    def _settled(self, layout: Layout) -> Layout:
+        layouts.settle(layout, self._settings, self.table)
+        if not layout.has_values:
+            raise ValueError(
+                f"found no column of prices or events among {', '.join(layout.names)}; "
+                f'name them in {self.table}.columns, as in {{ bid = "B", offer = "A" }}'
+            )
+        names = [bare_name(name) for name in layout.names]
+        if names.count("bid") > 1 and "strike" in layout.columns and not self._settings.columns:
+            raise ValueError("there are two bid columns; give each series a row of its own")
+        return layout
+
+    def _delimited_rows(self) -> Iterator[Row]:
+        every = list(self.layouts.values())
+        width, count = len(every[0].names), 0
+        records = csv_rows.records(self._lines(), self.delimiter, self._path, self._headers.count)
+        for line, cells in records:
+            if line < self._first_line or cells in self._headers:
+                continue
+            if cells[0] == "END" and len(cells) > 2 and (day := _date_in(cells[1])):
+                self.date = day
+                self.remarks.add(f"The trailer counts {cells[2]} rows of {day}; {count} are here.")
+                continue
+            count += 1
+            fault = ""
+            if len(cells) < width:
+                cells += [""] * (width - len(cells))
+            elif any(cells[width:]):
+                fault = (
+                    f"{len(cells)} cells under a header of {width}; "
+                    "a value with the delimiter in it needs quotes"
+                )
+            for layout in every:
+                yield Row(
+                    line, layout, {key: cells[at] for key, at in layout.columns.items()}, fault
+                )
+
+    def _object_rows(self, entries: objects.Entries) -> Iterator[Row]:
+        for line, entry in entries:
             if not isinstance(entry, dict):
-                raise SettingsError(f"{self._path}, line {line}: expected a JSON object")
-            cells = ["" if each is None else csv_rows.plain(str(each)) for each in entry.values()]
-            yield line, {meaning: cells[at] for meaning, at in _columns(tuple(entry)).items()}
+                raise SettingsError(f"{self.name}, line {line}: expected a JSON object")
+            for flat in objects.flattened(entry, {}):
+                names, cells = tuple(flat), list(flat.values())
+                layout = self.layouts.get(names) or self._object_layout(line, names, cells)
+                yield Row(line, layout, {key: cells[at] for key, at in layout.columns.items()})
+
+    def _object_layout(self, line: int, names: tuple[str, ...], cells: list[str]) -> Layout:
+        layout = layouts.named(names, self._settings)
+        if not layout.own:
+            contents.complete(layout, [cells], self._is_symbol)
+        try:
+            layouts.settle(layout, self._settings, self.table, every_column=not self.layouts)
+        except ValueError as error:
+            raise SettingsError(f"{self.name}, {self.unit} {line}: {error}") from None
+        if len(self.layouts) < _MOST_LAYOUTS:
+            self.layouts[names] = layout
+        return layout
 
 
-@lru_cache(maxsize=64)
-def _columns(names: tuple[str, ...]) -> dict[str, int]:
-    return csv_rows.named_columns(names, _SYNONYMS)
+def parts_of(path: Path, settings: FileSettings, is_symbol: Callable[[str], bool]) -> list[Rows]:
+    """Return a file's rows, or those of each member if it is a zip file of several."""
+    if len(names := _members(path)) < 2:
+        return [Rows(path, settings, is_symbol)]
+    archive = zipfile.ZipFile(path)  # It stays open, so that its directory is read only once.
+    return [Rows(path, settings, is_symbol, (archive, name)) for name in names]
 
 
-def _header_columns(cells: list[str]) -> dict[str, int]:
-    columns = _columns(tuple(cells))
-    return columns if "symbol" in columns and columns.keys() & {"time", "date"} else {}
+def _members(path: Path) -> list[str]:
+    with suppress(*_ZIP_FAULTS), path.open("rb") as file:  # Reading it will name the fault.
+        if file.read(2) == b"PK":
+            with zipfile.ZipFile(file) as archive:
+                files = [each.filename for each in archive.infolist() if each.file_size]
+            if "[Content_Types].xml" in files:
+                raise SettingsError(f"{path}: a workbook is not read; save it as CSV")
+            return [name for name in files if not re.search(r"(^|/)(\.|__MACOSX)", name)]
+    return []
+
+
+def _only_member(path: Path) -> str:
+    return "".join(_members(path)[:1])
+
+
+def _date_in(text: str) -> date | None:
+    for found in _DATE.finditer(text):
+        with suppress(ValueError):
+            return date(*map(int, found.groups()))
+    return None

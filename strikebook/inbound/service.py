@@ -1,7 +1,7 @@
 """Sequences inbound market data: files at their own times, and a live stream as it arrives."""
 
 import asyncio
-from collections import Counter, deque
+from collections import Counter
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack
 from datetime import date
@@ -10,27 +10,22 @@ from typing import Final
 import structlog
 
 from strikebook.config import Address
-from strikebook.config.inbound import InboundSettings
+from strikebook.config.inbound import FileSettings, InboundSettings
 from strikebook.engine.commands import Command, CommandError
 from strikebook.engine.prices import NEVER
 from strikebook.errors import UserError
 from strikebook.feeds.transport.receiver import UdpReceiver
-from strikebook.inbound.sources import Away, Underlyings, opra_datagrams
+from strikebook.inbound.sources import Away, AwayRows, Source, Underlyings
+from strikebook.inbound.symbols import Listed
+from strikebook.inbound.ticks import TickFiles
 from strikebook.inbound.track import Track
 from strikebook.inbound.underlyings import UnderlyingFile
 from strikebook.venue.pump import Playback, Pump
 from strikebook.venue.venue import Venue
 
 _EVENTS_AT_ONCE: Final = 16  # Between two turns of the event loop.
+_PRICED: Final = frozenset({"quote", "trade"})
 log = structlog.get_logger()
-
-
-def check_files(settings: InboundSettings, today: date) -> None:
-    """Raise SettingsError for a file that would stop a start."""
-    if settings.away.capture:
-        next(opra_datagrams(settings.away.capture))
-    if file := settings.underlyings.file:
-        deque(UnderlyingFile(file, settings.underlyings.dates).reports(today), maxlen=0)
 
 
 class Inbound(Playback):
@@ -48,6 +43,9 @@ class Inbound(Playback):
         self._date_at = date_at
         self.counts: Counter[str] = Counter()
         self.addresses: dict[str, str] = {}  # For the line that says the exchange is ready.
+        # What the files of rows price, once started. The simulator leaves it to them.
+        self.stocks: set[str] = set()  # In capitals.
+        self.series: set[str] = set()
         self._settings = settings
         self._venue = venue
         self._market = venue.sequencer.market
@@ -56,7 +54,7 @@ class Inbound(Playback):
         self._playing = False
         self._lagging = False
         self._resources = ExitStack()
-        if settings.away.capture or settings.underlyings.file:
+        if settings.away.capture or settings.away.file or settings.underlyings.file:
             self.due_ns = 0
 
     def start(self, pump: Pump) -> None:
@@ -83,14 +81,26 @@ class Inbound(Playback):
         # At equal times the away market goes first, so an opening that is triggered sees it.
         if away.capture:
             self._tracks.append(Track("away", self._away, onto_venue_date=away.onto_venue_date))
+        market = self._market
+        whole = not market.partition.name
+        if away.file:
+            series = Listed((symbol.decode() for symbol in market.series), may_guess=False)
+            rows = TickFiles(away, series, today)
+            self.series.update(rows.kinds)
+            self._add("away", AwayRows(rows, away, market, self.counts), away, rows)
         if underlyings.file:
-            file = UnderlyingFile(underlyings.file, underlyings.dates)
-            deque(file.reports(today), maxlen=0)  # A bad row stops the start, not the morning.
-            source, onto = Underlyings(file, self._market, self.counts), underlyings.onto_venue_date
-            self._tracks.append(Track("underlyings", source, onto_venue_date=onto))
+            file = UnderlyingFile(underlyings, Listed(market.underlyings, may_guess=whole), today)
+            self.stocks.update(name for name, kinds in file.kinds.items() if kinds & _PRICED)
+            self._add("underlyings", Underlyings(file, market, self.counts), underlyings, file)
         for track in self._tracks:
             track.resume(self._venue.played.get(track.note.source), today)
         self.counts.clear()
+
+    def _add(
+        self, name: str, source: Source, settings: FileSettings, read: TickFiles | UnderlyingFile
+    ) -> None:
+        self._tracks.append(Track(name, source, onto_venue_date=settings.onto_venue_date))
+        log.info("inbound_file_read", source=name, notes=" ".join(read.notes()))
 
     def _reached_ns(self) -> int:
         return max(self._venue.venue_ns, self._market.now)

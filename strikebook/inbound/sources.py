@@ -1,4 +1,4 @@
-"""The two kinds of file as streams of timed events, and what each event asks of the venue."""
+"""The kinds of file as streams of timed events, and what each event asks of the venue."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
@@ -14,12 +14,14 @@ from msgspec.structs import replace
 from strikebook import calendar
 from strikebook.config import SettingsError
 from strikebook.config.inbound import AwaySettings
+from strikebook.config.text import open_binary
 from strikebook.engine.commands import Command, TripCircuitBreaker
 from strikebook.engine.model.market import Market
-from strikebook.feeds.inbound.abbo import Consolidator
+from strikebook.feeds.inbound.abbo import Consolidator, Quote
 from strikebook.feeds.wire import opra
 from strikebook.feeds.wire.layout import WireError
 from strikebook.inbound import times
+from strikebook.inbound.ticks import TickFiles, Timed
 from strikebook.inbound.underlyings import Report, UnderlyingFile
 from strikebook.venue import records
 
@@ -72,10 +74,39 @@ class Away:
             return None
 
     def commands(self, block: opra.Block, datagram: bytes, now_ns: int) -> Iterable[Command]:
+        return self._consolidator_at(now_ns).take(block, crc32(datagram))
+
+    def _consolidator_at(self, now_ns: int) -> Consolidator:
         if (day := times.eastern_date(now_ns)) > self._day:
             self._day = day
             self._consolidator.start_day()
-        return self._consolidator.take(block, crc32(datagram))
+        return self._consolidator
+
+
+class AwayRows(Away):
+    """Options' quotes and sales from rows. Those that name no exchange are one participant's."""
+
+    def __init__(
+        self, files: TickFiles, settings: AwaySettings, market: Market, counts: Counter[str]
+    ) -> None:
+        super().__init__(settings, market, counts)
+        self._files = files
+
+    def events(self, today: date, /) -> Iterator[Event]:
+        self._consolidator, self._day = self._new(), date.min
+        for timed in self._files.ticks(today):
+            content = f"{timed[:3]}{timed.tick[:5]}".encode()
+            yield Event(timed.time_ns, content, partial(self._commands, timed))
+
+    def _commands(self, timed: Timed) -> Iterable[Command]:
+        time_ns, symbol, exchange, tick = timed
+        consolidator = self._consolidator_at(time_ns)
+        if tick.kind == "trade":
+            return consolidator.take_sale(symbol, exchange, tick.price)
+        if tick.kind not in ("quote", "halt"):  # A halt has no prices, so it withdraws the quote.
+            return ()
+        quote = Quote(time_ns, tick.price, tick.size, tick.offer, tick.offer_size)
+        return consolidator.take_quote(symbol, exchange, quote)
 
 
 class Underlyings:
@@ -112,7 +143,7 @@ def checked_block(datagram: bytes) -> opra.Block:
     return block
 
 
-def opra_datagrams(path: Path) -> Iterator[tuple[int, bytes]]:
+def opra_datagrams(path: Path, passed: Counter[str] | None = None) -> Iterator[tuple[int, bytes]]:
     """Yield each OPRA block of a capture with its frame number, or raise SettingsError."""
     from strikebook.feeds.transport.capture import (  # dpkt is slow to import.
         CaptureError,
@@ -121,10 +152,12 @@ def opra_datagrams(path: Path) -> Iterator[tuple[int, bytes]]:
 
     found = False
     try:
-        for frame, datagram in read_capture(path):
+        for frame, datagram in read_capture(path, open_binary, passed):
             if opra.is_block(datagram):
                 found = True
                 yield frame, datagram
+            elif passed is not None:
+                passed["datagrams that are not OPRA's"] += 1
     except CaptureError as error:
         raise SettingsError(f"{path}: {error}") from None
     except OSError as error:

@@ -159,3 +159,21 @@ def test_check_reads_both_files(tmp_path):
     bad = subprocess.run(command, capture_output=True, text=True, check=False)
     assert bad.returncode == 1
     assert "morning.csv, line 6: a trade needs a price" in bad.stderr
+
+
+def test_away_rows_make_one_abbo_and_resume_after_a_restart(tmp_path):
+    rows = [("29:00", "C", 1, 9), ("30:01", "N", 1.05, 1.15), ("30:05", "X", 0.1, 1.2)]
+    (tmp_path / "quotes.csv").write_text(
+        "time,symbol,exchange,bid,ask\n"
+        + "".join(f"09:{at},{SERIES},{who},{bid},{ask}\n" for at, who, bid, ask in rows)
+    )
+    (tmp_path / "bars.csv").write_text("time,open,high,low,close\n09:30,50,51,49,50.5\n")
+    files = '[inbound.away]\nfile = "quotes.csv"\n[inbound.underlyings]\nfile = "bars.csv"\n'
+    with Server(tmp_path, classes=LISTING + files) as server:
+        cross(server)
+        server.move_to("09:30:03")
+        assert server.series()["state"] == "auction"
+        server.kill()
+        server.start().move_to("09:30:30")
+        assert sales(server) == [(eastern_ns("2027-01-04 09:30:05"), 5)]  # With C's bid.
+        assert totals(server)["sequenced"] == 1

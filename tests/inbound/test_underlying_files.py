@@ -3,7 +3,9 @@ from datetime import date
 import pytest
 
 from strikebook.config import SettingsError
+from strikebook.config.inbound import UnderlyingsSettings
 from strikebook.engine import commands
+from strikebook.inbound.symbols import Listed
 from strikebook.inbound.times import parse_time
 from strikebook.inbound.underlyings import UnderlyingFile
 from support.opra import eastern_ns
@@ -26,7 +28,8 @@ FILES = {
 def read(folder, text, encoding="utf-8", order=None):
     path = folder / "morning.csv"
     path.write_bytes(text.encode(encoding))
-    return list(UnderlyingFile(path, order).reports(TODAY))
+    settings = UnderlyingsSettings(file=path, dates=order)
+    return list(UnderlyingFile(settings, Listed(["XYZ"]), TODAY).reports(TODAY))
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be"])
