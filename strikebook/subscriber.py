@@ -2,16 +2,18 @@
 
 import os
 import secrets
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from types import MappingProxyType
-from typing import Final, Self
+from typing import IO, Final, Self
 
 import msgspec
 
 from strikebook import config
 from strikebook.config.partitions import narrowing
 from strikebook.config.schema import FeedSettings, FeedsSettings
+from strikebook.config.text import open_binary
 from strikebook.feeds.subscribe.books import Book
 from strikebook.feeds.subscribe.events import Event
 from strikebook.feeds.subscribe.handler import FeedHandler
@@ -80,7 +82,7 @@ class Subscriber:
         lines = [line for feed in chosen for line in _lines(feed, interface, tables)]
         self._source: Network | Capture
         if pcap:
-            self._source = Capture(self._handler, lines, Path(pcap))
+            self._source = Capture(self._handler, lines, Path(pcap), _open_capture)
         else:
             server = server if recoverable else None
             self._source = Network(self._handler, lines, server, Path(record) if record else None)
@@ -130,6 +132,16 @@ class Subscriber:
             if not await self._source.step():
                 break
         raise StopAsyncIteration
+
+
+@contextmanager
+def _open_capture(path: Path) -> Iterator[IO[bytes]]:
+    try:
+        with open_binary(path) as file:
+            yield file
+    except config.SettingsError as error:
+        cause = str(error).removeprefix(f"{path}: ").removeprefix("cannot read the file: ")
+        raise OSError(cause) from None
 
 
 def _load(path: _Path | None, partition: str | None) -> tuple[FeedsSettings, int]:

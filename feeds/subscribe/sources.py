@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Final, NamedTuple
 
 from strikebook.feeds.subscribe.handler import FeedHandler
-from strikebook.feeds.transport.capture import CaptureError, CaptureWriter, read_frames
+from strikebook.feeds.transport.capture import CaptureError, CaptureWriter, Opener, read_frames
 from strikebook.feeds.transport.receiver import UdpReceiver
 from strikebook.feeds.wire.layout import WireError
 
@@ -171,11 +171,13 @@ class Network:
 class Capture:
     """Plays a file on its own timestamps. Each address that `lines` does not name is a feed."""
 
-    def __init__(self, handler: FeedHandler, lines: Sequence[Line], path: Path) -> None:
+    def __init__(
+        self, handler: FeedHandler, lines: Sequence[Line], path: Path, opener: Opener
+    ) -> None:
         self.feeds = {line.endpoint: line.feed or address_text(line.endpoint) for line in lines}
         self.datagrams = 0
         self._handler, self._path = handler, path
-        self._frames = read_frames(path)
+        self._frames = read_frames(path, opener)
         self._failure: str | None = None
         self._has_ended = False
         self._now_s = 0.0

@@ -15,6 +15,7 @@ from rich.live import Live
 from rich.table import Table
 
 from strikebook.client.reports import printable
+from strikebook.config.text import open_binary
 from strikebook.feeds.subscribe.events import BadPacket, Event, Gap, Message
 from strikebook.feeds.subscribe.sources import SubscriberError
 from strikebook.feeds.subscribe.text import Selection, book_table, format_entry
@@ -103,7 +104,7 @@ class Listener:
                 if self._messages == self._count:
                     return
         if self._pcap and self._skipped:
-            total = sum(1 for _ in read_capture(self._pcap))
+            total = sum(1 for _ in read_capture(self._pcap, open_binary))
             cause = f"{self._skipped} of {total} datagrams could not be read"
             raise SubscriberError(f"{self._pcap}: {cause}")
 

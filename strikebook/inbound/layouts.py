@@ -176,9 +176,9 @@ def settle(
     layout: Layout, settings: FileSettings, table: str, *, every_column: bool = True
 ) -> None:
     """Add the units that the names and the settings give, or raise ValueError with the cause."""
-    for meaning, choice in settings.columns.items():
+    for key, choice in settings.columns.items():
         if every_column and _chosen(choice, layout.names) is None:
-            raise ValueError(f'there is no column "{choice}" ({table}.columns.{meaning})')
+            raise ValueError(f'there is no column "{choice}" ({table}.columns.{key})')
     if "strike" in layout.columns and not isinstance(settings, AwaySettings):
         raise ValueError("these are prices of options, not of a stock; see inbound.away.file")
     for meaning, at in layout.columns.items():

@@ -65,7 +65,7 @@ def from_dbn(file: IO[bytes], name: str) -> Entries:
         ) from None
     written, number = io.BytesIO(), 0
     try:
-        transcoder = dbn.Transcoder(written, dbn.Encoding.JSON, dbn.Compression.NONE)
+        transcoder = dbn.Transcoder(written, dbn.Encoding("json"), dbn.Compression("none"))
         while chunk := file.read(_CHUNK):
             transcoder.write(chunk)
             transcoder.flush()

@@ -18,7 +18,7 @@ from strikebook.engine.commands import CommandError
 from strikebook.errors import UserError
 from strikebook.feeds.transport.receiver import UdpReceiver
 from strikebook.gateway.acceptor import listening_socket
-from strikebook.inbound.service import check_files
+from strikebook.inbound.check import try_files
 from strikebook.inbound.track import venue_date
 from strikebook.partitions.joining import partition_changes
 from strikebook.server import ports, reconcile, startup
@@ -56,7 +56,7 @@ class Rehearsal:
         found.append(await self._settings_fault(venue, now_ns))
         for slow in (
             partial(_try_feeds, settings),
-            partial(check_files, settings.inbound, venue_date(now_ns, settings)),
+            partial(try_files, settings, venue_date(now_ns, settings)),
             partial(self._try_sessions, sessions, journaled),
         ):
             found.append(await asyncio.to_thread(_fault, slow))
