@@ -26,6 +26,13 @@ _OPEN: Final = time(9, 30)
 _OPENING_WAITS_MS: Final = (2, 30_000, 30_000, 30_000)
 
 
+class _Default(str):
+    """A default that can be told from the same text, given by a caller."""
+
+
+_UNLESS_UNFIT: Final = _Default(fitting.STOCK_PRICE)
+
+
 class LocalExchange:
     """Use as `with LocalExchange() as exchange`. Each call returns once its outputs are sent.
 
@@ -208,7 +215,7 @@ class LocalExchange:
         return texts
 
     def open(
-        self, away: Mapping[str, tuple[_Price, _Price]], underlying_price: _Price = None
+        self, away: Mapping[str, tuple[_Price, _Price]], underlying_price: _Price = _UNLESS_UNFIT
     ) -> None:
         """Open these series, each with its away bid and offer, moving the clock as far as needed.
 
@@ -224,8 +231,8 @@ class LocalExchange:
         for symbol, sides in away.items():
             root = tables.root_of(symbol)
             by_stock.setdefault(underlyings.get(root) or root, {})[symbol] = sides
+        given = underlying_price is not None and underlying_price is not _UNLESS_UNFIT
         for stock, quotes in by_stock.items():
-            given = underlying_price is not None
             self.trigger(stock, str(underlying_price) if given else self._fit(stock, quotes))
         waiting = list(away)
         for milliseconds in _OPENING_WAITS_MS:

@@ -5,6 +5,7 @@ import shutil
 import pytest
 
 from strikebook import AdminError, LocalExchange
+from strikebook.client import requests
 from support.fix import BUY, SELL
 from support.server import SERIES
 
@@ -248,3 +249,18 @@ def test_outcomes_outlive_a_kill_and_a_clean_stop(tmp_path, log_on):
         ):
             assert exchange.get("/v1/state-hash") == before
             assert [again.order(each, SERIES, BUY, 1, "1.10")[0][39] for each in "CD"] == ["8", "0"]
+
+
+def test_a_rejected_cross_or_complex_order_counts_once(exchange, log_on):
+    (call, _), client = opened(exchange, "AMR"), log_on(exchange, "CLIENT2")
+    cube = requests.cube("X", call, 1, 50, 11_000, requests.Contra(False, 11_000))
+    cross = "|".join(f"{tag}={value}" for tag, value in cube)
+    legs = f"555=2|600={CALL}|623=1|624=1|600={PUT}|623=1|624=1"
+    exchange.reject_next("CLIENT2", 2)
+
+    refused = client.ask("s", cross) + client.ask("AB", f"11=S|38=5|40=2|44=2.10|{legs}")
+
+    assert [each[58][:4] for each in refused] == ["R762"] * 3
+    assert [each[39] for each in client.ask("s", cross)] == ["0", "0"]
+    refuses(exchange, "waiting for an auction", "X")
+    assert exchange.cancel("X")["status"] == "open"
