@@ -15,22 +15,53 @@ from strikebook.engine.prices import format_price
 
 _EASTERN: Final = ZoneInfo("America/New_York")
 _JUST_BEFORE_OPEN: Final = time(9, 29, 55)
+_OWN_CLASS: Final = """\
+[[classes]]
+root = "XYZ"
+underlying = "XYZ"
+rules = "arca-pillar"
+increments = "penny"                # "non-penny", "penny" or "all-penny"
+market_makers = ["MM1", "MM2"]      # appointed and assigned firms
+lead_market_maker = "MM1"           # optional
+# late_close = true                 # trade to 16:15
+# underlying_price = 50.00          # for the simulator, as is the next
+# volatility = 0.30
+series = [                          # OSI symbols, padded or not; or series_file = "chain.csv"
+{series}
+]
+"""
 
 
-def starter_settings(today: date) -> str:
-    """Return settings that work unchanged, with series that have a year or more to run."""
-    expiry = _on_or_after(date(today.year + 2, 1, 15), FRIDAY)  # The third Friday of January.
-    series = (
-        f'    "XYZ{expiry:%y%m%d}C{strike * 1000:08d}", "XYZ{expiry:%y%m%d}P{strike * 1000:08d}",'
-        for strike in (45, 50, 55)
-    )
+def starter_settings(
+    today: date, *, simulate: bool = False, chain: tuple[str, datetime] | None = None
+) -> str:
+    """Return settings that work unchanged. A `chain` is its classes and its start."""
     # No holiday falls on a Wednesday in March.
     trading_day = _on_or_after(date(today.year + 1, 3, 1), WEDNESDAY)
-    start = datetime.combine(trading_day, time(9, 29), _EASTERN)
+    example = datetime.combine(trading_day, time(9, 29), _EASTERN)
+    # Series expire five times as fast on a clock that skips.
+    classes, start = chain or (_own_class(today, (2, 4, 10) if simulate else (2,)), example)
+    clock = [
+        f'mode = "{"shifted" if simulate or chain else "wall"}"',
+        f"{'' if chain else '# '}start = {start.isoformat()}",
+        *(["skip_closed_hours = true"] if simulate else []),
+    ]
     template = Template(
         files("strikebook.config").joinpath("template.toml").read_text(encoding="utf-8")
     )
-    return template.substitute(series="\n".join(series), start=start.isoformat())
+    simulator = f"{'' if simulate else '# '}enabled = true"
+    return template.substitute(clock="\n".join(clock), simulator=simulator, classes=classes)
+
+
+def _own_class(today: date, years_ahead: Sequence[int]) -> str:
+    """Its series expire on the third Friday of January."""
+    expiries = (_on_or_after(date(today.year + each, 1, 15), FRIDAY) for each in years_ahead)
+    series = (
+        f'    "XYZ{expiry:%y%m%d}C{strike * 1000:08d}", "XYZ{expiry:%y%m%d}P{strike * 1000:08d}",'
+        for expiry in expiries
+        for strike in (45, 50, 55)
+    )
+    return _OWN_CLASS.format(series="\n".join(series))
 
 
 def inferred_classes(
@@ -46,8 +77,15 @@ def inferred_classes(
         named = named.relative_to(folder.absolute())
     tables = [_class_table(each, named, market_makers) for each in guesses]
     start = _last_open(min(each.date for each in guesses))
-    said = [line for each in guesses for line in each.said]
+    said = [line for each in guesses for line in _said(each)]
+    said.append(f"The clock starts on {start:%A %Y-%m-%d}, just before the open.")
     return "\n\n".join(tables) + "\n", start, said
+
+
+def _said(guess: ClassGuess) -> list[str]:
+    price = f" at {format_price(guess.underlying_price)}" if guess.underlying_price else ""
+    terms = f"{guess.series:,} series on {guess.underlying}{price}, {guess.increments} increments"
+    return [f"{guess.root}: {terms}", *(f"  {line}" for line in guess.said)]
 
 
 def _class_table(guess: ClassGuess, path: Path, market_makers: Sequence[str]) -> str:

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from strikebook import config, logs
+from strikebook.cli import nearby
 from strikebook.cli.connection import PartitionOption
 from strikebook.client.admin import running_demos
 from strikebook.cluster import require_extra
@@ -23,6 +24,7 @@ def backup(
         Path | None,
         typer.Option(
             "--config",
+            "-c",
             metavar="FILE",
             help="The settings file. Default: strikebook.toml, or else the running demo's.",
         ),
@@ -75,8 +77,9 @@ def _sources(
         settings.venue.data_dir = data_dir
         return {Path(): settings}
     if config_file is None:
-        own = Path("strikebook.toml")
-        found = [own] if own.exists() else list(running_demos())
+        found = list(running_demos())
+        if nearby.DEFAULT_FILE.exists() and (len(found) != 1 or nearby.choose(None).path):
+            found = [nearby.DEFAULT_FILE]  # An exchange that has stopped can be copied too.
         if len(found) != 1:
             demos = f"{len(found)} demos are" if found else "no demo is"
             raise UserError(f"there is no strikebook.toml here and {demos} running: give --config")

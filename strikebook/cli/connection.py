@@ -9,8 +9,10 @@ ConfigOption = Annotated[
     Path | None,
     typer.Option(
         "--config",
+        "-c",
         metavar="FILE",
-        help="Take the address and the session from a settings file. Default: the demo's.",
+        help="Take the address and the session from a settings file. Default: ./strikebook.toml "
+        "if its exchange is running, or else the demo's.",
     ),
 ]
 PartitionOption = Annotated[

@@ -9,7 +9,7 @@ import msgspec
 import typer
 
 from strikebook import config
-from strikebook.cli import connection
+from strikebook.cli import connection, nearby
 from strikebook.cluster import readable_folder
 from strikebook.config.partitions.narrowing import OnePartition
 from strikebook.errors import UserError
@@ -45,7 +45,9 @@ def explain(
     ] = None,
     config_file: Annotated[
         Path | None,
-        typer.Option("--config", metavar="FILE", help="Read the data folder of these settings."),
+        typer.Option(
+            "--config", "-c", metavar="FILE", help="Read the data folder of these settings."
+        ),
     ] = None,
     partition: connection.PartitionOption = None,
     address: Annotated[
@@ -77,7 +79,7 @@ def explain(
     question = _question(words or [], session, order_id, at, listing)
     if data_dir is not None and (config_file or address):
         raise UserError("--data-dir cannot be combined with --config or --address")
-    settings = config.load(config_file) if config_file else None
+    settings = nearby.choose(config_file, address or data_dir).settings
     partitions = finding.candidates(settings, partition)
     if partitions and address is None:
         explanation = _from_partitions(partitions, question)
@@ -131,7 +133,9 @@ def _request(question: Question) -> tuple[str, dict[str, object]]:
 def _from_partitions(partitions: list[OnePartition], question: Question) -> Explanation:
     """A ClOrdID does not say where its order went, so every journal is read."""
     if isinstance(question, AuctionQuestion):
-        partitions = [finding.trading(partitions, question.series)]
+        # A class that was added since the start is in no settings.
+        having = [each for each in partitions if finding.trades(each, question.series)]
+        partitions = having or partitions
     elif question.order_id is not None:
         partitions = [finding.issuing(partitions, question.order_id)]
     found, failures = [], []

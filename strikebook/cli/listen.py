@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from strikebook.cli import nearby
 from strikebook.cli.connection import PartitionOption
 from strikebook.errors import UserError
 
@@ -22,7 +23,9 @@ def listen(
     ] = None,
     config_file: Annotated[
         Path | None,
-        typer.Option("--config", metavar="FILE", help="Listen to the feeds of a settings file."),
+        typer.Option(
+            "--config", "-c", metavar="FILE", help="Listen to the feeds of a settings file."
+        ),
     ] = None,
     partition: PartitionOption = None,
     pcap: Annotated[
@@ -75,13 +78,14 @@ def listen(
     """
     import asyncio
 
-    from strikebook import Subscriber, SubscriberError, config
+    from strikebook import Subscriber, SubscriberError
     from strikebook.client.listener import Listener
     from strikebook.client.reports import printable
     from strikebook.feeds.subscribe.text import Selection
     from strikebook.partitions import finding
 
-    if any(not address.isalpha() for address in addresses or ()) and (config_file or pcap):
+    is_addressed = any(not address.isalpha() for address in addresses or ())
+    if is_addressed and (config_file or pcap):
         raise UserError("give only one of: addresses, --config, --pcap")
     if table and as_json:
         raise UserError("give only one of: --table, --json")
@@ -89,7 +93,8 @@ def listen(
         selection = Selection(roots or (), series or ())
     except ValueError as error:
         raise UserError(printable(str(error))) from None
-    partitions = finding.candidates(config.load(config_file) if config_file else None, partition)
+    config_file, settings = nearby.choose(config_file, is_addressed or pcap or requests)
+    partitions = finding.candidates(settings, partition)
     partitions = finding.trading_any(partitions, [*(roots or ()), *(series or ())])
     if partitions and (pcap or write or requests):
         finding.only(partitions, "--pcap, --write and --requests are for one partition")

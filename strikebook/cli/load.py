@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Final
 import typer
 
 from strikebook import config
-from strikebook.cli import connection
+from strikebook.cli import connection, nearby
 from strikebook.errors import UserError
 
 if TYPE_CHECKING:
@@ -62,7 +62,7 @@ def load(
     from strikebook.client.flow import Flow
     from strikebook.partitions import finding
 
-    settings = config.load(config_file) if config_file else None
+    settings = nearby.choose(config_file, address).settings
     if partitions := finding.candidates(settings, partition):
         partitions = finding.trading_any(partitions, series) if series else partitions[:1]
         if len(partitions) > 1:

@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Final, NamedTuple
 
+import msgspec
 import typer
 
 from strikebook.config import Settings, SettingsError, load
@@ -12,6 +13,7 @@ from strikebook.errors import UserError
 
 if TYPE_CHECKING:
     from strikebook.client.admin import AdminClient
+    from strikebook.explain.standstill import Notice
 
 DEFAULT_FILE: Final = Path("strikebook.toml")
 _PATIENCE_S: Final = 5
@@ -54,7 +56,7 @@ def require_running(settings: Settings) -> None:
     causes = []
     for each in processes(settings):
         try:
-            client = brief_client(each)
+            client = _brief_client(each)
             if demo_token(client.address) in (None, client.token) and client.is_accepted():
                 return
             causes.append(f"{client.address} does not accept its token")
@@ -63,7 +65,18 @@ def require_running(settings: Settings) -> None:
     raise UserError(causes[0])
 
 
-def brief_client(settings: Settings | None) -> "AdminClient":
+def notices_of(settings: Settings | None, series: str | None = None) -> "list[Notice] | None":
+    """Ask a running exchange, or the demo, why it cannot trade. Return None if it does not say."""
+    from strikebook.explain.standstill import Notice
+
+    try:
+        answer = _brief_client(settings).get("/v1/status", series=series)
+    except UserError:
+        return None
+    return msgspec.convert(answer["notices"], list[Notice])
+
+
+def _brief_client(settings: Settings | None) -> "AdminClient":
     """Return a client for a question that is not worth a long wait."""
     from strikebook.client.account import TlsOptions
     from strikebook.client.admin import client_of

@@ -16,7 +16,7 @@ def replay(
         Path | None, typer.Argument(help="The data folder, unless --config names it.")
     ] = None,
     config: Annotated[
-        Path | None, typer.Option("--config", metavar="FILE", help="The settings file.")
+        Path | None, typer.Option("--config", "-c", metavar="FILE", help="The settings file.")
     ] = None,
     partition: PartitionOption = None,
     latest: Annotated[
@@ -32,10 +32,10 @@ def replay(
     strikebook replay data
     strikebook replay --config strikebook.toml --latest --json
     """
-    from strikebook.config import load
+    from strikebook.cli import nearby
     from strikebook.partitions import finding
 
-    settings = load(config) if config and not data_dir else None
+    settings = None if data_dir else nearby.choose(config).settings
     if partitions := finding.candidates(settings, partition):
         settings = finding.only(partitions, "each partition has its own journal")
     if settings is not None:

@@ -1,16 +1,21 @@
 """`strikebook send`: one FIX request from the command line."""
 
 import shlex
+from contextlib import suppress
+from datetime import datetime
 from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from strikebook import config
-from strikebook.cli import connection
+from strikebook.cli import connection, nearby
 from strikebook.config.partitions.narrowing import OnePartition
 from strikebook.gateway.codec import tags
+
+if TYPE_CHECKING:
+    from strikebook.client.wire import Field, Received
 
 
 def send(
@@ -101,11 +106,13 @@ def send(
     from strikebook.client import reports
     from strikebook.client.account import TlsOptions, choose_account
     from strikebook.client.ticket import Ticket, build, submit
-    from strikebook.client.wire import Received
     from strikebook.partitions import finding
     from strikebook.partitions.orders import destination
 
-    def show(message: Received) -> None:
+    heard: list[Received] = []
+
+    def show(message: "Received") -> None:
+        heard.append(message)
         typer.echo(reports.printable(str(message)) if raw else reports.describe(message))
 
     ticket = Ticket(
@@ -127,7 +134,7 @@ def send(
         coa,
     )
     kind, fields = build(ticket)
-    settings = config.load(config_file) if config_file else None
+    settings = nearby.choose(config_file, address).settings
     partitions = finding.candidates(settings, partition)
     trust = TlsOptions(tls, tls_ca, tls_name)
     account_in = partial(
@@ -144,6 +151,9 @@ def send(
         settings = destination(partitions, fields, account_in, trust)
     account = account_in(settings)
     accepted = asyncio.run(submit(account, kind, fields, wait, show))
+    if not raw and words[0].lower() != "cancel" and not any(map(reports.is_fill, heard)):
+        for notice in _hindrances(heard, fields, settings, bool(address)):
+            typer.echo(f"note: {reports.printable(notice)}", err=True)
     name = next((str(value) for tag, value in fields if tag in (tags.CL_ORD_ID, tags.QUOTE_ID)), "")
     if name and name.isprintable() and not raw:
         typer.echo(
@@ -151,6 +161,32 @@ def send(
         )
     if not accepted:
         raise typer.Exit(1)
+
+
+def _hindrances(
+    heard: list["Received"],
+    fields: list["Field"],
+    settings: config.Settings | None,
+    is_addressed: bool,
+) -> list[str]:
+    """Say why its series cannot trade. A FIX address does not tell where the admin API is."""
+    from strikebook import calendar
+    from strikebook.client import reports
+    from strikebook.engine.reasons import MARKET_CLOSED, UNKNOWN_SERIES
+    from strikebook.explain.standstill import closed
+
+    def refused_as(code: int) -> list["Received"]:
+        return [each for each in heard if reports.cause(each).startswith(f"R{code:03d} ")]
+
+    series = next((str(v) for tag, v in fields if tag in (tags.SYMBOL, tags.LEG_SYMBOL)), None)
+    asked = None if refused_as(UNKNOWN_SERIES.code) else series  # Perhaps all have expired.
+    if not is_addressed and (found := nearby.notices_of(settings, asked)) is not None:
+        return [str(each) for each in found if asked or each.cause in ("no_series", "no_classes")]
+    for report in refused_as(MARKET_CLOSED.code):
+        with suppress(ValueError):
+            at = datetime.strptime(f"{report[tags.TRANSACT_TIME][:17]}Z", "%Y%m%d-%H:%M:%S%z")
+            return [str(closed(calendar.to_ns(at), settings))]
+    return []
 
 
 def _explain_command(

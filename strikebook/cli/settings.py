@@ -1,5 +1,6 @@
 """`strikebook init`, `check` and `hash-password`: write and validate settings."""
 
+import os
 import shlex
 import sys
 from datetime import UTC, date, datetime, time
@@ -9,12 +10,16 @@ from typing import Annotated, Final
 import typer
 
 from strikebook import config
+from strikebook.cli.first_steps import next_steps
+from strikebook.cli.nearby import DEFAULT_FILE
+from strikebook.client.reports import printable
 from strikebook.config import passwords
 from strikebook.config.partitions.narrowing import every, processes
-from strikebook.config.template import starter_settings
+from strikebook.config.series.chain import read_chain
+from strikebook.config.template import inferred_classes, starter_settings
 from strikebook.errors import UserError
 
-DEFAULT_FILE: Final = Path("strikebook.toml")
+_MAKERS: Final = ("MM1", "MM2")
 
 
 def init(
@@ -22,11 +27,19 @@ def init(
     path: Annotated[
         Path, typer.Option("--config", "-c", metavar="FILE", help="The same, as for `serve`.")
     ] = DEFAULT_FILE,
+    simulate: Annotated[
+        bool, typer.Option("--simulate", help="Trade at any hour, against simulated participants.")
+    ] = False,
+    chain: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Take the classes and the date from an option chain."),
+    ] = None,
 ) -> None:
     """Write a commented settings file that works unchanged.
 
     \b
-    strikebook init
+    strikebook init --simulate
+    strikebook init --simulate --chain spy_quotedata.csv
     strikebook init venues/test.toml
     """
     path = file or path
@@ -34,13 +47,24 @@ def init(
         path /= DEFAULT_FILE
     if path.exists():
         raise UserError(f"{path} already exists; move it away, or name another file")
+    inferred = None
+    said: list[str] = []
+    if chain is not None:
+        classes, start, said = inferred_classes(chain, folder=path.parent, market_makers=_MAKERS)
+        # With nobody to open it, there is nothing to watch before the open.
+        inferred = classes, start if simulate else start.replace(minute=30, second=0)
+    text = starter_settings(datetime.now(UTC).date(), simulate=simulate, chain=inferred)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
+        settings = config.loads(text, path)
         path.touch(mode=0o600, exist_ok=False)  # It holds passwords.
-        path.write_text(starter_settings(datetime.now(UTC).date()), encoding="utf-8")
+        path.write_text(text, encoding="utf-8")
     except OSError as error:
         raise UserError(f"{path}: cannot write the file: {error.strerror}") from None
+    for line in said:
+        typer.echo(printable(line))
     typer.echo(f"Wrote {path}. Next: strikebook serve --config {shlex.quote(str(path))}")
+    typer.echo(next_steps(settings, None if path == DEFAULT_FILE else path))
 
 
 def check(
@@ -52,6 +76,8 @@ def check(
     ] = False,
 ) -> None:
     """Validate a settings file and the series, inbound and TLS files that it names.
+
+    On standard error it says what would keep the exchange from trading, if it started now.
 
     \b
     strikebook check --config strikebook.toml
@@ -80,8 +106,34 @@ def check(
         typer.echo(_closure(closure.date, closure.close))
     for summary in inbound:
         typer.echo(summary)
+    for option_class in settings.classes:
+        for note in read_chain(option_class).notes if option_class.series_file else ():
+            typer.echo(printable(f"{option_class.root}: {note}"), err=list_series)
     if list_series and series:
         typer.echo("\n".join(series))
+    for line in dict.fromkeys(line for each in processes(settings) for line in _outlook(each)):
+        typer.echo(line, err=True)
+
+
+def _outlook(settings: config.Settings) -> list[str]:
+    """An exchange that is running knows more than its settings do."""
+    from strikebook.cli.nearby import notices_of
+    from strikebook.server.outlook import outlook
+
+    warnings, found = outlook(settings)
+    if _is_running(settings) and (live := notices_of(settings)) is not None:
+        found = live
+    return [*(f"warning: {each}" for each in warnings), *(f"note: {each}" for each in found)]
+
+
+def _is_running(settings: config.Settings) -> bool:
+    from strikebook.journal.folder import LOCK
+
+    try:
+        os.kill(int((settings.venue.data_dir / LOCK).read_text()), 0)
+    except (OSError, ValueError):
+        return False
+    return True
 
 
 def hash_password() -> None:

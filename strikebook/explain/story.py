@@ -13,6 +13,7 @@ from strikebook.explain import changes, checks, fills, queue_place, words
 from strikebook.explain.answer import Explanation, Step
 from strikebook.explain.fills import Fill, Sharing
 from strikebook.explain.listening import Scene
+from strikebook.explain.standstill import notices
 from strikebook.gateway.codec import tags
 
 _PASSES_TOLD: Final = 5
@@ -96,6 +97,12 @@ class Story:
         step = self.tell(order, "rejected", f"Rejected. {reason.text}.", reason)
         self.endings[order] = f"Rejected. {reason.text}."
         step.details += changes.numbers(order, reason)
+        if reason is reasons.MARKET_CLOSED:
+            step.details += self._standstill(order)
+
+    def _standstill(self, order: Order) -> list[str]:
+        market = self.scene.market
+        return [*map(str, notices(market, market.now, None, order.series))]
 
     def refuse(self, message: bytes, answer: bytes) -> None:
         """Tell of a message that the gateway answered without troubling the market."""
@@ -169,6 +176,7 @@ class Story:
                 step = queue_place.place(self.scene, order, "now resting")
                 step.kind = "now"
                 step.details.insert(0, why)
+            step.details += self._standstill(order)
             self.add(order, step)
         text = queue_place.outcome(order, ending) if order.id else ending
         return f"{'Bid' if order.side == BUY else 'Offer'}: {text}" if order.flags & QUOTE else text

@@ -51,6 +51,7 @@ function askForToken(problem) {
   view = null;
   viewName = "";
   setLink("locked", "");
+  show(document.getElementById("standstill"), "");
   const secret = input("token", { type: "password", required: true });
   function submit(given) {
     token.set(given.token ?? "");
@@ -77,9 +78,11 @@ async function poll() {
   polling = true;
   const polled = view;
   try {
-    const clock = await get("clock");
+    const [clock, status] = await Promise.all([get("clock"), get("status")]);
     const time = clock.time.slice(0, 19).replace("T", " ");
     show(document.getElementById("clock"), el("b", time), ` ET · ${clock.mode} clock`);
+    const notices = status.notices.map((each) => el("div", el("b", each.text), ` ${each.advice}`));
+    show(document.getElementById("standstill"), notices);
     await polled.refresh(place());
     setLink("live", "");
   } catch (error) {
