@@ -33,7 +33,7 @@ from strikebook.engine.prices import BUY, CENT, DOLLAR, SECOND
 from strikebook.engine.reasons import Reason
 from strikebook.engine.sequencer import Sequencer
 from strikebook.simulator.listings import OPEN
-from strikebook.simulator.participants import primary_market
+from strikebook.simulator.stocks import primary_market
 
 Loop = Callable[[], int]
 _RATE: Final = "operations a second"

@@ -13,6 +13,7 @@ from strikebook.config.errors import BadKeyError, Key, suggest
 from strikebook.config.passwords import HASH_FORM
 from strikebook.config.risk import check_limits
 from strikebook.config.schema import SHIPPED_SECRET, ClockSettings, Settings
+from strikebook.config.simulator import check_simulator
 
 _CLOCK_YEARS: Final = range(2000, 2100)  # OSI symbols have two digits for the year.
 _SOURCE_ID: Final = re.compile("[ -~]{1,10}")
@@ -30,6 +31,7 @@ def cross_check(settings: Settings) -> None:
     for index, option_class in enumerate(settings.classes):
         check_class(option_class, ("classes", index))
     _check_firms(settings)
+    check_simulator(settings.simulator, {c.root: c.series for c in settings.classes if c.simulated})
     data_dir = settings.venue.data_dir
     for folder in (data_dir, *data_dir.parents):
         if folder.is_file():

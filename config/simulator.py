@@ -1,9 +1,11 @@
 """The `[simulator]` table, and the kinds of value that a class gives the simulator."""
 
+from collections.abc import Collection, Mapping
 from typing import Annotated
 
-from msgspec import Meta
+from msgspec import Meta, field
 
+from strikebook.config.errors import BadKeyError, suggest
 from strikebook.config.values import Quantity, Table
 from strikebook.engine.prices import CENT, DOLLAR
 
@@ -25,3 +27,22 @@ class StockPrice(Quantity):
 class SimulatorSettings(Table):
     enabled: bool = False
     seed: int = 1
+    # What the demo shows. Each names classes by their roots, but the last names series.
+    halts: list[str] = field(default_factory=list)
+    cubes: list[str] = field(default_factory=list)
+    spreads: list[str] = field(default_factory=list)
+    empty_books: list[str] = field(default_factory=list)
+    collar_walks: list[str] = field(default_factory=list)
+
+
+def check_simulator(simulator: SimulatorSettings, series: Mapping[str, Collection[str]]) -> None:
+    """Raise BadKeyError for a name that is not among the simulated classes and their `series`."""
+    for key in ("halts", "cubes", "spreads", "empty_books"):
+        for root in getattr(simulator, key):
+            if root not in series:
+                problem = f'"{root}" is not a simulated class; {suggest(root, list(series))}'
+                raise BadKeyError(("simulator", key), problem)
+    for symbol in simulator.collar_walks:
+        if not any(symbol in listed for listed in series.values()):
+            problem = f'"{symbol}" is not the unpadded symbol of a series in a simulated class'
+            raise BadKeyError(("simulator", "collar_walks"), problem)

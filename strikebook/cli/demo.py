@@ -25,6 +25,10 @@ _OPTIONS: Final = {
 
 
 def demo(
+    chain: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="List this option chain, not the fictional stocks."),
+    ] = None,
     seed: Annotated[int, typer.Option(metavar="N", help="Chooses the prices and orders.")] = 1,
     duration: Annotated[
         float | None, typer.Option(min=0, metavar="SECONDS", help="Stop after this long.")
@@ -67,6 +71,7 @@ def demo(
 
     \b
     strikebook demo
+    strikebook demo --chain spy_quotedata.csv
     strikebook demo --seed 7 --duration 60 --data-dir kept
     strikebook demo --fix-port 0 --admin-port 0 --opra 127.0.0.1:0 --imbalance 127.0.0.1:0
     """
@@ -74,8 +79,10 @@ def demo(
         import uvloop
 
         from strikebook import logs
-        from strikebook.simulator.demo import run_demo
-        from strikebook.simulator.settings import Endpoints
+        from strikebook.client.reports import printable
+        from strikebook.demo import shows
+        from strikebook.demo.running import run_demo
+        from strikebook.demo.settings import Endpoints
 
         first = _feed("--opra", opra), _feed("--imbalance", imbalance)
         uses_groups = all(address.is_multicast for address in first)
@@ -92,8 +99,11 @@ def demo(
         )
         logs.configure("WARNING", "auto")
         try:
+            show = shows.fictional() if chain is None else shows.of_chain(chain)
+            for line in show.inferred:
+                print(printable(line), flush=True)
             with _fresh_folder(data_dir) as folder:
-                uvloop.run(run_demo(folder, endpoints, seed, duration))
+                uvloop.run(run_demo(folder, endpoints, show, seed, duration))
         except BrokenPipeError:  # The reader has seen enough, as `head` does.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         except UserError as error:

@@ -29,6 +29,8 @@ from strikebook.server import startup
 from strikebook.server.closed_hours import Skipper
 from strikebook.server.ports import Ports, configure, sender
 from strikebook.server.standby import StandbyBackend
+from strikebook.simulator.roster import SESSIONS
+from strikebook.simulator.service import Simulator
 from strikebook.venue.added_sessions import SessionStore
 from strikebook.venue.authenticator import Passwords
 from strikebook.venue.lines import Lines
@@ -51,6 +53,7 @@ class Trading:
     recovery: Recovery
     pump: Pump
     inbound: Inbound
+    simulator: Simulator
     snapshotter: Snapshotter
     backend: Backend
     _acceptor: Acceptor
@@ -116,12 +119,14 @@ class Trading:
         interval_bytes = int(settings.venue.snapshot_interval_mb * MEGABYTE)
         self.snapshotter = Snapshotter(pump, self._journal, interval_bytes, self.recovery)
         self._resources.push_async_callback(self._end_snapshots)
+        self._resources.callback(self.simulator.follow_files)
         self._resources.callback(self.inbound.stop)
         self.inbound.start(pump)
         if bound := self.inbound.addresses.get("away"):
             self._ports.keep_away_port(bound)
         configure(self.venue.gateway, settings)
         roster.admit_all()
+        self.simulator.enrol(pump, self._passwords)
         self.backend = Backend(pump, self._journal, settings)
         self.backend.roster, self.backend.reset = roster, reset
         self._admin.attach(self.backend)
@@ -142,6 +147,9 @@ class Trading:
         listener = self._ports.listener("gateway", self._settings.gateway.listen)
         self._acceptor.serve(listener, self._ports.room("gateway"), self._ports.gateway_tls)
         self._resources.push_async_callback(self._stop_trading)
+        if self._settings.simulator.enabled:
+            self._resources.push_async_callback(self.simulator.stop)
+            self.simulator.start(Address(*self._ports.addresses["gateway"]))
         self._admin.ready = True
         if self._settings.clock.skips():
             self._resources.callback(asyncio.create_task(self._skipper.run()).cancel)
@@ -166,7 +174,8 @@ class Trading:
 
     def _provide_for_sessions(self) -> None:
         named = {session.comp_id for session in self._settings.sessions}
-        self._ports.descriptors.provide_for(len(named | self.venue.admitted.keys()))
+        simulated = SESSIONS if self._settings.simulator.enabled else 0
+        self._ports.descriptors.provide_for(len(named | self.venue.admitted.keys()) + simulated)
 
     def _run_event(self, event: Callable[[], None]) -> None:
         self._acceptor.run(event)
@@ -175,8 +184,9 @@ class Trading:
         clock = startup.start_clock(self._settings, self.venue, self._wall)
         date_at = partial(venue_date, settings=self._settings)
         self.inbound = Inbound(self._ports.inbound, self.venue, date_at)
+        self.simulator = Simulator(self._settings, self.inbound)
         self.pump = Pump(
-            self.venue, clock, self._journal, lines, self.inbound, may_send, self._on_failure
+            self.venue, clock, self._journal, lines, self.simulator, may_send, self._on_failure
         )
 
     def _sender(self, name: str, feed: FeedSettings, to: Address) -> UdpSender:

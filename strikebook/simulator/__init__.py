@@ -1,1 +1,1 @@
-"""The simulated market behind `strikebook demo`."""
+"""Simulated stocks, away markets, market makers and customers, for any settings."""

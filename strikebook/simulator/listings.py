@@ -1,7 +1,7 @@
 """What the demo lists, and when it trades. The stocks are fictional."""
 
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import datetime
 from typing import Final
 
 from strikebook.engine.instruments.osi import Contract
@@ -9,7 +9,6 @@ from strikebook.engine.parameters import DEFAULT_RULES, Increments
 from strikebook.engine.prices import DOLLAR
 
 OPEN: Final = datetime.fromisoformat("2027-01-04T09:30:00-05:00")
-CLOSE: Final = OPEN.replace(hour=16, minute=0)
 _EXPIRATIONS: Final = (2027_01_15, 2027_02_19)
 
 
@@ -42,10 +41,6 @@ class Listing:
     def featured(self) -> Contract:
         """The nearest call at the money: the series that the terminal follows."""
         return Contract(self.root, self.expirations[0], True, self.spot * DOLLAR)
-
-
-def years_until(expiration: int) -> float:
-    return (date.fromisoformat(str(expiration)) - OPEN.date()).days / 365
 
 
 STEADY: Final = Listing("XYZ", 50, 0.35, "penny", range(40, 61))  # Never halted.

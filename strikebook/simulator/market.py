@@ -1,204 +1,170 @@
-"""The demo's day: the opening, then trading with a halt, an auction or a collar now and then."""
+"""One turn of the simulated market: stocks move, quotes follow, and customers trade."""
 
-import asyncio
-import contextlib
-import itertools
-from collections.abc import AsyncIterator, Callable
+from collections import deque
+from collections.abc import Callable, Container
+from datetime import date
 from typing import Final
 
-from strikebook import calendar
-from strikebook.client.account import Account
-from strikebook.client.flow import MIDDLE
-from strikebook.client.initiator import connect
-from strikebook.client.wire import ClientError
-from strikebook.config import Address
-from strikebook.engine.commands import AwayQuote, HaltUnderlying, ResumeUnderlying
-from strikebook.engine.prices import BUY, CENT, DOLLAR, SECOND, SELL
-from strikebook.feeds.subscribe.entries import Entry
-from strikebook.server.exchange import Exchange
-from strikebook.simulator.listings import (
-    AMERICAN,
-    CLOSE,
-    HALTING,
-    LAB,
-    LEGACY,
-    OPEN,
-    SIMULATED,
-    STEADY,
-    WIDE,
-)
-from strikebook.simulator.participants import (
-    AwayMarkets,
-    Customer,
-    MarketMaker,
-    Trader,
-    primary_market,
-)
-from strikebook.simulator.prices import Stock
+import structlog
 
-LEAD_IN_S: Final = 5
-_TURN_S: Final = 0.5  # Each turn moves one class.
-_TURNS_TO_FIRST_HALT: Final = 14
-_TURNS_BETWEEN_HALTS: Final = 240
+from strikebook import calendar
+from strikebook.config import ClassSettings, Settings
+from strikebook.engine.model.option_class import OptionClass
+from strikebook.engine.prices import BUY, SELL
+from strikebook.inbound.track import venue_date
+from strikebook.simulator import roster
+from strikebook.simulator.events import Events
+from strikebook.simulator.floor import Floor
+from strikebook.simulator.stocks import Board, Stock, primary_market
+
+# These bound a turn's work, however much is listed.
+_STOCKS_A_TURN: Final = 10
+_SERIES_A_TURN: Final = 300
 _AUCTION_ROUNDS: Final = 3
-_LAB_EDGE: Final = 10 * CENT
-# In rounds, each of which gives every class a turn.
-_FIRST_CUBE: Final = 1
-_ROUNDS_BETWEEN_CUBES: Final = 12
-_FIRST_WALK: Final = 5
-_ROUNDS_BETWEEN_WALKS: Final = 24
-_FIRST_COA: Final = 2
-_ROUNDS_BETWEEN_COAS: Final = 16
-_ROUNDS_BETWEEN_SPREADS: Final = 4
-_WIDE_MARKET: Final = (DOLLAR, 2 * DOLLAR)
-_LEGAL_MARKET: Final = (145 * CENT, 155 * CENT)
+log = structlog.get_logger()
+
+
+def is_simulated(settings: Settings, root: str) -> bool:
+    """A class that the settings do not name was added while running."""
+    named = (each.simulated for each in settings.classes if each.root == root)
+    return settings.simulator.enabled and next(named, True)
 
 
 class SimulatedMarket:
     """Everyone but the user. `say` tells of what happens on the stocks' own markets."""
 
-    _exchange: Exchange
-
-    def __init__(self, seed: int, say: Callable[[str], None]) -> None:
-        self.makers = [
-            MarketMaker("SIMMM1", "4.2", seed, 2 * CENT),
-            MarketMaker("SIMMM2", "4.4", seed, 3 * CENT),
-        ]
-        self.customers = [Customer("SIMCUST1", "4.2", seed), Customer("SIMCUST2", "4.4", seed)]
-        self._stocks = [Stock(listing, seed) for listing in SIMULATED]
-        self._turns = ((count, stock) for count in itertools.count() for stock in self._stocks)
-        self._away = AwayMarkets()
+    def __init__(
+        self,
+        floor: Floor,
+        settings: Settings,
+        fed: Container[str],
+        seed: str,
+        say: Callable[[str], None],
+    ) -> None:
+        """`fed` has the stocks, in capitals, for which there is inbound data."""
+        self._floor = floor
+        self._market = floor.market
+        self._settings = settings
+        self._fed = fed
+        self._seed = seed
         self._say = say
+        self._boards: dict[str, Board] = {}
+        self._passed_over: set[str] = set()
+        self._stocks: dict[str, Stock] = {}
+        self._queue: deque[Stock] = deque()
+        self._today = date.min
+        self._turns_open = 0
+        self.events = Events(floor, self._boards, settings.simulator, say)
 
-    @property
-    def traders(self) -> list[Trader]:
-        return [*self.makers, *self.customers]
+    async def take_turn(self) -> None:
+        market = self._market
+        if not market.in_session:
+            return
+        await self._follow_listings(afresh=await self._floor.log_on())
+        is_open = market.in_core_hours()
+        if is_open:
+            if self._turns_open == 0:
+                self._say("Each stock opens, and its first quote and trade start the rotation.")
+            await self.events.stage(self._turns_open)
+            self._turns_open += 1
+        # An inbound stock has no price for today until it has opened.
+        stocks = [one for one in self._queue if one.underlying.triggered or not one.is_fed]
+        for stock in stocks:
+            await self._mend_quotes(stock)
+            if not stock.underlying.triggered:
+                await self._open(stock, may_trigger=is_open)
+        trading = [one for one in stocks if one.underlying.triggered][:_STOCKS_A_TURN]
+        for stock in trading:
+            await self._move(stock, _SERIES_A_TURN // len(trading))
+        self._queue.rotate(-_STOCKS_A_TURN)
+        boards = [board for stock in trading for board in self._with_traders(stock)]
+        for customer in self._floor.customers:
+            customer.cancel_oldest()
+            for board in boards:
+                customer.trade(board)
+            await self._floor.finish(customer)
 
-    @contextlib.asynccontextmanager
-    async def connected(self, exchange: Exchange) -> AsyncIterator[None]:
-        self._exchange = exchange
-        async with contextlib.AsyncExitStack() as self._sessions:
-            await self._log_on()
-            yield
-
-    async def _log_on(self) -> None:
-        """Connect each trader that is not: at the start, and after the operator's logout."""
-        settings, address = self._exchange.settings, Address(*self._exchange.fix_address)
-        for trader in self.traders:
-            if not trader.is_connected:
-                password = next(s.password for s in settings.sessions if s.comp_id == trader.name)
-                account = Account(
-                    address, settings.venue.comp_id, trader.name, trader.fix, password
+    async def _follow_listings(self, *, afresh: bool) -> None:
+        chosen, today = self._settings.simulator, calendar.to_eastern(self._market.now).date()
+        if today != self._today:
+            self._today, self._turns_open = today, 0
+            if not self._market.in_core_hours():
+                self._say(
+                    "Pre-open: quotes and orders gather, and imbalances show how each would open."
                 )
-                session = connect(account, trader.hear)
-                trader.session = await self._sessions.enter_async_context(session)
-                trader.is_connected = True
+        makers = [maker.name for maker in self._floor.makers]
+        for root, option_class in list(self._market.classes.items()):
+            if not option_class.series or root in self._passed_over:
+                self._drop(root)
+                continue
+            if (board := self._boards.get(root) or self._add(option_class)) is None:
+                continue
+            listing = roster.appointing(option_class, makers)
+            if listing is not None and root not in chosen.empty_books:
+                await self._floor.apply(listing)
+            if board.refresh(today, chosen.collar_walks) or afresh:
+                board.stock.gather()
+            if root in chosen.empty_books:
+                board.traded = []
 
-    async def run(self) -> None:
-        """Play the day through, and return just before the close."""
-        await self._open()
-        halting = self._stocks[SIMULATED.index(HALTING)]
-        for turn in itertools.count(1):
-            if self._exchange.trading.now() >= calendar.to_ns(CLOSE) - 10 * SECOND:
-                break
-            await self._turn()
-            if turn % _TURNS_BETWEEN_HALTS == _TURNS_TO_FIRST_HALT:
-                await self._halt_and_reopen(halting)
-        self._say("The trading day is over.")
+    def _add(self, option_class: OptionClass) -> Board | None:
+        settings, root, underlying = self._settings, option_class.root, option_class.underlying
+        if not is_simulated(settings, root):
+            self._passed_over.add(root)
+            return None
+        named = (each for each in settings.classes if each.root == root)
+        start = None if settings.clock.mode == "wall" else settings.clock.start
+        first_day = start and venue_date(calendar.to_ns(start), settings)
+        own = next(named, ClassSettings(root=root))
+        board = self._boards[root] = Board(option_class, own, first_day, self._today)
+        if underlying.symbol not in self._stocks:
+            is_fed = underlying.symbol.upper() in self._fed
+            self._stocks[underlying.symbol] = Stock(underlying, board, self._seed, is_fed=is_fed)
+            self._queue.append(self._stocks[underlying.symbol])
+        board.stock = self._stocks[underlying.symbol]
+        board.stock.boards.append(board)
+        return board
 
-    def hear_feed(self, entry: Entry) -> None:
-        """The market makers learn of a CUBE Auction or a COA from the feed, as anyone would."""
-        if entry["message"] != "series_rfq" or entry["status"] != "O" or "series" not in entry:
+    def _drop(self, root: str) -> None:
+        if (board := self._boards.pop(root, None)) is not None:
+            log.warning("simulated_class_expired", root=root, cure="list more series")
+            board.stock.boards.remove(board)
+            board.stock.gather()
+
+    def _with_traders(self, stock: Stock) -> list[Board]:
+        is_in_session = self._market.is_in_session
+        return [each for each in stock.boards if each.traded and is_in_session(each.option_class)]
+
+    async def _mend_quotes(self, stock: Stock) -> None:
+        """Quote wherever something has happened: a fill, a halt, an away quote or a new day."""
+        await self._floor.quote(
+            [
+                line
+                for line in stock.lines
+                if line.inputs != line.series.inputs or line.phase is not line.series.phase
+            ]
+        )
+
+    async def _open(self, stock: Stock, *, may_trigger: bool) -> None:
+        floor, underlying = self._floor, stock.underlying
+        if stock.auction_rounds < _AUCTION_ROUNDS:
+            stock.auction_rounds += 1
+            for customer, side in zip(floor.customers, (BUY, SELL), strict=True):
+                for board in self._with_traders(stock):
+                    customer.join_auction(board, side)
+                await floor.finish(customer)
+        is_listed = any(self._market.is_in_session(each.option_class) for each in stock.boards)
+        if may_trigger and is_listed and not underlying.is_stopped():
+            stock.auction_rounds = 0
+            await floor.apply(*primary_market(underlying.symbol, stock.price))
+
+    async def _move(self, stock: Stock, most: int) -> None:
+        """A stock moves only once all its quotes have followed its last move."""
+        if not self._with_traders(stock):
             return
-        for maker in self.makers:
-            if entry["rfq_type"] == "C" and entry["series"].startswith("+"):
-                for stock in self._stocks:
-                    maker.respond_to_coa(entry, stock)
-            elif entry["series"] in AMERICAN.symbols():
-                maker.respond(entry)
-
-    async def _open(self) -> None:
-        self._say("Pre-open: quotes and orders gather, and imbalances show how each would open.")
-        bid, offer = MIDDLE - _LAB_EDGE, MIDDLE + _LAB_EDGE
-        await self._exchange.apply(*(AwayQuote(each, bid, 50, offer, 50) for each in LAB.symbols()))
-        for stock in self._stocks:
-            await self._requote(stock)
-        await self._quote_wide(*_LEGAL_MARKET)  # It needs a Legal Width Quote to open.
-        for _ in range(_AUCTION_ROUNDS):
-            await self._gather(self._stocks)
-            await asyncio.sleep(max(0, min(1, self._seconds_to_open())))
-        while (seconds := self._seconds_to_open()) > 0:  # noqa: ASYNC110 (the venue's clock)
-            await asyncio.sleep(seconds)
-        self._say("09:30: each stock opens, and its first quote and trade start the rotation.")
-        for stock in self._stocks:
-            await self._exchange.apply(*primary_market(stock.listing.root, stock.price))
-        await self._exchange.apply(*primary_market(LAB.root, LAB.spot * DOLLAR))
-
-    def _seconds_to_open(self) -> float:
-        return (calendar.to_ns(OPEN) - self._exchange.trading.now()) / SECOND
-
-    async def _turn(self) -> None:
-        await asyncio.sleep(_TURN_S)
-        with contextlib.suppress(ClientError):  # The next turn tries again.
-            await self._log_on()
-        rounds, stock = next(self._turns)
-        if stock.halted:
-            return
-        stock.move()
-        await self._exchange.apply(*primary_market(stock.listing.root, stock.price))
-        await self._requote(stock)
-        for customer in self.customers:
-            for _ in range(3):
-                customer.trade(stock)
-            await customer.barrier()
-        if stock.listing is AMERICAN and rounds % _ROUNDS_BETWEEN_CUBES == _FIRST_CUBE:
-            self._say(f"{AMERICAN.root}: a CUBE Auction, in which market makers answer the RFR.")
-            self.customers[0].start_cube(stock)
-        elif stock.listing is LEGACY and rounds % _ROUNDS_BETWEEN_WALKS == _FIRST_WALK:
-            self._say(f"{LEGACY.root}: a Market Order walks a wide market, one collar a second.")
-            await self._quote_wide(0, 0)
-            self.customers[1].buy_at_market(WIDE)
-        elif stock.listing is STEADY:
-            await self._trade_spreads(stock, rounds)
-
-    async def _trade_spreads(self, stock: Stock, rounds: int) -> None:
-        buyer, seller = self.customers
-        if rounds % _ROUNDS_BETWEEN_COAS == _FIRST_COA:
-            self._say(f"{STEADY.root}: a Complex Order Auction for a call spread.")
-            buyer.start_coa(stock)
-        elif rounds % _ROUNDS_BETWEEN_SPREADS == 0:
-            buyer.trade_spread(stock, BUY, "day")
-            await buyer.barrier()
-            seller.trade_spread(stock, SELL, "ioc")
-
-    async def _quote_wide(self, away_bid: int, away_offer: int) -> None:
-        await self._exchange.apply(AwayQuote(WIDE.symbol(), away_bid, 50, away_offer, 50))
-        for maker in self.makers:
-            maker.quote_at(WIDE, *_WIDE_MARKET)
-            await maker.barrier()
-
-    async def _requote(self, stock: Stock, *, afresh: bool = False) -> None:
-        await self._exchange.apply(*self._away.quotes(stock))
-        for maker in self.makers:
-            maker.quote(stock, afresh=afresh)
-            await maker.barrier()
-
-    async def _gather(self, stocks: list[Stock]) -> None:
-        for customer, side in zip(self.customers, itertools.cycle((BUY, SELL))):
-            for stock in stocks:
-                customer.join_auction(stock, side)
-            await customer.barrier()
-
-    async def _halt_and_reopen(self, stock: Stock) -> None:
-        root = stock.listing.root
-        self._say(f"{root} is halted on its primary market, so its options halt too.")
-        stock.halted = True
-        await self._exchange.apply(HaltUnderlying(root))
-        await self._requote(stock, afresh=True)  # The halt has cancelled every quote.
-        for _ in range(_AUCTION_ROUNDS):
-            await self._gather([stock])
-            for _ in range(3):
-                await self._turn()
-        self._say(f"{root} resumes, and its options reopen with a Trading Halt Auction.")
-        await self._exchange.apply(ResumeUnderlying(root), *primary_market(root, stock.price))
-        stock.halted = False
+        if stock.swept >= len(stock.lines):
+            stock.swept = 0
+            if not stock.is_fed:
+                await self._floor.apply(*primary_market(stock.underlying.symbol, stock.moved()))
+        stock.swept += most
+        await self._floor.quote(stock.lines[stock.swept - most : stock.swept])

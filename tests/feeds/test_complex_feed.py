@@ -22,7 +22,7 @@ from strikebook.feeds.subscribe.entries import EntryReader
 from strikebook.feeds.subscribe.text import format_entry
 from strikebook.feeds.wire import pillar
 from strikebook.simulator.listings import OPEN
-from strikebook.simulator.participants import primary_market
+from strikebook.simulator.stocks import primary_market
 
 CALL, PUT, OTHER = "XYZ270115C00050000", "XYZ270115P00050000", "XYZ270115C00060000"
 NAME = f"+1 {CALL} -1 {PUT}"

@@ -1,6 +1,5 @@
 """The demo's settings file, and the banner that tells a user how to join in."""
 
-import json
 import secrets
 import shlex
 import shutil
@@ -8,21 +7,13 @@ import sys
 from dataclasses import dataclass, field
 from datetime import timedelta
 from pathlib import Path
-from typing import Any
+from typing import Final
 
 from strikebook.client.account import FREE_SESSIONS
 from strikebook.config import Address, Settings
-from strikebook.simulator.listings import (
-    AMERICAN,
-    HALTING,
-    LAB,
-    LEGACY,
-    OPEN,
-    SIMULATED,
-    STEADY,
-    Listing,
-)
-from strikebook.simulator.market import LEAD_IN_S, SimulatedMarket
+from strikebook.demo.shows import Show, table
+
+LEAD_IN_S: Final = 5
 
 
 @dataclass
@@ -42,32 +33,21 @@ class Endpoints:
         return first | self.more_feeds
 
 
-def settings_text(endpoints: Endpoints, market: SimulatedMarket) -> str:
-    start = OPEN - timedelta(seconds=LEAD_IN_S)
-    makers = [maker.name for maker in market.makers]
-    free_makers = [each.firm for each in FREE_SESSIONS if each.capacity == "market-maker"]
+def settings_text(endpoints: Endpoints, show: Show, seed: int) -> str:
+    start = show.opening - timedelta(seconds=LEAD_IN_S)
     tables = [
-        _table("[venue]", data_dir="data", durability="os"),
+        table("[venue]", data_dir="data", durability="os"),
         f'[clock]\nmode = "shifted"\nstart = {start.isoformat()}',
-        _table("[gateway]", listen=str(endpoints.fix)),
-        _table("[admin]", listen=str(endpoints.admin), token=endpoints.token),
+        table("[simulator]", enabled=True, seed=seed, **show.events),
+        table("[faults]", enabled=True),
+        table("[gateway]", listen=str(endpoints.fix)),
+        table("[admin]", listen=str(endpoints.admin), token=endpoints.token),
         *(_feed(name, to, endpoints.answers) for name, to in endpoints.feeds().items()),
-        _table("[feeds.requests]", listen=str(endpoints.requests)),
-        # LAB is first because `load --config` takes the first series.
-        _class(LAB),
-        *(
-            _class(listing, market_makers=makers + free_makers, lead_market_maker=makers[0])
-            for listing in SIMULATED
-        ),
+        table("[feeds.requests]", listen=str(endpoints.requests)),
+        show.classes.strip(),
         *(_session(each.comp_id, each.firm, each.fix, each.capacity) for each in FREE_SESSIONS),
-        *(_session(each.name, each.name, each.fix, "market-maker") for each in market.makers),
-        *(_session(each.name, each.name, each.fix, "customer") for each in market.customers),
     ]
     return "\n\n".join(tables) + "\n"
-
-
-def _table(heading: str, **values: Any) -> str:
-    return "\n".join([heading, *(f"{key} = {json.dumps(value)}" for key, value in values.items())])
 
 
 def _feed(name: str, destination: Address, answers: Address | None) -> str:
@@ -77,27 +57,23 @@ def _feed(name: str, destination: Address, answers: Address | None) -> str:
         keys["retransmit_destination"] = str(answers)
         if name != "opra":
             keys["refresh_destination"] = str(answers)
-    return _table(f"[feeds.{name}]", **keys)
-
-
-def _class(listing: Listing, **more: Any) -> str:
-    terms = {"root": listing.root, "rules": listing.rules, "increments": listing.increments}
-    return _table("[[classes]]", **terms, **more, series=listing.symbols())
+    return table(f"[feeds.{name}]", **keys)
 
 
 def _session(comp_id: str, firm: str, fix: str, capacity: str) -> str:
-    return _table("[[sessions]]", comp_id=comp_id, firm=firm, fix=fix, capacity=capacity)
+    return table("[[sessions]]", comp_id=comp_id, firm=firm, fix=fix, capacity=capacity)
 
 
-def banner(endpoints: Endpoints, settings: Settings, path: Path) -> str:
+def banner(endpoints: Endpoints, settings: Settings, show: Show, path: Path) -> str:
     series = sum(len(each.series) for each in settings.classes)
-    roots = ", ".join(listing.root for listing in (*SIMULATED, LAB))
+    roots = ", ".join(show.roots)
     sessions = ", ".join(f"{each.comp_id} (FIX {each.fix})" for each in FREE_SESSIONS)
     is_usual = endpoints.fix == Settings().gateway.listen
     address = "" if is_usual else f" --address {endpoints.fix}"
     more_feeds = ", ".join(f"{name} {to}" for name, to in endpoints.more_feeds.items())
+    day = show.opening.date()
     return f"""\
-Strikebook demo: {series} series in {roots}, {LEAD_IN_S} seconds before the open on {OPEN:%Y-%m-%d}.
+Strikebook demo: {series} series in {roots}, {LEAD_IN_S} seconds before the open on {day}.
 
   FIX port     {endpoints.fix}, TargetCompID {settings.venue.comp_id}
   Sessions     {sessions}
@@ -112,11 +88,9 @@ Strikebook demo: {series} series in {roots}, {LEAD_IN_S} seconds before the open
 
 For a fill of your own, paste this into another terminal:
 
-  {_command()} send buy 5 {STEADY.featured.symbol()} --market --wait 15{address}
+  {_command()} send buy 5 {show.featured[0]} --market --wait 15{address}
 
-Below is a sample of the feeds, mostly three series.
-{HALTING.root} halts soon after the open. {AMERICAN.root} has CUBE Auctions.
-{LEGACY.root} has collared Market Orders. {STEADY.root} has spreads. Ctrl-C stops the demo.
+{show.remarks} Ctrl-C stops the demo.
 """
 
 

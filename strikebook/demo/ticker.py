@@ -44,7 +44,7 @@ class Ticker:
         self._counts[kind] += 1
         if kind == "series_rfq" or (kind == "trade" and entry["type"] == _CUBE_SALE):
             return format_entry(entry)
-        if series == self._wide:
+        if series and series == self._wide:
             return format_entry(entry) if kind == "trade" or self._moves_bid(kind, entry) else ""
         is_featured = series in self._conditions
         if kind == "trade" and self._conditions.get(series):
