@@ -24,6 +24,7 @@ from benchmarks import (
     quotes,
     recovery,
     replicated,
+    simulated,
     strategies,
     tables,
 )
@@ -48,6 +49,7 @@ BENCHMARKS: Final = {
     "recovery": recovery.RECOVERY,
     "jump": recovery.JUMP,
     "strategies": strategies.STRATEGIES,
+    "simulator": simulated.SIMULATOR,
 }
 _PLOT: Final = Path("docs/images/latency.svg")
 
