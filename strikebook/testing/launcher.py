@@ -215,15 +215,37 @@ class LocalExchange:
         return texts
 
     def open(
-        self, away: Mapping[str, tuple[_Price, _Price]], underlying_price: _Price = _UNLESS_UNFIT
+        self,
+        away: Mapping[str, tuple[_Price, _Price]] | None = None,
+        underlying_price: _Price = _UNLESS_UNFIT,
     ) -> None:
         """Open these series, each with its away bid and offer, moving the clock as far as needed.
 
         With no `underlying_price`, each stock gets one that fits the quotes of its series.
+        With no `away`, wait for every series: the simulator or inbound files must open them.
         Raise LaunchError if one is still waiting when every usual timer has ended.
         """
         if self.now().time() < _OPEN:
             self.move_to(_OPEN)
+        if away is not None:
+            self._give_market(away, underlying_price)
+        waiting = self._every_series() if away is None else list(away)
+        for milliseconds in _OPENING_WAITS_MS:
+            self.advance(milliseconds)
+            waiting = [each for each in waiting if self.series(each)["state"] != "continuous"]
+            if not waiting:
+                return
+        raise LaunchError(f"{waiting[0]} did not open: {self.series(waiting[0])}")
+
+    def _every_series(self) -> list[str]:
+        symbols: list[str] = []
+        for row in self._tables["classes"]:
+            path, first = f"/v1/classes/{row['root']}/series", len(symbols)
+            while page := self.get(path, offset=len(symbols) - first, limit=1000)["series"]:
+                symbols += [each["series"] for each in page]
+        return symbols
+
+    def _give_market(self, away: fitting.Quotes, underlying_price: _Price) -> None:
         for symbol, (bid, offer) in away.items():
             self.away_quote(symbol, bid, offer)
         underlyings = {each["root"]: each.get("underlying") for each in self._tables["classes"]}
@@ -234,13 +256,6 @@ class LocalExchange:
         given = underlying_price is not None and underlying_price is not _UNLESS_UNFIT
         for stock, quotes in by_stock.items():
             self.trigger(stock, str(underlying_price) if given else self._fit(stock, quotes))
-        waiting = list(away)
-        for milliseconds in _OPENING_WAITS_MS:
-            self.advance(milliseconds)
-            waiting = [each for each in waiting if self.series(each)["state"] != "continuous"]
-            if not waiting:
-                return
-        raise LaunchError(f"{waiting[0]} did not open: {self.series(waiting[0])}")
 
     def _fit(self, stock: str, quotes: fitting.Quotes) -> Decimal:
         """What was opened earlier must still fit."""
