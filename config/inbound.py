@@ -2,7 +2,7 @@
 
 import datetime as dt
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Literal, get_args
 
 from msgspec import Meta, field
 
@@ -20,6 +20,10 @@ Meaning = Literal[
     "bid", "offer", "bid_size", "offer_size", "price", "size",
     "open", "high", "low", "close", "root", "expiry", "strike", "right",
 ]  # fmt: skip
+Columns = Annotated[
+    dict[Meaning, str | int],
+    Meta(description=f"a name or number for each of some of {', '.join(get_args(Meaning))}"),
+]
 PriceUnit = Literal["dollars", "cents", "thousandths", "ten-thousandths", "billionths"]
 TimeUnit = Literal["s", "ms", "us", "ns"]
 
@@ -31,9 +35,9 @@ class FileSettings(Table):
     files: list[Path] = field(default_factory=list)
     onto_venue_date: bool = False
     dates: DateOrder | None = None
-    columns: dict[Meaning, str | int] = field(default_factory=dict)
+    columns: Columns = field(default_factory=dict)
     symbol: str | None = None
-    date: dt.date | None = None
+    date: Annotated[dt.date, Meta(description="a date such as 2027-01-04")] | None = None
     time_zone: str | None = None
     time_unit: TimeUnit | None = None
     price_unit: PriceUnit | None = None

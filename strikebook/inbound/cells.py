@@ -16,7 +16,6 @@ from strikebook.config.series import strikes
 from strikebook.config.series.dates import DateOrder
 from strikebook.engine.prices import DOLLAR, SECOND
 from strikebook.inbound import times
-from strikebook.inbound.layouts import Layout
 from strikebook.inbound.rows import Row
 
 AT_STAMP, BAR_START, BAR_END = range(3)
@@ -135,6 +134,7 @@ class Reading:
         is_sale = _has(cells, "price") and self._is_sale(row, symbol)
         # A vendor's row with both sides empty withdraws the quote.
         withdraws = not own and "bid" in cells and ("rtype" in cells or not is_sale)
+        withdraws &= not _has(cells, "state")
         if withdraws or _has(cells, "bid") or _has(cells, "offer"):
             yield self._quote(row, symbol)
         if is_sale and (own or self._price(row, "price")):
@@ -183,13 +183,13 @@ class Reading:
             return 0
         text = row.cells[name]
         try:
-            price, exact = _price(text, self._mark, _unit(row.layout, name, text))
+            price, exact = _price(text, self._mark, _unit(row, name))
         except ValueError as error:
             raise ValueError(str(error).replace("{}", f'the {name} "{text}"')) from None
         if price > _HIGHEST * DOLLAR or (row.layout.own and not exact):
             raise ValueError(f'the {name} "{text}" is not up to {_HIGHEST:,} in steps of 0.0001')
         if not exact:
-            self.changed["prices were rounded to 0.0001"] += 1
+            self.changed["prices rounded to 0.0001"] += 1
         return price
 
     def _size(self, row: Row, name: str, usual: int) -> int:
@@ -208,14 +208,18 @@ class Reading:
         if not sizes and not row.layout.own:
             raise ValueError(f'cannot read the {name.replace("_", " ")} "{text}" as a number')
         if sizes and not whole:
-            self.changed["fractional sizes were rounded up"] += 1
+            self.changed["fractional sizes rounded up"] += 1
         return min(max(whole) if whole else math.ceil(min(sizes, default=usual)), _MOST)
 
 
-def _unit(layout: Layout, name: str, text: str) -> int:
+def _unit(row: Row, name: str) -> int:
     """Databento writes billionths unless it is asked for decimals."""
-    raw = "rtype" in layout.columns and len(text) > 5 and text.isdecimal()
-    return layout.units.get(name, SECOND if raw else 1)
+    if name in row.layout.units or "rtype" not in row.cells:
+        return row.layout.units.get(name, 1)
+    digits = times.whole(row.cells[name])
+    # A spreadsheet drops the zeros after a point, but it keeps the time in words.
+    most = 5 if row.cells.get("time", "").isdecimal() else 7
+    return SECOND if digits.isdecimal() and len(digits) > most else 1
 
 
 @lru_cache(maxsize=4096)
@@ -225,7 +229,9 @@ def _price(text: str, mark: str | None, unit: int) -> tuple[int, bool]:
     if not found:
         raise ValueError("cannot read {} as a price; write it like 50.25")
     low, *others = [found[mark]] if mark in found else sorted(set(found.values()))
-    if others:
+    if others and unit >= 1000:  # So small a unit has no fractions.
+        low = others[0]
+    elif others:
         raise ValueError(
             f"{{}} is ambiguous: {low.normalize():f} or {others[0].normalize():f}; "
             "write it with two or four decimal places"

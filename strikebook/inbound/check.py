@@ -34,7 +34,7 @@ def check_files(settings: Settings) -> Iterator[str]:
         passed: Counter[str] = Counter()
         named = tracked(_series_named(away.capture, passed), f"Reading {away.capture.name}")
         yield f"{away.capture}: {_summary(named, _series(settings), expected, 'quotes and sales')}"
-        yield from (f"  Passed over {count:,} {what}." for what, count in passed.items())
+        yield from (f"  Passed over {what}: {count:,}." for what, count in passed.items())
     if away.file:
         rows = TickFiles(away, series := _series(settings), today)
         named = ((each.time_ns, each.symbol) for each in rows.ticks(today))

@@ -38,7 +38,10 @@ def is_date(text: str) -> bool:
 
 def lean(name: str, sample: Sample) -> Layout | None:
     """Return the layout of one of Lean's files, whose prices are whole ten-thousandths."""
-    row, name = max(sample, key=lambda each: sum(map(bool, each))), name.casefold()
+    fullest, name = max(sample, key=lambda each: sum(map(bool, each))), name.casefold()
+    row = [_digits(cell) for cell in fullest]
+    while len(row) > 2 and not row[-1]:  # A delimiter may end each line.
+        row.pop()
     if not _LEAN_TIME.fullmatch(row[0]) or not all(each.isdigit() for each in row[1:3]):
         return None
     if is_date(row[0]) and ":" not in row[0] and not re.search("trade|quote", name):
@@ -65,6 +68,11 @@ def lean(name: str, sample: Sample) -> Layout | None:
     elif found := _LEAN_STOCK.search(name):
         layout.symbol = found[1].upper()
     return layout
+
+
+def _digits(cell: str) -> str:
+    found = [each for each in strikes.readings(cell).values() if each == int(each)]
+    return str(int(max(found))) if found else times.whole(cell)
 
 
 def complete(layout: Layout, sample: Sample, is_symbol: Callable[[str], bool]) -> None:

@@ -10,7 +10,9 @@ from strikebook import calendar
 from strikebook.config.inbound import AwaySettings, FileSettings
 from strikebook.config.zones import zone_named
 from strikebook.engine.prices import SECOND
+from strikebook.inbound.times import whole
 
+_RECORD: Final = ("rtype", "action", "instrument_id", "ts_event")  # What a Databento row is.
 # Of two names that a header has, the earlier is used.
 _OWN: Final = {
     "time": "time timestamp datetime ts timens eventtime timeet",
@@ -39,9 +41,10 @@ _VENDORS: Final = {
     "low": "low lowprice l",
     "close": "close closeprice closelast c adjclose",
     "exchange": "exchange participant participantid exchangeid exch ex venue publisherid",
+    "suffix": "symsuffix",
     "strike": "strike strikeprice",
     "correction": "correction tradecorrectionindicator trcorr",
-    **{name: name.replace("_", "") for name in ("rtype", "action", "instrument_id", "ts_event")},
+    **{name: name.replace("_", "") for name in _RECORD},
 }
 _OF_OPTIONS: Final = {
     "symbol": "osi osisymbol optionsymbol contractsymbol occsymbol series contract option "
@@ -57,6 +60,7 @@ _IN_A_CHAIN: Final = {  # The stock's own columns, in a file of options.
     "price": "underlyingprice activeunderlyingprice underlyinglast",
 }
 PRICES: Final = ("bid", "offer", "price", "open", "high", "low", "close")
+_CODES: Final = frozenset({*_RECORD, "exchange", "correction", "suspicious", "date", "expiry"})
 _VALUES: Final = frozenset({*PRICES, "event", "state", "rtype"})
 _PRICE_UNITS: Final = {
     1: "dollars dollar usd $ us$",
@@ -109,9 +113,16 @@ class Layout:
     def has_bars(self) -> bool:
         return "close" in self.columns or "bid_open" in self.columns
 
+    def pick(self, row: Sequence[str]) -> dict[str, str]:
+        """Return a row's cells by their meaning."""
+        cells = {meaning: row[at] for meaning, at in self.columns.items()}
+        for meaning in _CODES.intersection(cells):
+            cells[meaning] = whole(cells[meaning])
+        return cells
+
     def told(self) -> list[str]:
         """Say what each column is read as, and which are not."""
-        read = [self._told(meaning, at) for meaning, at in self.columns.items()]
+        read = [self._told(key, at) for key, at in self.columns.items() if key not in _RECORD]
         used = set(self.columns.values())
         shown = [at for at, name in enumerate(self.names) if name or not any(self.names)]
         unused = [self._name(at) for at in shown if at not in used]
@@ -146,13 +157,14 @@ def named(names: Sequence[str], settings: FileSettings) -> Layout:
     if "rtype" in columns and "instrument_id" not in columns:
         del columns["rtype"]
     if "rtype" not in columns:  # They mean something only in Databento's records.
-        for meaning in ("action", "instrument_id", "ts_event"):
+        for meaning in _RECORD:
             columns.pop(meaning, None)
     for meaning, choice in settings.columns.items():
         if (at := _chosen(choice, names)) is not None:
             columns = {other: index for other, index in columns.items() if index != at}
             columns[meaning] = at
-    if columns.keys() & {"event", "price"} or "close" not in columns:
+    of_quotes = {"symbol", "bid"} <= own.keys() and not own.keys().isdisjoint({"time", "date"})
+    if of_quotes or columns.keys() & {"event", "price"} or "close" not in columns:
         for meaning in ("open", "high", "low", "close"):  # Those of the day, beside each tick.
             columns.pop(meaning, None)
     layout = Layout(names, dict(sorted(columns.items(), key=lambda each: each[1])))

@@ -13,13 +13,14 @@ Entries = Iterator[tuple[int, Any]]  # Each with its line, or its number in a DB
 
 _DECODER: Final = json.JSONDecoder(parse_float=str, parse_int=str)
 _BETWEEN: Final = re.compile(r"[\s,\[\]\ufeff\x1a]*")
+REMARKS: Final = ("#", "//", "```")
 _CHUNK: Final = 1 << 16
 _TOKEN_ROOM: Final = 64  # An error this near a chunk's end may be only a word cut in two.
 
 
 def from_lines(lines: Iterable[str], name: str) -> Entries:
     for line, text in enumerate(map(str.strip, lines), start=1):
-        if text and not text.startswith(("#", "//")):
+        if text and not text.startswith(REMARKS):
             try:
                 yield line, _DECODER.decode(text.removesuffix(","))
             except (ValueError, RecursionError) as error:
@@ -40,10 +41,14 @@ def from_document(file: IO[bytes], encoding: str, name: str) -> Entries:
             if depth:
                 raise SettingsError(f"{name}, line {line}: the JSON array is cut short")
             return
+        if text.startswith(REMARKS, at) and (ended or text.find("\n", at) > 0):
+            at = end if (end := text.find("\n", at)) > 0 else len(text)
+            continue
         try:
             entry, end = _DECODER.raw_decode(text, at)
         except json.JSONDecodeError as error:
             cut = error.pos > len(text) - _TOKEN_ROOM or error.msg.startswith("Unterminated")
+            cut |= text.startswith(REMARKS, at)
             if ended or not cut:
                 raise _invalid(name, line + text.count("\n", at, error.pos), error) from None
             more = reader.read(max(_CHUNK, len(text) - at))

@@ -8,7 +8,7 @@ import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import date
-from itertools import islice
+from itertools import islice, zip_longest
 from pathlib import Path
 from typing import IO, Final, NamedTuple
 
@@ -20,6 +20,7 @@ from strikebook.inbound import contents, layouts, objects
 from strikebook.inbound.layouts import Layout
 
 _DATE: Final = re.compile(r"(?<!\d)(20\d\d)[-_.]?(\d\d)[-_.]?(\d\d)(?!\d)")
+_NUMBER: Final = re.compile(r"\$?\.?\d[\d., ]*([eE][-+]?\d+)?")
 _SAMPLE_LINES: Final = 2 * csv_rows.TITLE_ROWS
 _MOST_LAYOUTS: Final = 256
 _ZIP_FAULTS: Final = (OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)
@@ -88,7 +89,8 @@ class Rows:
         with self._open() as file:
             start = file.read(4096)
         encoding = json.detect_encoding(start)
-        text = start.decode(encoding, "replace").lstrip("\ufeff \t\r\n")
+        lines = start.decode(encoding, "replace").lstrip("\ufeff").splitlines(keepends=True)
+        text = "".join(each for each in lines if not each.startswith(objects.REMARKS)).lstrip()
         if start[:3] == b"DBN" and start[3:4] < b"\t":
             self.unit, self._entries = "record", lambda: self._binary(None)
         elif start[:4] == b"PAR1":
@@ -97,7 +99,7 @@ class Rows:
             self._entries = lambda: self._binary(encoding)
         else:
             early = list(islice(self._lines(), _SAMPLE_LINES))
-            filled = (line for line in map(str.strip, early) if line[:1] not in ("", "#", "/"))
+            filled = (line for line in map(str.strip, early) if line and not line.startswith(objects.REMARKS))
             if next(filled, "").startswith("{"):
                 self._entries = lambda: objects.from_lines(self._lines(), self.name)
             else:
@@ -111,6 +113,8 @@ class Rows:
                 yield from objects.from_document(file, encoding, self.name)
 
     def _is_header(self, cells: list[str]) -> bool:
+        if 2 * sum(map(_is_number, cells)) >= sum(map(bool, cells)):
+            return False
         layout = layouts.named(cells, self._settings)
         return layout.has_time and (layout.has_values or "symbol" in layout.columns)
 
@@ -121,7 +125,11 @@ class Rows:
         return found
 
     def _find_header(self, early: list[str]) -> None:
-        samples = {each: self._sample(early, each) for each in csv_rows.DELIMITERS}
+        samples = {
+            each: self._sample(early, each)
+            for each in csv_rows.DELIMITERS
+            if any(each in line for line in early)
+        }
         for find in (self._stacked_header, self._named_header, self._unnamed_header):
             for delimiter, sample in samples.items():
                 if found := find(sample):
@@ -137,21 +145,28 @@ class Rows:
         """yfinance writes a row of fields and a row of tickers, and then names the time."""
         for at, (line, cells) in enumerate(sample[2:], start=2):
             above = [each for _, each in sample[at - 2 : at]]
-            if bare_name(cells[0]) not in ("date", "datetime") or any(cells[1:]):
+            stamps = [cell for cell in cells if bare_name(cell) in ("date", "datetime")]
+            if not stamps or self._is_header(cells):
                 continue
             fields, tickers = above if "close" in map(bare_name, above[0]) else above[::-1]
-            self._headers, self._first_line = [*above, cells], line + 1
             found = []
-            for ticker in dict.fromkeys(filter(None, tickers[1:])):
-                pairs = zip(fields[1:], tickers[1:], strict=False)
-                names = [cells[0], *(name if each == ticker else "" for name, each in pairs)]
-                found.append(layouts.named(names, self._settings))
-                found[-1].symbol = ticker
-            return found
+            for ticker in dict.fromkeys(filter(None, tickers)):
+                pairs = zip_longest(fields, tickers, fillvalue="")
+                names = [name if each == ticker else "" for name, each in pairs]
+                names += [""] * (len(cells) - len(names))
+                names[cells.index(stamps[0])] = stamps[0]
+                layout = layouts.named(names, self._settings)
+                if layout.has_bars:
+                    layout.symbol = ticker
+                    found.append(layout)
+            if found:
+                self._headers, self._first_line = [*above, cells], line + 1
+                return found
         return []
 
     def _named_header(self, sample: list[Record]) -> list[Layout]:
-        for at, (line, cells) in enumerate(sample):
+        by_number = any(isinstance(each, int) for each in self._settings.columns.values())
+        for at, (line, cells) in enumerate([] if by_number else sample):
             if self._is_header(cells) and not any(map(contents.is_time, cells)):
                 self._headers, self._first_line = [cells], line + 1
                 return [self._completed(cells, sample[at + 1 :])]
@@ -160,7 +175,7 @@ class Rows:
     def _unnamed_header(self, sample: list[Record]) -> list[Layout]:
         """The rows begin at the first with a number. Above it may be names that are unknown."""
         for at, (line, cells) in enumerate(sample):
-            if len(cells) < 2 or not any(re.fullmatch(r"\$?[\d.,]+", cell) for cell in cells):
+            if len(cells) < 2 or not any(map(_is_number, cells)):
                 continue
             self._first_line, above = line, sample[at - 1][1] if at else []
             headed = sum(map(bool, above)) >= max(2, sum(map(bool, cells)) - 1)
@@ -197,7 +212,10 @@ class Rows:
         width, count = len(every[0].names), 0
         records = csv_rows.records(self._lines(), self.delimiter, self._path, self._headers.count)
         for line, cells in records:
-            if line < self._first_line or cells in self._headers:
+            if cells in self._headers or cells[0].startswith("```"):
+                continue
+            if line < self._first_line:
+                self.remarks.add(f"Passed over the titles above line {self._first_line}.")
                 continue
             if cells[0] == "END" and len(cells) > 2 and (day := _date_in(cells[1])):
                 self.date = day
@@ -213,9 +231,7 @@ class Rows:
                     "a value with the delimiter in it needs quotes"
                 )
             for layout in every:
-                yield Row(
-                    line, layout, {key: cells[at] for key, at in layout.columns.items()}, fault
-                )
+                yield Row(line, layout, layout.pick(cells), fault)
 
     def _object_rows(self, entries: objects.Entries) -> Iterator[Row]:
         for line, entry in entries:
@@ -224,7 +240,7 @@ class Rows:
             for flat in objects.flattened(entry, {}):
                 names, cells = tuple(flat), list(flat.values())
                 layout = self.layouts.get(names) or self._object_layout(line, names, cells)
-                yield Row(line, layout, {key: cells[at] for key, at in layout.columns.items()})
+                yield Row(line, layout, layout.pick(cells))
 
     def _object_layout(self, line: int, names: tuple[str, ...], cells: list[str]) -> Layout:
         layout = layouts.named(names, self._settings)
@@ -256,6 +272,10 @@ def _members(path: Path) -> list[str]:
                 raise SettingsError(f"{path}: a workbook is not read; save it as CSV")
             return [name for name in files if not re.search(r"(^|/)(\.|__MACOSX)", name)]
     return []
+
+
+def _is_number(cell: str) -> bool:
+    return _NUMBER.fullmatch(cell) is not None
 
 
 def _only_member(path: Path) -> str:

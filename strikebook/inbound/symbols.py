@@ -3,11 +3,12 @@
 import re
 from collections.abc import Iterable
 from decimal import Decimal
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Final
 
 from strikebook.config.series import dates, strikes
 from strikebook.config.series.dates import DateOrder
+from strikebook.engine.instruments.osi import OSI_TAIL
 
 _OPTION: Final = re.compile(
     r"(?:O:|\.|-)?([A-Z0-9]{1,6}?)[ _]*(\d{6}[CP])(\d{8}|\d{1,5}(?:\.\d+)?)"
@@ -31,6 +32,10 @@ class Listed:
         self._exact = {symbol.upper() for symbol in symbols}
         self._loose = {_loose(symbol): symbol for symbol in sorted(self._exact)}
         self._may_guess = may_guess
+
+    @cached_property
+    def roots(self) -> set[str]:
+        return {symbol[:-OSI_TAIL] for symbol in self._exact}
 
     def __contains__(self, symbol: str) -> bool:
         return symbol in self._exact
@@ -74,7 +79,11 @@ def option_of(terms: tuple[str, ...], unit: int, order: DateOrder | None, mark: 
     if right.upper() not in ("C", "P", "CALL", "PUT", "CALLS", "PUTS"):
         raise ValueError(f'"{right}" is neither call nor put')
     thousandths = strikes.parse_strike(strike, mark) * 1000 / unit
-    return f"{_loose(root.upper())}{day:%y%m%d}{right[0].upper()}{round(thousandths):08}"
+    return f"{root}{day:%y%m%d}{right[0].upper()}{round(thousandths):08}"
+
+
+def root_of(text: str) -> str:
+    return _loose(text.upper()).replace(".", "")
 
 
 def participant(text: str, *, is_publisher: bool) -> str:

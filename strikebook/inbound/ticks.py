@@ -64,7 +64,8 @@ class _Part:
             raise SettingsError(f"{rows.name}: there are no rows under the header")
         self.order = settings.dates or proven(dates.readings, days.values())
         self.mark = proven(cells.readings, prices.values())
-        if rows.delimiter in ("", ",") and not has_comma:
+        american = rows.delimiter != ";" and not any(each.own for each in rows.layouts.values())
+        if (american or rows.delimiter in ("", ",")) and not has_comma:
             self.mark = "."
 
     def symbol(self, row: Row) -> str:
@@ -73,6 +74,8 @@ class _Part:
         if cells.is_market_wide(row):
             return ""
         text = found.get("symbol", "")
+        if suffix := found.get("suffix"):
+            text += f".{suffix}"
         if not self._of_options:
             return self._listed.stock(text or self._unnamed(row))
         if series := symbols.option(text):
@@ -81,11 +84,11 @@ class _Part:
             text = text or self._unnamed(row)
             return symbols.option(text) or text.upper()
         root = found.get("root") or text or self._settings.symbol or ""
+        if (root := symbols.root_of(cells.required("root", root))) not in self._listed.roots:
+            return root
         terms = [cells.required(name, found.get(name, "")) for name in _TERMS]
         unit = row.layout.units.get("strike", 1)
-        return symbols.option_of(
-            (cells.required("root", root), *terms), unit, self.order, self.mark
-        )
+        return symbols.option_of((root, *terms), unit, self.order, self.mark)
 
     def _unnamed(self, row: Row) -> str:
         instrument = row.cells.get("instrument_id")
@@ -148,14 +151,16 @@ class TickFiles:
             notes += sorted(part.rows.remarks)
         if not self._ordered:
             notes.append("The events are put in time order.")
-        notes += [f"{count:,} {what}." for what, count in self._changed.items()]
+        notes += [f"{what.capitalize()}: {count:,}." for what, count in self._changed.items()]
         if self.unlisted:
             some = ", ".join(self._examples)
             notes.append(
-                f"Passed over {self.unlisted:,} rows of what is not listed, such as {some}."
+                f"Passed over rows of what is not listed, such as {some}: {self.unlisted:,}."
             )
-        notes += [f"Passed over {count:,} {what}." for what, count in self._passed.items()]
-        return list(dict.fromkeys(notes))
+        notes += [f"Passed over {what}: {count:,}." for what, count in self._passed.items()]
+        return [
+            "".join(c if c.isprintable() else "?" for c in note) for note in dict.fromkeys(notes)
+        ]
 
     def _is_symbol(self, text: str) -> bool:
         if isinstance(self._settings, AwaySettings):

@@ -26,6 +26,9 @@ _DAY_MS: Final = 86_400_000
 _STAMP: Final = re.compile(r"(20\d\d[01]\d[0-3]\d)[ tT_-]?(\d\d)(\d\d)(\d\d)(z|Z)?", re.ASCII)
 # HHMMSS with 0, 3, 6 or 9 more digits, as in TAQ. A spreadsheet drops the hour's first zero.
 _PACKED: Final = re.compile(r"(\d\d?)([0-5]\d)([0-5]\d)(\d{9}|\d{6}|\d{3}|)", re.ASCII)
+_WHOLE: Final = re.compile(
+    r"(\d+)\.0{1,2}|([1-9]\d{0,2}(?:(?:[,. ]\d{3}){2,}|[, ]\d{3}))", re.ASCII
+)
 _COUNT: Final = re.compile(r"\d{1,15}(\.\d*)?", re.ASCII)
 
 
@@ -44,8 +47,16 @@ def is_day(text: str) -> bool:
     return not (":" in text or is_unix(text) or (serial and serial[2].strip("0")))
 
 
+def whole(text: str) -> str:
+    """Undo what a spreadsheet or pandas does to a whole number: 1,200 and 1200.0 are 1200."""
+    if text.isdecimal() or not (found := _WHOLE.fullmatch(text)):
+        return text
+    return found[1] or re.sub(r"\D", "", found[2])
+
+
 def spelled_out(text: str, unit_ns: int | None) -> str:
     """Put colons in a time that is all digits. With a unit, a small one counts from midnight."""
+    text = whole(text)
     if unit_ns and _COUNT.fullmatch(text) and (since := Decimal(text) * unit_ns) < 86_400 * SECOND:
         seconds, rest = divmod(int(since), SECOND)
         return f"{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}.{rest:09}"

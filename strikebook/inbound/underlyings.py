@@ -14,9 +14,10 @@ from strikebook.engine.commands import (
     UnderlyingTrade,
 )
 from strikebook.engine.prices import CENT
-from strikebook.inbound.cells import USUAL_SIZE, Tick
+from strikebook.inbound.cells import BAR_START, USUAL_SIZE, Tick
 from strikebook.inbound.symbols import Listed
 from strikebook.inbound.ticks import TickFiles
+from strikebook.inbound.times import eastern_date
 
 Report = (
     UnderlyingQuote
@@ -58,8 +59,15 @@ class UnderlyingFile:
 
     def reports(self, today: date) -> Iterator[tuple[int, Report]]:
         """Yield each report with its time. A time with no date is on `today`."""
+        quoted: dict[str, int] = {}
         for time_ns, symbol, _, tick in self._files.ticks(today):
             made = self._made.get(symbol)
+            if tick.kind == "quote":
+                quoted[symbol] = time_ns
+            elif tick.when == BAR_START and (
+                eastern_date(quoted.get(symbol, 0)) != eastern_date(time_ns)
+            ):
+                made = "quote"  # A bar's own quote comes only at its end, too late for the open.
             if made == "quote" and tick.kind == "trade":
                 yield time_ns, UnderlyingQuote(symbol, max(1, tick.price - CENT), tick.price + CENT)
             yield time_ns, _report(symbol, tick)
@@ -77,7 +85,7 @@ class UnderlyingFile:
             result = (
                 _MADE[kind]
                 if symbol in self._made
-                else "there is no Auction Trigger: add them in `files`, or set fill_in = true"
+                else "the files give no Auction Trigger: add them in `files`, or set fill_in = true"
             )
             notes.append(f"{symbol} has no {kind}s, so {result}.")
         return notes

@@ -270,3 +270,21 @@ def test_databentos_publishers_are_opras_participants(tmp_path):
     assert away(tmp_path, as_dbn("XYZ   270115C00050000", *records)) == [
         (OPEN, CALL, participant, "quote", 10_000, 5, 0, 7) for participant in "CN"
     ]
+
+
+def test_a_bar_with_a_closing_quote_still_gives_the_trigger_at_its_open(tmp_path):
+    text = "underlying_symbol,quote_datetime,open,close,bid,ask\nXYZ,2027-01-04 09:31,50,52,51,53"
+    found = reports(tmp_path, text)
+    assert found[0] == (OPEN, UnderlyingQuote("XYZ", 499_900, 500_100))
+    assert found[-1] == (OPEN + MINUTE, UnderlyingQuote("XYZ", 510_000, 530_000))
+
+
+def test_the_days_close_beside_a_quote_is_no_bar(tmp_path):
+    assert reports(tmp_path, "time,symbol,bid,ask,close\n2027-01-04 09:30,XYZ,50,50.1,49") == [
+        QUOTE
+    ]
+
+
+def test_numbered_columns_keep_the_first_row_of_a_file_with_no_header(tmp_path):
+    keys = {"columns": {"time": 2, "offer": 4, "bid": 5}, "date": date(2027, 1, 4)}
+    assert reports(tmp_path, "XYZ,093000,open,50.1,50,firm,lit,round", **keys) == [QUOTE]
