@@ -16,6 +16,7 @@ from benchmarks import (
     core,
     depth,
     end_to_end,
+    files,
     levels,
     machine,
     observed,
@@ -49,6 +50,7 @@ BENCHMARKS: Final = {
     "recovery": recovery.RECOVERY,
     "jump": recovery.JUMP,
     "strategies": strategies.STRATEGIES,
+    "files": files.FILES,
     "simulator": simulated.SIMULATOR,
 }
 _PLOT: Final = Path("docs/images/latency.svg")

@@ -20,7 +20,9 @@ from strikebook.inbound.check import check_files
 _CPU: Final = "CPU ms"
 _PEAK: Final = "peak MB"
 _OPEN_NS: Final = 1_799_073_000_000_000_000  # 2027-01-04 09:30 Eastern.
-_CLASS: Final = '[clock]\nmode = "manual"\nstart = 2027-01-04T09:00:00-05:00\n[[classes]]\nroot = "XYZ"\n'
+_CLASS: Final = (
+    '[clock]\nmode = "manual"\nstart = 2027-01-04T09:00:00-05:00\n[[classes]]\nroot = "XYZ"\n'
+)
 _CHAIN: Final = 'series_file = "rows.csv.gz"\n'
 _FEW: Final = [f"XYZ270115C{strike:05}000" for strike in range(1, 101)]
 _LISTED: Final = f"series = {json.dumps(_FEW)}\n"
@@ -61,7 +63,9 @@ class _Kind(NamedTuple):
 
 _KINDS: Final = {
     "chain": _Kind(_chain, 10_000, _CHAIN, lambda rows: f"{rows:,} series", is_flat=False),
-    "chain of many days": _Kind(partial(_chain, series=500), 20_000, _CHAIN, lambda _: "500 series"),
+    "chain of many days": _Kind(
+        partial(_chain, series=500), 20_000, _CHAIN, lambda _: "500 series"
+    ),
     "prices": _Kind(
         _prices,
         10_000,

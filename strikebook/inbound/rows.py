@@ -99,7 +99,11 @@ class Rows:
             self._entries = lambda: self._binary(encoding)
         else:
             early = list(islice(self._lines(), _SAMPLE_LINES))
-            filled = (line for line in map(str.strip, early) if line and not line.startswith(objects.REMARKS))
+            filled = (
+                line
+                for line in map(str.strip, early)
+                if line and not line.startswith(objects.REMARKS)
+            )
             if next(filled, "").startswith("{"):
                 self._entries = lambda: objects.from_lines(self._lines(), self.name)
             else:
