@@ -159,3 +159,15 @@ def test_a_clients_html_stays_text_in_every_view(browser, server, seller):
     browser.click("#message a", "explain order")
     browser.find("#story h3", HTML)
     assert is_only_text()
+
+
+def test_a_bar_says_why_nothing_trades_until_it_does(browser, server):
+    browser.find("#standstill", "The market opens at 09:30")
+    server.move_to("09:30:00")
+    browser.find("#standstill", "XYZ is waiting for stock data")
+    server.away("1.00", "1.20", series=PUT)
+    open_market(server)
+    server.post("/v1/underlyings/XYZ/halt")
+
+    browser.find("#standstill", "halted with the underlying")
+    assert "stock data" not in browser.text("#standstill")
