@@ -12,7 +12,6 @@ from msgspec import Struct, field
 
 from strikebook import calendar
 from strikebook.config import Settings
-from strikebook.config.inbound import AwaySettings
 from strikebook.engine.auction.waiting import Wait, waits
 from strikebook.engine.commands import ScheduleDay
 from strikebook.engine.model.market import Market
@@ -156,8 +155,9 @@ class _Supplied:
         if self._inbound is None or self.by_simulator(wait, series):
             return False
         if wait is Wait.TRIGGER:
-            return self._inbound.underlyings.file is None
-        return self._inbound.away == AwaySettings()
+            return not self._inbound.underlyings.paths()
+        away = self._inbound.away
+        return not (away.listen or away.capture or away.paths())
 
 
 def _sample(option_class: OptionClass, most: int) -> Sequence[Series]:

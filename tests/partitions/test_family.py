@@ -7,7 +7,7 @@ import socket
 import pytest
 
 from strikebook.cli.main import main
-from support.partitioned import ABC, XYZ, Partitioned, wait_until
+from support.partitioned import ABC, HOMES, XYZ, Partitioned, wait_until
 
 
 @pytest.fixture
@@ -83,3 +83,22 @@ def test_ctrl_c_stops_all_cleanly_and_no_edit_then_leaves_orders_behind(exchange
     folder.rename(exchange.config.parent / "retired")
     exchange.config.write_text(moved + 'moved_in = ["XYZ"]')
     assert exchange.start().request("west", f"/v1/series/{XYZ}")[0] == 200
+
+
+def test_a_class_is_added_beside_its_underlying_and_found_there(exchange, capsys):
+    def run(line):
+        with pytest.raises(SystemExit) as ending:
+            main([*line.split(), f"--config={exchange.client_config}"])
+        return f"{capsys.readouterr().out}{ending.value.code or ''}"
+
+    exchange.start()
+    new = "NEW270115C00020000"
+    assert "listed ABC2" in run("ctl add-class ABC2 --underlying ABC")
+    assert "give --partition" in run(f"ctl add-class NEW {new}")
+    assert "listed NEW" in run(f"ctl add-class NEW {new} --partition west")
+    assert "partition west has" in run("ctl add-class NEW --partition east")
+    assert exchange.request("east", "/v1/classes", {"root": "B", "underlying": "ABC"})[0] == 409
+
+    assert "accepted" in run(f"send buy 1 {new} --price 1")
+    assert "halted NEW" in run("ctl halt NEW")
+    assert [exchange.request(name, "/v1/classes")[1]["total"] for name in HOMES] == [1, 4]
