@@ -31,7 +31,7 @@ _SIMULATE: Final = "set enabled = true under [simulator], as `strikebook init --
 class Notice(Struct):
     cause: str
     text: str
-    advice: str = ""  # Empty if it will pass by itself in a moment.
+    advice: str = ""  # Empty if there is nothing to do but wait a moment.
     classes: list[str] = field(default_factory=list)  # None are named if it holds for all.
     until: str | None = None
 
@@ -40,9 +40,17 @@ class Notice(Struct):
 
 
 def notices(
-    market: Market, now_ns: int, settings: Settings | None, only: Series | None = None
+    market: Market,
+    now_ns: int,
+    settings: Settings | None,
+    only: Series | None = None,
+    *,
+    starting: bool = False,
 ) -> list[Notice]:
-    """Return what keeps the market, or `only` a series, from trading. A replay has no settings."""
+    """Return what keeps the market, or `only` a series, from trading. A replay has no settings.
+
+    While `starting`, as before the open, missing data is told of only if nobody will send it.
+    """
     classes = [only.option_class] if only else list(market.classes.values())
     if not classes:
         advice = "Add a [[classes]] table to the settings, or use `strikebook ctl add-class`."
@@ -50,7 +58,7 @@ def notices(
     found = list(_of_the_day(market, now_ns, settings, classes))
     if empty := [each.root for each in classes if not each.series]:
         found.append(_no_series(empty, now_ns))
-    supplied = _Supplied(settings)
+    supplied = _Supplied(settings, starting or not market.in_core_hours())
     waiting: dict[Wait, dict[str, Series]] = {}
     partly: set[Wait] = set()
     for option_class in classes:
@@ -65,8 +73,10 @@ def notices(
     for wait, examples in waiting.items():
         series = next(iter(examples.values()))
         what, advice = _words(wait, series, market)
-        if supplied.by_simulator(wait, series):
-            advice = ""
+        if supplied.by_inbound(wait):
+            advice = "The inbound data has not brought it: `strikebook check` shows what it holds."
+        elif supplied.by_simulator(wait, series):
+            advice = "The simulator supplies it, as the clock goes on."
         who = only.symbol if only else _named(list(examples))
         lead = f"Some series of {who} are" if wait in partly else _are(who, len(examples))
         found.append(Notice(wait.value, f"{lead} {what}.", advice, list(examples)))
@@ -143,7 +153,8 @@ def _no_series(roots: list[str], now_ns: int) -> Notice:
 class _Supplied:
     """What the settings have arranged to arrive by itself."""
 
-    def __init__(self, settings: Settings | None) -> None:
+    def __init__(self, settings: Settings | None, is_early: bool) -> None:
+        self.is_early = is_early
         self._simulates = settings is not None and settings.simulator.enabled
         self._left = {c.root for c in settings.classes if not c.simulated} if settings else set()
         self._inbound = settings.inbound if settings else None
@@ -151,13 +162,17 @@ class _Supplied:
     def by_simulator(self, wait: Wait, series: Series) -> bool:
         return wait in _QUOTES and self._simulates and series.option_class.root not in self._left
 
-    def by_nobody(self, wait: Wait, series: Series) -> bool:
-        if self._inbound is None or self.by_simulator(wait, series):
+    def by_inbound(self, wait: Wait) -> bool:
+        if self._inbound is None or wait not in _OUTSIDE:
             return False
         if wait is Wait.TRIGGER:
-            return not self._inbound.underlyings.paths()
+            return bool(self._inbound.underlyings.paths())
         away = self._inbound.away
-        return not (away.listen or away.capture or away.paths())
+        return bool(away.listen or away.capture or away.paths())
+
+    def by_nobody(self, wait: Wait, series: Series) -> bool:
+        is_known = self._inbound is not None
+        return is_known and not (self.by_simulator(wait, series) or self.by_inbound(wait))
 
 
 def _sample(option_class: OptionClass, most: int) -> Sequence[Series]:
@@ -166,7 +181,6 @@ def _sample(option_class: OptionClass, most: int) -> Sequence[Series]:
 
 
 def _unmet(market: Market, series: Series, now_ns: int, supplied: _Supplied) -> list[Wait]:
-    """Before the open, data that is not yet due is worth telling only if nobody will send it."""
     if series.phase is Phase.CLOSED:
         return [Wait.TRIGGER] if supplied.by_nobody(Wait.TRIGGER, series) else []
     if series.auction is None:
@@ -174,7 +188,7 @@ def _unmet(market: Market, series: Series, now_ns: int, supplied: _Supplied) -> 
     found = [each for each in waits(market, series, now_ns) if each not in _PASSING]
     if holds := [each for each in found if each not in _QUOTES]:
         return holds
-    if not market.in_core_hours():
+    if supplied.is_early:
         return [each for each in found if each in _OUTSIDE and supplied.by_nobody(each, series)]
     return [each for each in found if each in _OUTSIDE] or found
 

@@ -190,7 +190,7 @@ class Exchange:
         if self.keeper.role().name == "standby":
             return []
         market = self.pump.venue.sequencer.market
-        return [*map(str, notices(market, self.trading.now(), self.settings))]
+        return [*map(str, notices(market, self.trading.now(), self.settings, starting=True))]
 
     def _log_ready(self) -> None:
         log.info(

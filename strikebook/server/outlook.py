@@ -34,7 +34,7 @@ def outlook(settings: Settings) -> tuple[list[str], list[Notice]]:
         sequencer = _market_at(settings, now_ns)
     except (UserError, CommandError) as error:
         return [*warnings, f"a start would be refused: {error}"], []
-    found = notices(sequencer.market, now_ns, settings)
+    found = notices(sequencer.market, now_ns, settings, starting=True)
     for each in settings.classes:
         if each.series and not sequencer.market.classes[each.root].series:
             last = str(parse_osi(_last_to_expire(each)).expiration)

@@ -46,12 +46,12 @@ def recover_venue(
 def start_clock(settings: Settings, venue: Venue, wall: Wall) -> Clock:
     """Start the clock where the settings say, but never before the journal's last time."""
     mode, start = settings.clock.mode, settings.clock.start
-    runs, market = mode in ("wall", "shifted"), venue.sequencer.market
+    runs = mode in ("wall", "shifted")
     if runs and venue.wall_ns > wall.read() + LARGEST_CORRECTION_NS and wall.step_ns() > 0:
         wall.confirm()  # The leader's clock made the same step, and it was confirmed there.
     wall_ns, resume_ns = wall.read() if runs else wall.machine.wall_ns(), venue.venue_ns
     if mode == "held" and resume_ns:  # The last stamp may be past the step that cannot be taken.
-        venue.venue_ns = market.now
+        venue.venue_ns = venue.sequencer.market.now
         return Clock("manual", venue.venue_ns, wall_ns, wall)
     mode = "manual" if mode == "held" else mode
     if mode == "wall" and resume_ns > wall_ns + LARGEST_CORRECTION_NS:
@@ -64,7 +64,7 @@ def start_clock(settings: Settings, venue: Venue, wall: Wall) -> Clock:
         # Idle time is in no record. A leader may have confirmed a step back that we have not.
         passed_ns = max(wall_ns + min(wall.step_ns(), 0) - venue.wall_ns, 0)
         if settings.clock.skips():
-            resume_ns = closed_hours.run_on(settings, market, resume_ns, passed_ns)
+            resume_ns = closed_hours.run_on(settings, venue.sequencer.market, resume_ns, passed_ns)
         else:
             resume_ns += passed_ns
     if mode == "wall":
@@ -74,7 +74,8 @@ def start_clock(settings: Settings, venue: Venue, wall: Wall) -> Clock:
     if not calendar.EARLIEST_NS <= start_ns < calendar.LATEST_NS:
         raise UserError("clock.start must be in the years 2000 to 2099")
     if settings.clock.skips() and start_ns > resume_ns:
-        start_ns = closed_hours.run_on(settings, market, start_ns, pre_open=start is not None)
+        market, chosen = venue.sequencer.market, start is not None
+        start_ns = closed_hours.run_on(settings, market, start_ns, pre_open=chosen)
     return Clock(mode, max(start_ns, resume_ns), wall_ns, wall)
 
 

@@ -8,7 +8,7 @@ import pytest
 from strikebook.cli import nearby
 from strikebook.cli.main import main
 from support.forked import ForkedServer
-from support.server import OPENING_MS, PASSWORD, PUT, SERIES, TOKEN
+from support.server import CLASSES, OPENING_MS, PASSWORD, PUT, SERIES, TOKEN
 
 SUNDAY = 'mode = "manual"\nstart = 2027-01-10T12:00:00-05:00'
 
@@ -48,6 +48,15 @@ def test_every_command_tells_of_a_sunday(tmp_path, run):
         addressed = f"{order} --address 127.0.0.1:{server.fix_port} --password {PASSWORD}"
         for line in ("check", f"{order} --id A", addressed, "explain A", "ctl status"):
             assert closed in run(line), line
+
+
+def test_check_does_not_ask_for_data_that_the_settings_provide(tmp_path, run):
+    text = '[clock]\nmode = "shifted"\nstart = 2027-01-04T12:00:00-05:00\n' + CLASSES
+    (tmp_path / "strikebook.toml").write_text(text)
+    assert "XYZ is waiting for stock data" in run("check")
+
+    (tmp_path / "strikebook.toml").write_text(f"{text}[simulator]\nenabled = true\n")
+    assert "note:" not in run("check")
 
 
 def test_following_the_advice_opens_the_series(tmp_path, run):
