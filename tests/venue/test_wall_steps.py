@@ -9,6 +9,7 @@ from unittest.mock import patch
 import pytest
 from typer.testing import CliRunner
 
+from strikebook import config
 from strikebook.cli.ctl import ctl
 from strikebook.clock import LARGEST_CORRECTION_NS, Clock, Wall
 from strikebook.engine.prices import SECOND
@@ -83,7 +84,7 @@ def test_a_standby_takes_over_at_the_time_of_a_leader_that_has_confirmed_a_step(
     wall = Wall(machine := SetMachine())
     machine.error_ns = step
     journaled = SimpleNamespace(wall_ns=START_NS + step, venue_ns=START_NS + max(step, 0))
-    settings = SimpleNamespace(clock=SimpleNamespace(mode="shifted", start=None))
+    settings = config.loads('[clock]\nmode = "shifted"')
     clock = start_clock(settings, journaled, wall)
 
     assert (clock.now(), clock.step_ns()) == (journaled.venue_ns, min(step, 0))
