@@ -30,8 +30,8 @@ _VENDORS: Final = {
     "tradetimestamp quotetimestamp quotetime tradetime timem timeofday epoch unixtime t",
     "date": "quotedate",
     "symbol": "rawsymbol root symroot stock instrument",
-    "bid": "bidpx00 bidpx0 bestbid bidclose closebid bp",
-    "offer": "askpx00 askpx0 bestask bestoffer askclose closeask ap",
+    "bid": "bidpx00 bidpx0 bestbid nbbobid bidclose closebid bp",
+    "offer": "askpx00 askpx0 bestask bestoffer nbboask askclose closeask ap",
     "bid_size": "bestbidsize bidsize bidsz00 bidsz bidsiz bidqty bidquantity bs",
     "offer_size": "bestoffersize offersize asksize asksz00 asksz asksiz askqty askquantity as",
     "price": "tradepx lastpx lasttradeprice px",
@@ -97,6 +97,7 @@ class Layout:
     bar_ns: int | None = None
     stamps_end: bool = False
     one_side_a_row: bool = False
+    consolidated: bool = False  # Its quotes are the best of all exchanges'.
     repeats: bool = False  # A chain gives the stock's price again with each series.
     guessed: set[str] = field(default_factory=set)
     doubts: list[str] = field(default_factory=list)
@@ -170,6 +171,7 @@ def named(names: Sequence[str], settings: FileSettings) -> Layout:
     layout = Layout(names, dict(sorted(columns.items(), key=lambda each: each[1])))
     layout.repeats = any(bare[at].startswith(("underlying", "active")) for at in _prices(layout))
     layout.stamps_end = "time" in columns and bare[columns["time"]] == "quotedatetime"
+    layout.consolidated = any(name.startswith(("bidexch", "bestbid", "nbb")) for name in bare)
     layout.own = (
         "symbol" in own
         and not own.keys().isdisjoint({"time", "date"})

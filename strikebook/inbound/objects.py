@@ -89,13 +89,23 @@ def flattened(entry: dict[str, Any], outer: dict[str, str]) -> Iterator[dict[str
     """Yield an object's cells; or, if it wraps lists of objects, theirs with its own added."""
     cells: dict[str, str] = {}
     inner: list[dict[str, Any]] = []
-    _gather(entry, cells, inner)
+    _gather(_named_lists(entry), cells, inner)
     cells = outer | cells
     if not inner or any(key.casefold() in ("time", "timestamp", "ts_recv") for key in cells):
         yield cells
     else:
         for each in inner:
             yield from flattened(each, cells)
+
+
+def _named_lists(entry: dict[str, Any]) -> dict[str, Any]:
+    """ThetaData, and pandas if asked, give the names once and each row as a list."""
+    header = entry.get("header")
+    names = header.get("format") if isinstance(header, dict) else entry.get("columns")
+    rows = entry.get("response", entry.get("data"))
+    if isinstance(names, list) and isinstance(rows, list) and all(type(r) is list for r in rows):
+        return {"rows": [dict(zip(map(str, names), row, strict=False)) for row in rows]}
+    return entry
 
 
 def _gather(entry: dict[str, Any], cells: dict[str, str], inner: list[dict[str, Any]]) -> None:

@@ -22,6 +22,7 @@ from strikebook.inbound.symbols import Listed
 from strikebook.progress import tracked
 
 _EXAMPLES: Final = 5
+_CONSOLIDATED_RECORDS: Final = frozenset({"177", "192", "193", "194"})  # Databento's.
 _TERMS: Final = ("expiry", "right", "strike")
 
 
@@ -49,8 +50,9 @@ class _Part:
         has_comma, seen = False, ("", "")
         for row in tracked(rows, f"Scanning {rows.titles[1]}"):
             self.count += 1
+            text = cells.time_text(row)
             found = (
-                times.date_part(text := cells.time_text(row)) or text,
+                times.date_part(text) if ":" in text else text,
                 row.cells.get("expiry", ""),
             )
             if found != seen and not times.is_unix(text):
@@ -88,7 +90,16 @@ class _Part:
             return root
         terms = [cells.required(name, found.get(name, "")) for name in _TERMS]
         unit = row.layout.units.get("strike", 1)
-        return symbols.option_of((root, *terms), unit, self.order, self.mark)
+        series = symbols.option_of((root, *terms), unit, self.order, self.mark)
+        if series not in self._listed:
+            other = symbols.option_of(
+                (root, *terms), 1000 if unit == 1 else 1, self.order, self.mark
+            )
+            if other in self._listed:
+                unit_name = "thousandths" if unit == 1 else "dollars"
+                self.rows.remarks.add(f"Strikes are read in {unit_name}, to fit what is listed.")
+                return other
+        return series
 
     def _unnamed(self, row: Row) -> str:
         instrument = row.cells.get("instrument_id")
@@ -232,8 +243,7 @@ class TickFiles:
         kinds.update(tick.kind for tick in ticks)
         if row.layout.has_bars or row.layout.repeats:
             kinds.add("bar")
-        if ticks:
-            self.exchanges.add(_exchange(row))
+        self.exchanges.update(_exchange(row, each) for each in ticks if each.kind == "quote")
 
     def _measure_bars(self, part: _Part, row: Row, stamp_ns: int, least_gap: int | None) -> None:
         stated = row.layout.bar_ns or cells.BAR_RECORDS.get(row.cells.get("rtype", ""))
@@ -265,12 +275,16 @@ class TickFiles:
                 moments = (span[1] if part.bar_ns == bars.DAY else time_ns, *span)
             rank = -number if part.newest_first else 0
             for tick in ticks:
-                yield rank, Timed(moments[tick.when], symbol, _exchange(row), tick)
+                yield rank, Timed(moments[tick.when], symbol, _exchange(row, tick), tick)
 
 
-def _exchange(row: Row) -> str:
-    text = row.cells.get("exchange", "")
-    return text and symbols.participant(text, is_publisher="rtype" in row.cells)
+def _exchange(row: Row, tick: Tick) -> str:
+    """Beside a consolidated quote, a row's exchange is that of its trade."""
+    text, kind = row.cells.get("exchange", ""), row.cells.get("rtype")
+    is_consolidated = kind in _CONSOLIDATED_RECORDS if kind else row.layout.consolidated
+    if not text or (is_consolidated and tick.kind == "quote"):
+        return ""
+    return symbols.participant(text, is_publisher=kind is not None)
 
 
 def _sorted(ranked: Iterable[tuple[int, Timed]]) -> Iterator[Timed]:

@@ -82,6 +82,8 @@ QUOTES = {
     f"participant_timestamp,sip_timestamp\nXYZ,8,50.1,2,11,50.0,3,{OPEN - 9},{OPEN}",
     "theta.csv": "ms_of_day,bid_size,bid_exchange,bid,ask_size,ask_exchange,ask,date\n"
     "34200000,1,7,50.00,2,7,50.10,20270104",
+    "theta.json": '{"header": {"format": ["ms_of_day", "bid", "ask", "date"]}, '
+    '"response": [[34200000, 50, 50.1, 20270104]]}',
     "taq.txt": "Time|Exchange|Symbol|Bid_Price|Bid_Size|Offer_Price|Offer_Size\n"
     "093000000000000|N|XYZ|50|1|50.1|2\nEND|20270104|1||||",
     "mbp1.csv": f"{DATABENTO},{BOOK},symbol\n"
@@ -247,6 +249,10 @@ AWAY = {
     f"O:{CALL},302,1.2,7,313,1,5,{OPEN}",
     "theta2.csv": "root,expiration,strike,right,ms_of_day,bid_size,bid,ask_size,ask,date\n"
     "XYZ,20270115,50000,C,34200000,5,1.00,7,1.20,20270104",
+    "thousandths.csv": "time,root,exp,strike,type,exchange,bid_exchange,bid,bid_size,ask,ask_size\n"
+    "2027-01-04 09:30,XYZ,2027-01-15,50000,Call,5,9,1,5,1.2,7",
+    "cmbp1.csv": f"ts_recv,rtype,publisher_id,instrument_id,{BOOK},symbol\n"
+    f"{OPEN},177,22,7,1000000000,1200000000,5,7,{CALL}",
     "theta3.json": '{"response": [{"contract": {"symbol": "XYZ", "expiration": "2027-01-15", '
     '"strike": 50.000, "right": "CALL"}, "data": [{"timestamp": "2027-01-04T09:30:00.000", '
     '"bid": 1, "bid_size": 5, "ask": 1.2, "ask_size": 7}]}]}',
