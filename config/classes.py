@@ -1,11 +1,14 @@
 """The settings of one class of options: in the units that people use, and then in the core's."""
 
+from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from msgspec import Meta, field
 
 from strikebook.config.series.dates import DateOrder
+from strikebook.config.series.names import ColumnSettings
+from strikebook.config.series.scale import StrikeUnit
 from strikebook.config.simulator import StockPrice, Volatility
 from strikebook.config.values import Count, Milliseconds, Name, Percent, Price, Quantity, Table
 from strikebook.engine.commands import ListClass
@@ -26,9 +29,11 @@ Root = Annotated[
 Underlying = Annotated[
     str,
     Meta(
-        pattern=r"\A[A-Za-z0-9._-]{1,10}\Z", description="a symbol of 1 to 10 characters, in quotes"
+        pattern=r"\A(?=.{1,10}\Z)[$^]?[A-Za-z0-9._-]+([ /:][A-Za-z0-9]+)*\Z",
+        description="a symbol of 1 to 10 characters, in quotes",
     ),
 ]
+Day = Annotated[date, Meta(description="a date such as 2027-01-04")]
 Interval = Annotated[
     tuple[Count, Count], Meta(description="the shortest and the longest, such as [500, 750]")
 ]
@@ -105,6 +110,9 @@ class ClassSettings(ParameterSettings):
     series: list[str] = field(default_factory=list)  # The loader adds those of `series_file`.
     series_file: Path | None = None
     series_file_dates: DateOrder | None = None
+    series_file_day: Day | None = None
+    series_file_strikes: StrikeUnit | None = None
+    series_file_columns: ColumnSettings | None = None
     simulated: bool = True
     underlying_price: StockPrice | None = None
     volatility: Volatility | None = None

@@ -31,7 +31,7 @@ def records(
                 return
             if raw and raw[-1].endswith(_END):
                 raise csv.Error
-            cells = [plain(cell) for cell in raw]
+            cells = list(map(str.strip if "".join(raw).isascii() else plain, raw))
             if any(cells) and not (cells[0].startswith("#") and not is_header(cells)):
                 yield line, cells
             line = reader.line_num + 1

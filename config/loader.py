@@ -17,7 +17,8 @@ from strikebook.config.errors import BadKeyError, Key, SettingsError, line_of
 from strikebook.config.inbound import complete_inbound
 from strikebook.config.partitions.checks import check_partitions
 from strikebook.config.schema import FeedsSettings, Settings
-from strikebook.config.series.reader import checked_symbol, read_series
+from strikebook.config.series.chain import read_chain, read_chains
+from strikebook.config.series.reader import checked_symbol
 from strikebook.config.text import GUESSED_ENCODING, read_text_and_encoding
 
 
@@ -125,11 +126,7 @@ def _complete(settings: Settings, folder: Path) -> None:
         cluster.complete(settings.cluster, folder, settings.venue.comp_id)
     for session in settings.sessions:
         session.firm = session.firm or session.comp_id
-    for index, option_class in enumerate(settings.classes):
-        option_class.underlying = option_class.underlying or option_class.root
-        if option_class.series_file:
-            option_class.series_file = _beside(folder, option_class.series_file)
-        option_class.series = list_series(option_class, ("classes", index))
+    _list_series(settings.classes, folder)
     for position, partition in enumerate(settings.partitions, start=1):
         partition.number = partition.number or position
         if partition.data_dir:
@@ -151,29 +148,31 @@ def _beside(folder: Path, path: Path) -> Path:
     return folder / os.path.expanduser(path)  # noqa: PTH111 (Path's own raises on an unknown user)
 
 
-def list_series(option_class: ClassSettings, key: Key) -> list[str]:
-    """Return every series of the class once, as an unpadded OSI symbol, in the order given."""
-    root, path = option_class.root, option_class.series_file
-    lines: dict[str, int | None] = {}
+def _list_series(classes: list[ClassSettings], folder: Path) -> None:
+    """Give each class every series once, as an unpadded OSI symbol, in the order given."""
+    for index, each in enumerate(classes):
+        each.underlying = each.underlying or each.root
+        each.series = _own_series(each, ("classes", index, "series"))
+        if each.series_file:
+            each.series_file = path = _beside(folder, each.series_file)
+            if not path.exists():
+                raise BadKeyError(("classes", index, "series_file"), f"there is no file {path}")
+    read_chains(classes)
+    for each in classes:
+        each.series = list(dict.fromkeys([*each.series, *read_chain(each).series]))
+
+
+def _own_series(option_class: ClassSettings, key: Key) -> list[str]:
+    symbols: dict[str, None] = {}
     for index, text in enumerate(option_class.series):
         try:
-            symbol = checked_symbol(text, root)
+            symbol = checked_symbol(text, option_class.root)
         except ValueError as error:
-            raise BadKeyError((*key, "series", index), str(error)) from None
-        if symbol in lines:
-            raise BadKeyError((*key, "series", index), f"{symbol} is listed twice")
-        lines[symbol] = None
-    if path is None:
-        return list(lines)
-    if not path.exists():
-        raise BadKeyError((*key, "series_file"), f"there is no file {path}")
-    order = option_class.series_file_dates
-    for line, symbol in read_series(path, root, option_class.underlying, order):
-        if symbol in lines:
-            first = f"on line {lines[symbol]}" if lines[symbol] else "in the class's series"
-            raise SettingsError(f"{path}, line {line}: {symbol} is already listed {first}")
-        lines[symbol] = line
-    return list(lines)
+            raise BadKeyError((*key, index), str(error)) from None
+        if symbol in symbols:
+            raise BadKeyError((*key, index), f"{symbol} is listed twice")
+        symbols[symbol] = None
+    return list(symbols)
 
 
 @dataclass(frozen=True)

@@ -21,6 +21,16 @@ _MARKS: Final = (  # UTF-32 comes first: its little-endian mark starts with that
 _SAMPLE_BYTES: Final = 512
 _NOT_TEXT: Final = "not a text file; save it as plain text or CSV, in UTF-8"
 GUESSED_ENCODING: Final = "cp1252"  # No file declares its code page; this is the commonest.
+_OR_GUESSED: Final = "strikebook.code_page"
+
+
+def _as_code_page(error: UnicodeError) -> tuple[str, int]:
+    if not isinstance(error, UnicodeDecodeError):
+        raise error
+    return error.object[error.start : error.end].decode(GUESSED_ENCODING, "replace"), error.end
+
+
+codecs.register_error(_OR_GUESSED, _as_code_page)
 
 
 def read_text(path: Path) -> str:
@@ -56,7 +66,8 @@ def read_lines(path: Path, track: Tracker | None = None) -> Iterator[str]:
             encoding = _encoding(file.peek(_SAMPLE_BYTES)[:_SAMPLE_BYTES])
             # Only the start has been seen, so a code page may yet show itself in some comment.
             wide = encoding.startswith(("utf-16", "utf-32"))
-            with io.TextIOWrapper(file, encoding if wide else "utf-8", "replace") as lines:
+            codec = (encoding, "replace") if wide else ("utf-8", _OR_GUESSED)
+            with io.TextIOWrapper(file, *codec) as lines:
                 for line in lines:
                     if "\0" in line:
                         raise SettingsError(f"{path}: {_NOT_TEXT}")

@@ -1,1 +1,1 @@
-"""Series files: CSV lists of option series, as people and spreadsheets save them."""
+"""Series files: option chains, as people, spreadsheets and vendors write them."""

@@ -1,66 +1,94 @@
-"""What a series file says of one class, and which classes it holds."""
+"""What a series file says of a class, and which classes it holds."""
 
-import datetime as dt
-from collections import Counter
-from dataclasses import dataclass, field
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from contextvars import ContextVar
+from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Final, NamedTuple
 
-from strikebook.config.series.reader import read_series
-from strikebook.config.series.table import OSI_SHAPE
-from strikebook.config.text import read_text
-from strikebook.engine.instruments.osi import parse_osi
-from strikebook.engine.parameters import Increments
+from strikebook.config.compressed import Tracker
+from strikebook.config.series.gather import Gathered, Owner
+from strikebook.config.series.listing import Chain, Listing, Wanted
+from strikebook.config.series.names import Given
+from strikebook.config.series.quotes import ChainQuote
+from strikebook.config.series.survey import ClassGuess, guess_classes
+from strikebook.config.series.table import open_sheet
 
 if TYPE_CHECKING:
     from strikebook.config.classes import ClassSettings
 
+__all__ = [
+    "PROGRESS",
+    "Chain",
+    "ChainQuote",
+    "ClassGuess",
+    "read_chain",
+    "read_chains",
+    "survey_chain",
+]
 
-@dataclass(frozen=True, slots=True)
-class ChainQuote:
-    """Prices are in the core's units, and the volatility is a fraction."""
-
-    bid: int | None = None
-    offer: int | None = None
-    volatility: float | None = None
-
-
-@dataclass
-class Chain:
-    series: list[str] = field(default_factory=list)
-    quotes: dict[str, ChainQuote] = field(default_factory=dict)
-    underlying_price: int | None = None
-    date: dt.date | None = None  # Of the data.
-    notes: list[str] = field(default_factory=list)  # What was read as what, and passed over.
+# Settings are loaded from many places, so a program says once how it shows a long read.
+PROGRESS: Final[ContextVar[Tracker | None]] = ContextVar("progress", default=None)
 
 
-@dataclass
-class ClassGuess:
-    root: str
-    underlying: str
-    increments: Increments
-    underlying_price: int | None
-    date: dt.date  # A day on which its series were alive.
-    series: int
-    said: list[str]  # What was inferred, and from what.
+class _Source(NamedTuple):
+    """Classes with the same source share one pass over their file."""
+
+    path: Path
+    version: tuple[int, int] | None
+    columns: Given
+    day: date | None
+
+
+_loaded: Final[dict[tuple[_Source, Wanted], Chain]] = {}  # Those of the latest settings.
 
 
 def read_chain(option_class: "ClassSettings") -> Chain:
-    """Return what a class's `series_file` says of it."""
-    root, path = option_class.root, option_class.series_file
-    if path is None:
+    """Return what a class's `series_file` says of it, unread if its settings have just read it."""
+    if option_class.series_file is None:
         return Chain()
-    rows = read_series(path, root, option_class.underlying or root, option_class.series_file_dates)
-    return Chain([symbol for _, symbol in rows])
+    key = _key(option_class, option_class.series_file)
+    return _loaded.get(key) or _read([key])[key]
+
+
+def read_chains(classes: Iterable["ClassSettings"]) -> None:
+    """Read the files of these classes, each once, and keep the chains for `read_chain`."""
+    chains = _read(_key(each, each.series_file) for each in classes if each.series_file)
+    if chains:
+        _loaded.clear()
+        _loaded.update(chains)
 
 
 def survey_chain(path: Path) -> list[ClassGuess]:
     """Return the class that each root of a file seems to be, the largest first."""
-    contracts = [parse_osi(text.upper()) for text in set(OSI_SHAPE.findall(read_text(path)))]
-    guesses = []
-    for root, count in Counter(each.root for each in contracts).most_common():
-        first = min(each.expiration for each in contracts if each.root == root)
-        day = dt.date.fromisoformat(str(first)) - dt.timedelta(days=7)
-        said = [f"{day} is a week before the first expiry"]
-        guesses.append(ClassGuess(root, root, "penny", None, day, count, said))
-    return guesses
+    return guess_classes(_gather(_Source(path, None, (), None), lambda _: True))
+
+
+def _key(each: "ClassSettings", path: Path) -> tuple[_Source, Wanted]:
+    status = path.stat() if path.exists() else None
+    version = (status.st_mtime_ns, status.st_size) if status else None
+    columns = each.series_file_columns.given() if each.series_file_columns else ()
+    return _Source(path, version, columns, each.series_file_day), Wanted(
+        each.root,
+        each.underlying or each.root,
+        each.series_file_dates,
+        each.series_file_strikes,
+        each.contract_multiplier or 100,
+    )
+
+
+def _read(keys: Iterable[tuple[_Source, Wanted]]) -> dict[tuple[_Source, Wanted], Chain]:
+    sharing = defaultdict[_Source, list[Wanted]](list)
+    for source, wanted in keys:
+        sharing[source].append(wanted)
+    chains = {}
+    for source, classes in sharing.items():
+        file = _gather(source, {owner for each in classes for owner in each.owners()}.__contains__)
+        for each in classes:
+            chains[source, each] = Listing(file, each, each.owners()).chain
+    return chains
+
+
+def _gather(source: _Source, wants: Callable[[Owner], bool]) -> Gathered:
+    return Gathered(open_sheet(source.path, PROGRESS.get()), source.columns, source.day, wants)

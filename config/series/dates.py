@@ -1,8 +1,10 @@
 """Expiry dates in their usual spellings."""
 
 import re
-from datetime import date, timedelta
+from datetime import UTC, date, datetime, time, timedelta
+from functools import lru_cache
 from typing import Final, Literal
+from zoneinfo import ZoneInfo
 
 DateOrder = Literal["month-first", "day-first"]
 
@@ -16,6 +18,7 @@ _COMPACT: Final = re.compile(r"(20\d\d)(\d\d)(\d\d)")
 _YEAR_FIRST: Final = re.compile(r"(\d{4})[-/. ]+(\d\d?)[-/. ]+(\d\d?)")
 _YEAR_LAST: Final = re.compile(r"(\d\d?)[-/. ]+(\d\d?)(?:[-/. ]+(\d{4})|[/.](\d\d))")
 _SERIAL: Final = re.compile(r"([3-7]\d{4})(?:[.,]0+)?")
+_UNIX: Final = re.compile(r"([1-3]\d{9})(?:\d{3}){0,3}(?:\.\d+)?")  # Seconds to nanoseconds.
 _SPREADSHEET_EPOCH: Final = date(1899, 12, 30)
 
 
@@ -49,6 +52,27 @@ def parse_date(
             f'ways, or set {key} to "month-first" or "day-first"'
         )
     return first
+
+
+def expiry_text(text: str) -> str:
+    """Return a date in place of a Unix time, and any other text as it is."""
+    if found := _UNIX.fullmatch(text):
+        return f"{datetime.fromtimestamp(int(found[1]), UTC):%Y-%m-%d}"
+    return text
+
+
+@lru_cache(maxsize=4096)
+def day_of_data(text: str) -> tuple[date | None, date | None]:
+    """Return the day in New York of a date or a time, read month-first and day-first."""
+    try:
+        unix = _UNIX.fullmatch(text)
+        moment = datetime.fromtimestamp(int(unix[1]), UTC) if unix else datetime.fromisoformat(text)
+    except ValueError:
+        found = readings(text)
+        return found.get("month-first"), found.get("day-first")
+    if moment.tzinfo and moment.time() != time() and 2000 <= moment.year < 2100:
+        moment = moment.astimezone(ZoneInfo("America/New_York"))  # Midnight stands for a date.
+    return moment.date(), moment.date()
 
 
 def _unambiguous(text: str) -> date | None:

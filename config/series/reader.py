@@ -1,92 +1,82 @@
 """Turns the rows of a series file into OSI symbols of one spelling: capitals, and no padding."""
 
-from collections.abc import Iterator
-from datetime import date
+from collections.abc import Collection
+from datetime import date, timedelta
 from decimal import Decimal
 from functools import cache
-from pathlib import Path
 from typing import Final
 
 from strikebook.config.csv_rows import proven
-from strikebook.config.errors import SettingsError
 from strikebook.config.series import dates, strikes
 from strikebook.config.series.dates import DateOrder
-from strikebook.config.series.table import OSI_SHAPE, PARTS, Row, read_table
+from strikebook.config.series.gather import Spelling
+from strikebook.config.series.names import PARTS
+from strikebook.config.series.scale import STRIKE_UNITS
+from strikebook.config.series.symbols import TYPES, as_osi
 from strikebook.engine.instruments.osi import parse_osi
 
-_TYPES: Final = {"c": "C", "call": "C", "calls": "C", "p": "P", "put": "P", "puts": "P"}
+_FRIDAY: Final = 4
 
 
-def read_series(
-    path: Path, root: str, underlying: str, date_order: DateOrder | None = None
-) -> Iterator[tuple[int, str]]:
-    """Yield the line and the symbol of each series in a file that lists the class `root`."""
-    rows, delimiter = read_table(path)
-    if not rows:
-        raise SettingsError(f"{path}: there are no series under the header")
-    reader = _RowReader(rows, delimiter, root, underlying, date_order)
-    for row in rows:
-        try:
-            yield row.line, reader.symbol(row.cells)
-        except ValueError as error:
-            raise SettingsError(f"{path}, line {row.line}: {error}") from None
-
-
-class _RowReader:
+class RowReader:
     """Reads rows by the conventions that the file as a whole shows."""
 
     def __init__(
-        self, rows: list[Row], delimiter: str, root: str, underlying: str, order: DateOrder | None
+        self, rows: Collection[Spelling], delimiter: str, root: str, order: DateOrder | None
     ) -> None:
-        order = order or proven(dates.readings, {row.cells.get("expiry", "") for row in rows})
-        strike_cells = {row.cells.get("strike", "") for row in rows}
-        mark = proven(strikes.readings, strike_cells)
-        if mark is None and delimiter == "," and not any("," in cell for cell in strike_cells):
-            mark = "."
-        self._root, self._underlying = root, underlying
+        self.order = order or proven(dates.readings, {row.expiry for row in rows})
+        strike_cells = {row.strike for row in rows}
+        self.mark = proven(strikes.readings, strike_cells)
+        if self.mark is None and delimiter in ("", ",") and "," not in "".join(strike_cells):
+            self.mark = "."
+        self.scale = 1  # How many of a strike column's units make a dollar.
+        self._root = root
         # A long chain repeats a few expiries and strikes.
-        self._expiry = cache(lambda text: expiry_part(dates.parse_date(text, order)))
-        self._strike = cache(lambda text: strike_part(strikes.parse_strike(text, mark)))
+        self.number = cache(lambda text: strikes.parse_strike(text, self.mark))
+        self._strike = cache(lambda text: strike_part(self.number(text) / self.scale))
+        self._expiry = cache(
+            lambda text: expiry_part(dates.parse_date(dates.expiry_text(text), self.order))
+        )
+        self._expiries, self._strikes = cache(_possible_expiries), cache(_possible_strikes)
 
-    def symbol(self, cells: dict[str, str]) -> str:
-        self._check_class(cells)
-        given = cells.get("symbol", "")
-        if OSI_SHAPE.fullmatch(given) or not cells.keys() >= set(PARTS):
-            symbol = checked_symbol(given, self._root)
-            _check_agreement(symbol, cells)
+    def symbol(self, row: Spelling) -> str:
+        if osi := as_osi(row.symbol):
+            symbol = checked_symbol(osi, self._root)
+            self._check_agreement(symbol, row)
             return symbol
-        if given.upper() not in ("", self._root, self._underlying.upper()):
-            raise ValueError(f'"{given}" is neither an OSI symbol nor the root {self._root}')
+        if row.symbol and not (row.expiry or row.strike):
+            return checked_symbol(row.symbol, self._root)
+        if len(row.symbol) > 10 and row.symbol[-3:].isdigit() and " " not in row.symbol[7:]:
+            raise ValueError(f'"{row.symbol}" is neither an OSI symbol nor the root {self._root}')
         for part in PARTS:
-            if not cells[part]:
+            if not getattr(row, part):
                 raise ValueError(f"the {part} is missing")
-        expiry, strike = self._expiry(cells["expiry"]), self._strike(cells["strike"])
-        return checked_symbol(self._root + expiry + _type_part(cells["type"]) + strike, self._root)
+        expiry, strike = self._expiry(row.expiry), self._strike(row.strike)
+        if row.type.casefold() not in TYPES:
+            raise ValueError(f'the type "{row.type}" is not C, Call, P or Put')
+        return f"{self._root}{expiry}{TYPES[row.type.casefold()]}{strike}"
 
-    def _check_class(self, cells: dict[str, str]) -> None:
-        for column, ours in (("root", self._root), ("underlying", self._underlying)):
-            theirs = cells.get(column, "")
-            if theirs and theirs.upper() != ours.upper():
-                raise ValueError(f'the {column} is "{theirs}", but that of the class is {ours}')
+    def _check_agreement(self, symbol: str, row: Spelling) -> None:
+        """Refuse a row that spells out another series than its symbol, under every reading."""
+        for part, in_symbol, in_cell in (
+            ("expiry", symbol[-15:-9], self._expiries(row.expiry)),
+            ("type", symbol[-9], TYPES.get(row.type.casefold(), "")),
+            ("strike", symbol[-8:], self._strikes(row.strike)),
+        ):
+            if in_cell and in_symbol not in in_cell:
+                raise ValueError(f'the {part} "{getattr(row, part)}" is not that of {symbol}')
 
 
-def _type_part(text: str) -> str:
-    if text.casefold() not in _TYPES:
-        raise ValueError(f'the type "{text}" is not C, Call, P or Put')
-    return _TYPES[text.casefold()]
+def _possible_expiries(text: str) -> set[str]:
+    days = set(dates.readings(dates.expiry_text(text)).values())
+    # Until 2015 a symbol named the Saturday after the last trading day.
+    days |= {day + timedelta(1) for day in days if day.weekday() == _FRIDAY and day.year <= 2015}
+    return {f"{day:%y%m%d}" for day in days}
 
 
-def _check_agreement(symbol: str, cells: dict[str, str]) -> None:
-    """Refuse a row that spells out another series than its symbol, under every reading."""
-    expiry, kind, strike = (cells.get(part, "") for part in PARTS)
-    spelled = {
-        "expiry": (symbol[-15:-9], {f"{day:%y%m%d}" for day in dates.readings(expiry).values()}),
-        "type": (symbol[-9], {_TYPES[kind.casefold()]} if kind.casefold() in _TYPES else set()),
-        "strike": (symbol[-8:], {f"{n * 1000:08.0f}" for n in strikes.readings(strike).values()}),
-    }
-    for part, (in_symbol, in_cell) in spelled.items():
-        if in_cell and in_symbol not in in_cell:
-            raise ValueError(f'the {part} "{cells[part]}" is not that of {symbol}')
+def _possible_strikes(text: str) -> set[str]:
+    numbers = strikes.readings(text).values()
+    return {f"{n * 1000 / scale:08.0f}" for n in numbers for scale in STRIKE_UNITS.values()}
 
 
 def checked_symbol(text: str, root: str) -> str:

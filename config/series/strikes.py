@@ -6,8 +6,8 @@ from typing import Final
 
 _DECORATION: Final = re.compile(r"(?i)^(us)?\$|^usd|usd$|\$$|(?<=\d)['\u2019 ](?=\d{3}(?!\d))")
 _FORMS: Final = {
-    ".": re.compile(r"(\d{0,9}|[1-9]\d{0,2}(?:,\d{3})+)(?:\.(\d*))?([eE]\+?\d\d?)?", re.ASCII),
-    ",": re.compile(r"(\d{0,9}|[1-9]\d{0,2}(?:\.\d{3})+)(?:,(\d*))?([eE]\+?\d\d?)?", re.ASCII),
+    ".": re.compile(r"(\d{0,15}|[1-9]\d{0,2}(?:,\d{3})+)(?:\.(\d*))?([eE]\+?\d\d?)?", re.ASCII),
+    ",": re.compile(r"(\d{0,15}|[1-9]\d{0,2}(?:\.\d{3})+)(?:,(\d*))?([eE]\+?\d\d?)?", re.ASCII),
 }
 
 

@@ -1,78 +1,98 @@
-"""Finds the table in a series file: its delimiter, its header, and what its columns mean."""
+"""Finds the table in a series file: its format, its delimiter and its header."""
 
-import io
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass
-from itertools import dropwhile, islice, takewhile
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from itertools import chain, dropwhile, islice
 from pathlib import Path
-from typing import Final
+from typing import Final, NamedTuple
 
 from strikebook.config import csv_rows
+from strikebook.config.compressed import Tracker, open_binary
 from strikebook.config.csv_rows import DELIMITERS, TITLE_ROWS, Record
 from strikebook.config.errors import SettingsError
-from strikebook.config.text import read_text
+from strikebook.config.series import nested, records
+from strikebook.config.series.names import header_score
+from strikebook.config.series.sheet import Sheet
+from strikebook.config.series.symbols import TYPES, as_osi
+from strikebook.config.text import read_lines
 
-PARTS: Final = ("expiry", "type", "strike")
-OSI_SHAPE: Final = re.compile(r"[A-Za-z0-9]{1,6} *\d{6}[CPcp]\d{8}")
-
-# Header names, without case, spaces or signs. Of two that a file has, the earlier here is used.
-_SYNONYMS: Final = {
-    "symbol": "osi osisymbol occ occsymbol optionsymbol contractsymbol contractname series "
-    "contract symbol ticker",
-    "root": "root optionroot rootsymbol osiroot class",
-    "underlying": "underlying underlyingsymbol underlier",
-    "expiry": "expiry expiration expirydate expirationdate expdate exp expires maturity "
-    "maturitydate",
-    "type": "putcall callput putorcall callorput cp pc right optiontype type kind",
-    "strike": "strike strikeprice strikepx exerciseprice",
-}
-_DATA: Final = re.compile(rf"{OSI_SHAPE.pattern}|c|p|call|put", re.IGNORECASE)
+_EARLY_LINES: Final = 2000
 
 
-@dataclass(slots=True)
-class Row:
-    line: int
-    cells: dict[str, str]  # By the keys of _SYNONYMS.
+class _Top(NamedTuple):
+    """The start of a file under one delimiter. The greatest is the likeliest."""
+
+    score: int
+    data_width: int
+    header_width: int
+    header: Record
+    above: list[Record]
 
 
-def read_table(path: Path) -> tuple[list[Row], str]:
-    """Return the rows under the header, and the delimiter. Bare OSI symbols need no header."""
-    text = read_text(path)
-    found = {delimiter: _find_header(text, delimiter, path) for delimiter in DELIMITERS}
-    delimiter = max(found, key=lambda choice: (len(found[choice][1]), len(found[choice][0][1])))
-    (header_line, header), columns = found[delimiter]
-    records = _records(text, delimiter, path)
-    if columns:
-        below = (record for record in records if record[0] > header_line and record[1] != header)
-        return [_row(record, columns, len(header), path) for record in below], delimiter
-    if not OSI_SHAPE.search(text):
-        raise SettingsError(
-            f"{path}: found no header; name a column symbol (OSI symbols), "
-            "or three columns expiry, type and strike"
-        )
+def open_sheet(path: Path, track: Tracker | None) -> Sheet:
+    if path.is_file():
+        with open_binary(path) as file:
+            if re.match(rb"DBN[\x01-\x08]", file.read(4)):
+                return records.definitions(path, track)
+    rest = read_lines(path, track)
+    early = list(islice(rest, _EARLY_LINES))
+    lines = chain(early, rest)
+    if re.match(r'\s*(\{\s*["}]|\[\s*[\[\]{"])', "".join(line[:200] for line in early[:50])):
+        return nested.json_sheet(path, lines)
+    if records.is_mapping(early):
+        return records.mapping(path, lines)
+    tops = {delimiter: _top(early, delimiter, path) for delimiter in DELIMITERS}
+    delimiter = max(tops, key=lambda choice: tops[choice][:3])
+    top = tops[delimiter]
+    (header_line, header), titles = top.header, [cells for _, cells in top.above]
+    rows = _records(lines, delimiter, path)
+    if header:
+        below = (row for row in rows if row[0] > header_line and row[1] != header)
+        return Sheet(path, "CSV", header, below, delimiter, titles)
     # A title has no long number, so a mistyped first symbol is not taken for one.
-    below_title = dropwhile(lambda record: not re.search(r"\d{5}", "".join(record[1])), records)
-    rows = [Row(line, {"symbol": cell}) for line, cells in below_title for cell in cells if cell]
-    return rows, delimiter
+    rows = dropwhile(lambda row: not _is_data(row[1]) and not _has_long_number(row[1]), rows)
+    sheet = Sheet(path, "CSV with no header", [], rows, delimiter, titles)
+    cells = [cell for row in sheet.sample() for cell in row if cell]
+    if any(map(as_osi, cells)) and all(re.match(r"(?i)\W?\d?[a-z].*\d", cell) for cell in cells):
+        symbols = ((line, [cell]) for line, row in sheet.rows for cell in row if cell)
+        return Sheet(path, "a list of symbols", ["symbol"], symbols, delimiter, titles)
+    return sheet
 
 
-def _find_header(text: str, delimiter: str, path: Path) -> tuple[Record, dict[str, int]]:
-    """Return the early row that names most columns: a title such as "Series" names just one."""
-    early = islice(_records(text, delimiter, path), TITLE_ROWS)
-    above_data = takewhile(lambda record: not any(map(_DATA.fullmatch, record[1])), early)
-    candidates = [(record, _header_columns(record[1])) for record in above_data]
-    return max(reversed(candidates), key=lambda found: len(found[1]), default=((0, []), {}))
+def _top(early: list[str], delimiter: str, path: Path) -> _Top:
+    above: list[Record] = []
+    width = 0
+    with suppress(SettingsError):  # If this delimiter is the right one, the fault comes up again.
+        for row in islice(_records(early, delimiter, path), TITLE_ROWS):
+            if _is_data(row[1]):
+                width = len(row[1])
+                break
+            above.append(row)
+    # A title such as "Series" names just one column.
+    best: Record = max(reversed(above), key=lambda row: header_score(row[1]), default=(0, []))
+    score = header_score(best[1])
+    if not score or len(best[1]) < width:
+        last = above[-1][1] if above else []
+        if 1 < width <= len(last) and not any(re.fullmatch(r"[\d.,/-]+", cell) for cell in last):
+            best = above[-1]
+        elif not score:
+            return _Top(0, width, 0, (0, []), above)
+    return _Top(score, width, len(best[1]), best, above[: above.index(best)])
 
 
-def _row(record: Record, columns: dict[str, int], width: int, path: Path) -> Row:
-    return Row(record[0], csv_rows.by_meaning(record, columns, width, path))
+def _is_data(cells: list[str]) -> bool:
+    typed = any(cell.casefold() in TYPES for cell in cells)
+    return (typed and any(cell[:1].isdigit() for cell in cells)) or any(map(as_osi, cells))
 
 
-def _records(text: str, delimiter: str, path: Path) -> Iterator[Record]:
-    return csv_rows.records(io.StringIO(text), delimiter, path, _header_columns)
+def _has_long_number(cells: list[str]) -> bool:
+    return any(re.search(r"\d{5}", cell) for cell in cells)
 
 
-def _header_columns(cells: list[str]) -> dict[str, int]:
-    columns = csv_rows.named_columns(cells, _SYNONYMS)
-    return columns if "symbol" in columns or columns.keys() >= set(PARTS) else {}
+def _records(lines: Iterable[str], delimiter: str, path: Path) -> Iterator[Record]:
+    return csv_rows.records(lines, delimiter, path, _is_commented_header)
+
+
+def _is_commented_header(cells: list[str]) -> bool:
+    return header_score(cells) > 0 and not _is_data(cells)

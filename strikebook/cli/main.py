@@ -1,13 +1,15 @@
 """The `strikebook` command: its table of subcommands, and errors as one plain line."""
 
 import sys
+from collections.abc import Callable, Iterable, Iterator
 from importlib import import_module
-from typing import Annotated, Final
+from typing import Annotated, Any, Final
 
 import typer
 
 import strikebook
 from strikebook.config import SettingsError
+from strikebook.config.series.chain import PROGRESS
 from strikebook.errors import UserError
 
 # Each command is the function or group of that name in the given module, in help order.
@@ -77,9 +79,18 @@ def build_app(first_argument: str = "") -> typer.Typer:
     return app
 
 
+def _tracked(
+    items: Iterable[Any], label: str, total: int, size: Callable[[Any], int]
+) -> Iterator[Any]:
+    from strikebook.progress import tracked  # It imports the journal, which most commands skip.
+
+    return tracked(items, label, total, size)
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Run one command and exit with its status."""
     arguments = sys.argv[1:] if arguments is None else arguments
+    PROGRESS.set(_tracked)
     try:
         build_app(arguments[0] if arguments else "")(arguments, prog_name="strikebook")
     except (UserError, SettingsError) as error:

@@ -1,0 +1,135 @@
+"""Finds the series in JSON: an array, lines, or a vendor's answer with the array inside it."""
+
+import json
+import re
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from pathlib import Path
+from typing import Any, Final
+
+from strikebook.config.csv_rows import Record, plain
+from strikebook.config.errors import SettingsError
+from strikebook.config.series.names import meaning_of
+from strikebook.config.series.sheet import Sheet
+from strikebook.config.series.symbols import TYPES, as_osi
+
+Fields = dict[str, str]
+
+_DECODER: Final = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)
+_SPACE: Final = re.compile(r"\s*")
+_HANDED_DOWN: Final = ("root", "underlying", "expiry", "strike", "date", "underlying_price")
+
+
+def json_sheet(path: Path, lines: Iterable[str]) -> Sheet:
+    sheet = Sheet(path, "JSON", [], iter(()), place="record")
+    sheet.rows = _rows(sheet, lines)
+    return sheet
+
+
+def _rows(sheet: Sheet, lines: Iterable[str]) -> Iterator[Record]:
+    known: set[str] = set()
+    found = (each for value in _values(sheet.path, iter(lines)) for each in _objects(value, {}))
+    try:
+        for number, fields in enumerate(found, start=1):
+            if not known.issuperset(fields):
+                sheet.header += [name for name in fields if name not in known]
+                known.update(fields)
+            yield number, [fields.get(name, "") for name in sheet.header]
+    except RecursionError:
+        raise SettingsError(f"{sheet.path}: the JSON is nested too deeply") from None
+
+
+def _values(path: Path, lines: Iterator[str]) -> Iterator[Any]:
+    """Yield a value for each line while that works, and then those of the rest as one text."""
+    for number, line in enumerate(lines, start=1):
+        try:
+            value = _DECODER.decode(line) if line.strip() else []
+        except json.JSONDecodeError:
+            yield from _documents(path, "".join(chain([line], lines)), number)
+            return
+        yield value
+
+
+def _documents(path: Path, text: str, first_line: int) -> Iterator[Any]:
+    at = 0
+    while (space := _SPACE.match(text, at)) and space.end() < len(text):
+        try:
+            value, at = _DECODER.raw_decode(text, space.end())
+        except json.JSONDecodeError as error:
+            line = first_line + error.lineno - 1
+            raise SettingsError(f"{path}, line {line}: not valid JSON: {error.msg}") from None
+        yield value
+
+
+def _objects(value: Any, outer: Fields) -> Iterator[Fields]:
+    """Yield the innermost objects, flattened, with what the objects around them say."""
+    if isinstance(value, list):
+        if value and all(isinstance(each, list) for each in value):  # A header, and its rows.
+            value = [dict(zip(map(str, value[0]), row, strict=False)) for row in value[1:]]
+        for each in value:
+            yield from _objects({"symbol": each} if isinstance(each, str) else each, outer)
+    elif isinstance(value, dict):
+        value = _by_rows(value)
+        fields: Fields = {}
+        inner: list[tuple[str, Any]] = []
+        _flatten(value, "", fields, inner)
+        if not inner:
+            if fields:
+                yield outer | fields
+            return
+        outer = outer | {_outer_name(name): text for name, text in fields.items()}
+        for name, each in inner:
+            said = {"type": name} if name.casefold() in TYPES else {}
+            yield from _objects(each, outer | said | ({"osi": name} if as_osi(name) else {}))
+
+
+def _flatten(value: dict[str, Any], path: str, fields: Fields, inner: list[Any]) -> None:
+    for name, each in value.items():
+        if isinstance(each, dict) and not as_osi(name):
+            _flatten(each, f"{path}{name}.", fields, inner)
+        elif isinstance(each, dict | list):
+            if _holds_series(name, each):
+                inner.append((name, each))
+        else:
+            fields[path + name] = "" if each is None else plain(str(each))
+
+
+def _holds_series(name: str, value: Any, depth: int = 0) -> bool:
+    """Tell a list of series from one of a series' own, such as its deliverables."""
+    if isinstance(value, dict):
+        if as_osi(name) or any((n := meaning_of(key)) and n.meaning == "strike" for key in value):
+            return True
+        return any(_holds_series(key, each, depth + 1) for key, each in value.items())
+    if isinstance(value, list):
+        return any(_holds_series("", each, depth + 1) for each in value)
+    return depth > 0 and isinstance(value, str) and as_osi(value) is not None
+
+
+def _outer_name(name: str) -> str:
+    """The bid or symbol of an object that holds series is that of their stock."""
+    name = name.removeprefix("data.")
+    named = meaning_of(name)
+    handed_down = named is not None and named.meaning in _HANDED_DOWN
+    return name if handed_down or name.startswith("underlying") else f"underlying.{name}"
+
+
+def _by_rows(value: dict[str, Any]) -> dict[str, Any]:
+    """Turn a table that is written by columns, or with a header of its own, into objects."""
+    header = value.get("header")
+    names = header.get("format") if isinstance(header, dict) else value.get("columns")
+    rows = value.get("response", value.get("data"))
+    if isinstance(names, list) and isinstance(rows, list):  # ThetaData's, and pandas' "split".
+        cells = (row for row in rows if isinstance(row, list))
+        return {"rows": [dict(zip(map(str, names), row, strict=False)) for row in cells]}
+    columns = {
+        name: list(each.values()) if isinstance(each, dict) else each
+        for name, each in value.items()
+        if isinstance(each, list) or (isinstance(each, dict) and "".join(each).isdigit())
+    }
+    meanings = {named.meaning for name in columns if (named := meaning_of(name))}
+    if meanings & {"strike", "symbol"} and len({len(each) for each in columns.values()}) == 1:
+        flat = not any(isinstance(cell, dict | list) for each in columns.values() for cell in each)
+        if flat and not any(name.casefold() in TYPES for name in columns):
+            by_row = zip(*columns.values(), strict=True)
+            return {"rows": [dict(zip(columns, row, strict=True)) for row in by_row]}
+    return value
