@@ -18,6 +18,7 @@ from strikebook.config.inbound import AwaySettings, FileSettings
 from strikebook.config.text import open_binary, read_lines
 from strikebook.inbound import contents, layouts, objects
 from strikebook.inbound.layouts import Layout
+from strikebook.progress import tracked
 
 _DATE: Final = re.compile(r"(?<!\d)(20\d\d)[-_.]?(\d\d)[-_.]?(\d\d)(?!\d)")
 _NUMBER: Final = re.compile(r"\$?\.?\d[\d., ]*([eE][-+]?\d+)?")
@@ -259,12 +260,16 @@ class Rows:
         return layout
 
 
-def parts_of(path: Path, settings: FileSettings, is_symbol: Callable[[str], bool]) -> list[Rows]:
-    """Return a file's rows, or those of each member if it is a zip file of several."""
+def parts_of(
+    path: Path, settings: FileSettings, is_symbol: Callable[[str], bool]
+) -> Iterator[Rows]:
+    """Yield a file's rows, or those of each member if it is a zip file of several."""
     if len(names := _members(path)) < 2:
-        return [Rows(path, settings, is_symbol)]
+        yield Rows(path, settings, is_symbol)
+        return
     archive = zipfile.ZipFile(path)  # It stays open, so that its directory is read only once.
-    return [Rows(path, settings, is_symbol, (archive, name)) for name in names]
+    for name in tracked(names, f"Scanning {path.name}", len(names)):
+        yield Rows(path, settings, is_symbol, (archive, name))
 
 
 def _members(path: Path) -> list[str]:

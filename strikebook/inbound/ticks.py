@@ -143,12 +143,13 @@ class TickFiles:
             for path in settings.paths()
             for rows in parts_of(path, settings, self._is_symbol)
         ]
-        for part in self._parts:
+        for part in self._each_part("Checking"):
             self._survey(part, today)
 
     def ticks(self, today: date) -> Iterator[Timed]:
         """Yield each tick in time order. A time with no date is on `today`."""
-        ranked = (each for part in self._parts for each in self._placed(part, today))
+        parts = self._parts if self._ordered else self._each_part("Sorting")
+        ranked = (each for part in parts for each in self._placed(part, today))
         return (timed for _, timed in ranked) if self._ordered else _sorted(ranked)
 
     def notes(self) -> list[str]:
@@ -172,6 +173,11 @@ class TickFiles:
         return [
             "".join(c if c.isprintable() else "?" for c in note) for note in dict.fromkeys(notes)
         ]
+
+    def _each_part(self, doing: str) -> Iterable[_Part]:
+        """A zip file may hold thousands, each too short to show its own progress."""
+        parts = self._parts
+        return tracked(parts, f"{doing} the files", len(parts)) if len(parts) > 2 else parts
 
     def _is_symbol(self, text: str) -> bool:
         if isinstance(self._settings, AwaySettings):

@@ -50,7 +50,9 @@ def reports(*arguments, **keys):
 
 
 def away(folder, content, name="a.csv"):
-    files = TickFiles(AwaySettings(file=written(folder, name, content)), Listed([CALL]), TODAY)
+    files = TickFiles(
+        AwaySettings(file=written(folder, name, content)), Listed([CALL], may_guess=False), TODAY
+    )
     return [(*each[:3], *each.tick[:5]) for each in files.ticks(TODAY)]
 
 
@@ -58,7 +60,8 @@ def as_dbn(symbol, *records):
     days = SimpleNamespace(start_date=date(2027, 1, 4), end_date=date(2027, 1, 5), symbol="7")
     mappings = [SimpleNamespace(raw_symbol=symbol, intervals=[days])]
     types = dbn.SType.RAW_SYMBOL, dbn.SType.INSTRUMENT_ID
-    head = dbn.Metadata("TEST", OPEN, *types, None, [symbol], mappings=mappings)
+    schema = dbn.Schema.OHLCV_1M if isinstance(records[0], dbn.OHLCVMsg) else dbn.Schema.MBP_1
+    head = dbn.Metadata("TEST", OPEN, *types, schema, [symbol], mappings=mappings)
     return b"".join(map(bytes, (head, *records)))
 
 
@@ -175,7 +178,8 @@ def test_daily_bars_of_two_tickers_last_the_trading_day(tmp_path):
 
 
 def test_a_tbbo_record_is_a_quote_and_then_its_trade(tmp_path):
-    assert reports(tmp_path, as_dbn("XYZ", book_record(dbn.Action.TRADE))) == [QUOTE, TRADE]
+    content = as_dbn("XYZ", book_record(dbn.Action.TRADE))
+    assert reports(tmp_path, content, listed=["ABC", "XYZ"]) == [QUOTE, TRADE]
 
 
 def test_quotes_and_trades_in_two_files_are_merged(tmp_path):
