@@ -61,12 +61,13 @@ def test_from_clone_to_a_fill_and_its_explanation(tmp_path):
 
 @netns.in_namespace
 def test_an_exchange_of_your_own(tmp_path):
-    init, check, serve = commands("An exchange of your own")
-    run(init, tmp_path)
+    init, check, serve, send = commands("An exchange of your own")
+    (tmp_path / "examples").symlink_to(REPOSITORY / "examples")
+    assert shlex.join(send[3:]) in run(init, tmp_path)
     run(check, tmp_path)
 
     with running(serve, tmp_path, '"ready"'):
-        assert list((tmp_path / "data").iterdir())
+        assert re.search(r"^filled +buy", run(send, tmp_path), re.MULTILINE)
 
 
 def links(page):
