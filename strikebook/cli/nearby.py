@@ -16,7 +16,8 @@ if TYPE_CHECKING:
     from strikebook.explain.standstill import Notice
 
 DEFAULT_FILE: Final = Path("strikebook.toml")
-_PATIENCE_S: Final = 5
+_NOTICE_S: Final = 5
+_PROBE_S: Final = 30  # A large market may be busy with its opening.
 
 
 class Chosen(NamedTuple):
@@ -56,7 +57,7 @@ def require_running(settings: Settings) -> None:
     causes = []
     for each in processes(settings):
         try:
-            client = _brief_client(each)
+            client = _client(each, _PROBE_S)
             if demo_token(client.address) in (None, client.token) and client.is_accepted():
                 return
             causes.append(f"{client.address} does not accept its token")
@@ -70,15 +71,14 @@ def notices_of(settings: Settings | None, series: str | None = None) -> "list[No
     from strikebook.explain.standstill import Notice
 
     try:
-        answer = _brief_client(settings).get("/v1/status", series=series)
+        answer = _client(settings, _NOTICE_S).get("/v1/status", series=series)
     except UserError:
         return None
     return msgspec.convert(answer["notices"], list[Notice])
 
 
-def _brief_client(settings: Settings | None) -> "AdminClient":
-    """Return a client for a question that is not worth a long wait."""
+def _client(settings: Settings | None, patience_s: float) -> "AdminClient":
     from strikebook.client.account import TlsOptions
     from strikebook.client.admin import client_of
 
-    return replace(client_of(settings, None, None, TlsOptions()), patience_s=_PATIENCE_S)
+    return replace(client_of(settings, None, None, TlsOptions()), patience_s=patience_s)
