@@ -1,7 +1,9 @@
 """What a series file says of a class, and which classes it holds."""
 
+import gc
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from datetime import date
 from pathlib import Path
@@ -44,6 +46,18 @@ class _Source(NamedTuple):
 _loaded: Final[dict[tuple[_Source, Wanted], Chain]] = {}  # Those of the latest settings.
 
 
+@contextmanager
+def _uncollected() -> Iterator[None]:
+    """Rows hold no cycles, and looking for some makes a long read worse than linear."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
 def read_chain(option_class: "ClassSettings") -> Chain:
     """Return what a class's `series_file` says of it, unread if its settings have just read it."""
     if option_class.series_file is None:
@@ -60,6 +74,7 @@ def read_chains(classes: Iterable["ClassSettings"]) -> None:
         _loaded.update(chains)
 
 
+@_uncollected()
 def survey_chain(path: Path) -> list[ClassGuess]:
     """Return the class that each root of a file seems to be, the largest first."""
     return guess_classes(_gather(_Source(path, None, (), None), lambda _: True))
@@ -78,6 +93,7 @@ def _key(each: "ClassSettings", path: Path) -> tuple[_Source, Wanted]:
     )
 
 
+@_uncollected()
 def _read(keys: Iterable[tuple[_Source, Wanted]]) -> dict[tuple[_Source, Wanted], Chain]:
     sharing = defaultdict[_Source, list[Wanted]](list)
     for source, wanted in keys:

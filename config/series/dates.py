@@ -6,6 +6,8 @@ from functools import lru_cache
 from typing import Final, Literal
 from zoneinfo import ZoneInfo
 
+from strikebook.config.series import strikes
+
 DateOrder = Literal["month-first", "day-first"]
 
 _MONTHS: Final = (
@@ -55,7 +57,8 @@ def parse_date(
 
 
 def expiry_text(text: str) -> str:
-    """Return a date in place of a Unix time, and any other text as it is."""
+    """Return a date in place of a Unix time, or of a formatted number."""
+    text = _whole(text)
     if found := _UNIX.fullmatch(text):
         return f"{datetime.fromtimestamp(int(found[1]), UTC):%Y-%m-%d}"
     return text
@@ -64,6 +67,7 @@ def expiry_text(text: str) -> str:
 @lru_cache(maxsize=4096)
 def day_of_data(text: str) -> tuple[date | None, date | None]:
     """Return the day in New York of a date or a time, read month-first and day-first."""
+    text = _whole(text)
     try:
         unix = _UNIX.fullmatch(text)
         moment = datetime.fromtimestamp(int(unix[1]), UTC) if unix else datetime.fromisoformat(text)
@@ -73,6 +77,12 @@ def day_of_data(text: str) -> tuple[date | None, date | None]:
     if moment.tzinfo and moment.time() != time() and 2000 <= moment.year < 2100:
         moment = moment.astimezone(ZoneInfo("America/New_York"))  # Midnight stands for a date.
     return moment.date(), moment.date()
+
+
+def _whole(text: str) -> str:
+    """Undo what a spreadsheet does to a date that is a number: 20270115.0, or 20,270,115."""
+    numbers = strikes.readings(text).values()
+    return next((f"{each:.0f}" for each in numbers if each >= 10**7 and each == int(each)), text)
 
 
 def _unambiguous(text: str) -> date | None:

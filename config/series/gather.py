@@ -109,9 +109,12 @@ class Gathered:
                 sample.append(cells.copy())
                 self._lay_out(sample, given)
             self._take(number, cells)
+        self.rows = sum(each.rows for each in self.holdings.values())
+        self.largest = sorted(self.holdings, key=lambda owner: -self.holdings[owner].rows)
 
     def _lay_out(self, sample: list[list[str]], given: Given) -> None:
         self.layout = Layout(self.sheet, sample, given)
+        self._lists_others = csv_rows.bare_name(self.layout.name("type")) == "instrumentclass"
         self._sides = []
         for side in self.layout.sides:
             # A row is given three more cells: C, P, and an empty one for an absent column.
@@ -155,22 +158,20 @@ class Gathered:
             self.first_stray = self.first_stray or number
             if (close := self.layout.sides[0].columns.get("close")) is not None:
                 stock = self._sides[0][1](cells)[0]
-                self.closes.setdefault(bare_stock(stock), cells[close])
+                if cells[close][:1].isdigit():
+                    self.closes.setdefault(bare_stock(stock), cells[close])
 
     def _owner(self, row: Spelling, cells: list[str], is_sided: bool) -> Owner | None:
         """Return whose series the row spells, or None for a stock, a spread or a remark."""
         if osi := as_osi(row.symbol):
             return Owner(osi[:-TAIL], "")
-        lists_others = self.layout.name("type") == "instrument_class"
-        if _NOT_OPTIONS.fullmatch(row.type) or (lists_others and row.type.casefold() not in TYPES):
+        is_typed = row.type.casefold() in TYPES
+        if _NOT_OPTIONS.fullmatch(row.type) or (self._lists_others and not is_typed):
             return None
-        filled = [cell for cell in cells if cell]
-        if len(filled) == 1 < len(cells) and re.search(r"^\D*$|[A-Za-z]{2} .*[a-z]{2}", filled[0]):
-            return None
-        has_parts = row.expiry or row.strike or (row.type and not is_sided)
-        is_stock = _TICKER.fullmatch(row.symbol) if row.symbol else self.layout.has("close")
-        if is_stock and not has_parts:
-            return None
+        # A stock's row, a total or a remark has no part of a series. A damaged row has some.
+        is_dated = row.expiry[:1].isdigit() or (row.expiry and dates.readings(row.expiry))
+        if not (is_dated or (is_typed and not is_sided) or re.search(r"\d{5}", row.symbol)):
+            return None if len(cells) > 1 or _TICKER.fullmatch(row.symbol) else Owner("", "")
         if row.root:
             return Owner(self._bare(row.root), "")
         if _TICKER.fullmatch(row.symbol.upper()):

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from datetime import date
 from typing import Final
 
 from strikebook.config.csv_rows import bare_name
@@ -142,6 +143,7 @@ class Layout:
         if symbolic:
             return [Side("", {"symbol": symbolic[0]})]
         types = self._with_meaning("type")
+        types = [index for index in types if self._mostly(index, _is_type)] or types[:1]
         if len(types) == 1 or "type" in chosen:
             return [Side()]
         if any(key.startswith("put_") for key in chosen) or {"C", "P"} <= {
@@ -149,12 +151,22 @@ class Layout:
         }:
             return [Side("C"), Side("P")]
         if len(types) == 2 or any(len(self._with_meaning(each)) == 2 for each in _OWN):
-            above = (types and self._cells[types[0]][:1]) or [
-                c for r in self._sheet.titles for c in r
-            ]
-            words = [TYPES[cell.casefold()] for cell in above if cell.casefold() in TYPES]
-            return [Side(kind) for kind in ("PC" if words[:1] == ["P"] else "CP")]
+            return [Side(kind) for kind in ("PC" if self._puts_come_first(types) else "CP")]
         return [Side()]
+
+    def _puts_come_first(self, types: list[int]) -> bool:
+        """Calls are on the left, unless words say not or prices there rise with the strike."""
+        above = [cell for row in self._sheet.titles for cell in row]
+        if words := [*filter(_is_type, self._cells[types[0]] if types else above)]:
+            return TYPES[words[0].casefold()] == "P"
+        prices = self._with_meaning("offer") or self._with_meaning("bid")
+        columns = self._with_meaning("strike")[:1] + prices
+        rows = (
+            [min(strikes.readings(row[i]).values(), default=0) for i in columns]
+            for row in self._rows
+        )
+        gaps = sorted((row[0], row[1] - row[2]) for row in rows if len(row) == 3 and row[0])
+        return bool(gaps) and gaps[0][0] < gaps[-1][0] and gaps[0][1] < gaps[-1][1]
 
     def _is_twin(self, index: int, other: int) -> bool:
         named = self._named[index]
@@ -239,12 +251,12 @@ class Layout:
         return self._free(side, _is_type) + [i for i in others if self._mostly(i, _is_type)]
 
     def _expiry_columns(self, side: Side) -> list[int]:
-        found = self._free(side, lambda cell: len(cell) > 5 and dates.readings(cell))
+        found = self._free(side, lambda cell: len(cell) > 5 and _days(cell))
         found = [index for index in found if not _NO_EXPIRY.search(self._names[index])]
         found = [i for i in found if not self._mostly(i, re.compile(r"\d{5}[.,]\d+").fullmatch)]
 
         def latest(index: int) -> object:
-            return max(day for cell in self._cells[index] for day in dates.readings(cell).values())
+            return max(day for cell in self._cells[index] for day in _days(cell).values())
 
         return sorted(found, key=lambda index: str(latest(index)))[-1:]
 
@@ -263,6 +275,10 @@ class Layout:
         series = {(row[expiry], row[kind], row[index]) for row in self._rows}
         pairs = {(row[expiry], row[index]) for row in self._rows}
         return len(series) == len(self._rows) and len(pairs) <= 0.6 * len(series)
+
+
+def _days(cell: str) -> dict[dates.DateOrder, date]:
+    return dates.readings(dates.expiry_text(cell))
 
 
 def _is_type(cell: str) -> bool:

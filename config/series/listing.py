@@ -4,8 +4,10 @@ import datetime as dt
 from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Final
 
+from strikebook.config.csv_rows import bare_name
 from strikebook.config.errors import SettingsError
 from strikebook.config.series import dates, titles
 from strikebook.config.series.dates import DateOrder
@@ -71,6 +73,7 @@ class Listing:
     def _read(self) -> Chain:
         day, values = self._choose_day()
         quotes = QuoteReader(self._file.layout, values.values(), self._reader.mark)
+        self._reader.mark = self._reader.mark or quotes.mark
         price = self._underlying_price(quotes)
         self._settle_scale(price)
         series: dict[str, None] = {}
@@ -118,6 +121,8 @@ class Listing:
                 f"The file has {count:,} days, {span}. Every day's series are listed, with the "
                 f"prices of {chosen}; series_file_day chooses another."
             )
+        if days and (undated := sum(each.days[NO_DAY] for each in self._holdings)):
+            self._notes.append(f"Passed over the prices of {_count(undated, 'row')} with no date.")
         self.date_from = f'the column "{self._file.layout.name("date")}"'
         values = {
             row: each
@@ -151,7 +156,7 @@ class Listing:
                 numbers.add(self._reader.number(text).normalize())
         layout = self._file.layout
         if numbers and self._sheet.format != "NYSE's series mapping":
-            theta = [layout.name(each) for each in ("root", "type")] == ["root", "right"]
+            theta = [bare_name(layout.name(each)) for each in ("root", "type")] == ["root", "right"]
             self._reader.scale, note = strike_scale(
                 numbers, self._wanted.root, layout.unit("strike"), price and price / DOLLAR, theta
             )
@@ -216,19 +221,19 @@ class Listing:
         counts = Counter(self._sheet.passed_over)
         own = sum(each.rows for each in self._holdings)
         if self._alone:
-            everyone = sum(each.rows for each in file.holdings.values())
-            counts[f"of other classes: {self._others()}"] = everyone - own
+            counts[f"of other classes: {self._others()}"] = file.rows - own
         counts["with a series that was already listed"] = own - series
         counts[f"with no option, the first at {place} {file.first_stray}"] = file.strays
         return [f"Passed over {_count(n, 'row')} {why}." for why, n in counts.items() if n]
 
     def _others(self) -> str:
-        rows = Counter[str]()
-        for owner, holding in self._file.holdings.items():
-            if owner not in self._owners:
-                rows[owner.root or owner.stock or "unnamed"] += holding.rows
-        named = [f"{name} ({count:,})" for name, count in rows.most_common(_MOST_NAMED)]
-        more = len(rows) - len(named)
+        holdings = self._file.holdings
+        others = (owner for owner in self._file.largest if owner not in self._owners)
+        named = [
+            f"{owner.root or owner.stock} ({holdings[owner].rows:,})"
+            for owner in islice(others, _MOST_NAMED)
+        ]
+        more = len(holdings) - len(self._owners) - len(named)
         return ", ".join(named) + (f" and {more:,} more" if more else "")
 
     def _no_series(self) -> str:

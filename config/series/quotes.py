@@ -34,7 +34,7 @@ class ChainQuote:
 class QuoteReader:
     def __init__(self, layout: Layout, rows: Collection[Values], mark: str | None) -> None:
         cells = {cell.rstrip("%") for row in rows for cell in row[:6]}
-        self._mark = proven(strikes.readings, cells) or mark or "."
+        self.mark = proven(strikes.readings, cells) or mark  # The decimal one, if it is known.
         self._layout, self._rows = layout, rows
         self._units = {meaning: layout.unit(meaning) for meaning in Values._fields}
         self._number = cache(self._read)
@@ -92,10 +92,12 @@ class QuoteReader:
         return self._units["volatility"] or (100 if is_percent else 1)
 
     def _read(self, text: str) -> float:
-        if _NOTHING.fullmatch(text) or _TINY.fullmatch(text):
+        if _NOTHING.fullmatch(text):
             return 0
+        if _TINY.fullmatch(text):
+            return float(text.replace(",", "."))
         try:
-            return float(strikes.parse_strike(text.rstrip("% "), self._mark))
+            return float(strikes.parse_strike(text.rstrip("% "), self.mark or "."))
         except ValueError:
             self._unreadable[text] = None
             return 0

@@ -36,13 +36,13 @@ def mapping(path: Path, lines: Iterable[str]) -> Sheet:
 
 
 def _mapped_series(sheet: Sheet, lines: Iterable[str]) -> Iterator[Record]:
-    for number, line in enumerate(lines, start=1):
+    for number, line in enumerate(map(csv_rows.plain, lines), start=1):
         found = _MAPPING.match(line)
         if not found:
             if re.search(r"\w", line):
                 sheet.passed_over["that are not an underlying, a series or a strategy"] += 1
             continue
-        cells = [csv_rows.plain(cell).strip('"') for cell in line.split(found[1])]
+        cells = [cell.strip(' "') for cell in line.split(found[1])]
         if cells[0] == "3":
             if len(cells) > 8 and cells[8] in _GRIDS:
                 sheet.increments[cells[2]] = _GRIDS[cells[8]]

@@ -48,7 +48,8 @@ def strike_scale(
         return 1000, _read_as(numbers, 1000, "as ThetaData writes them")
     return 1, (
         f"Warning: the strikes were read as dollars, but may be in thousandths: is {high:f} "
-        f'meant as {(high / 1000).normalize():f}? Set series_file_strikes to "thousandths" or "dollars".'
+        f'meant as {(high / 1000).normalize():f}? Set series_file_strikes to "thousandths" '
+        'or "dollars".'
     )
 
 

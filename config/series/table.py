@@ -18,6 +18,7 @@ from strikebook.config.series.symbols import TYPES, as_osi
 from strikebook.config.text import read_lines
 
 _EARLY_LINES: Final = 2000
+_COMMENT: Final = re.compile(r"\s*(#|//)")
 
 
 class _Top(NamedTuple):
@@ -35,11 +36,13 @@ def open_sheet(path: Path, track: Tracker | None) -> Sheet:
         with open_binary(path) as file:
             if re.match(rb"DBN[\x01-\x08]", file.read(4)):
                 return records.definitions(path, track)
-    rest = read_lines(path, track)
+    # Text that was copied from a page may still be in its code fence.
+    rest = ("\n" if line.startswith("```") else line for line in read_lines(path, track))
     early = list(islice(rest, _EARLY_LINES))
     lines = chain(early, rest)
-    if re.match(r'\s*(\{\s*["}]|\[\s*[\[\]{"])', "".join(line[:200] for line in early[:50])):
-        return nested.json_sheet(path, lines)
+    start = "".join(line[:200] for line in early[:TITLE_ROWS] if not _COMMENT.match(line))
+    if re.match(r'\s*(\{\s*["}]|\[\s*[\[\]{"])', start):
+        return nested.json_sheet(path, ("\n" if _COMMENT.match(line) else line for line in lines))
     if records.is_mapping(early):
         return records.mapping(path, lines)
     tops = {delimiter: _top(early, delimiter, path) for delimiter in DELIMITERS}
@@ -74,7 +77,8 @@ def _top(early: list[str], delimiter: str, path: Path) -> _Top:
     score = header_score(best[1])
     if not score or len(best[1]) < width:
         last = above[-1][1] if above else []
-        if 1 < width <= len(last) and not any(re.fullmatch(r"[\d.,/-]+", cell) for cell in last):
+        is_words = not any(re.fullmatch(r"[\d.,/-]+", cell) for cell in last)
+        if is_words and 1 < width <= len(last) < 2 * sum(map(bool, last)):
             best = above[-1]
         elif not score:
             return _Top(0, width, 0, (0, []), above)

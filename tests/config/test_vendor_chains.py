@@ -116,6 +116,8 @@ LISTED = {
     "no header": "XYZ,20270115,50,C\nABC,20270115,60,C\nXYZ,20270115,50,P",
     "no header, symbols": f"{CALL},1.0,1.2\n{PUT},0.9,1.15",
     "short symbols": "Code\n.XYZ270115C50\nXYZ_011527P50",
+    "units and a total": "expiry,type,strike\n,,USD\n20270115.0,C,50\n20270115.0,P,50\nTotal,,100",
+    "a code fence": f'```json\n// Mine\n["{CALL}", "{PUT}"]\n```',
     "a footer": "expiry,type,strike\n2027-01-15,C,50\n2027-01-15,P,50\nDownloaded on 01-04-2027",
 }
 
@@ -179,6 +181,12 @@ def test_the_notes_say_what_was_done(chain, text, note):
 )
 def test_a_volatility_is_a_fraction(chain, name, cell):
     assert chain(f"symbol,{name}\n{CALL},{cell}").quotes == {CALL: ChainQuote(volatility=0.3)}
+
+
+def test_unmarked_sides_are_told_apart_by_their_prices(chain):
+    found = chain("Expiry,Ask,Strike,Ask\n2027-01-15,1,50,3\n2027-01-15,4,55,0.5")
+
+    assert (found.quotes[PUT].offer, found.quotes[CALL].offer) == (10_000, 30_000)
 
 
 def test_settings_say_what_the_file_does_not(chain):
