@@ -72,7 +72,7 @@ def _class(listing: Listing, **more: Any) -> str:
 def of_chain(path: Path) -> Show:
     tables, start, said = inferred_classes(path, market_makers=_FREE_MAKERS)
     opening = datetime.combine(start.date(), calendar.OPEN, calendar.EASTERN)
-    classes = config.loads(tables, path.absolute().with_suffix(".toml")).classes
+    classes = config.loads(tables).classes
     today = int(f"{opening:%Y%m%d}")
     featured = [one for each in classes[:_MOST_FEATURED] if (one := _featured(each, today))]
     if not featured:

@@ -4,9 +4,11 @@ import asyncio
 from collections.abc import Callable, Sequence
 from typing import Final
 
+import structlog
+
 from strikebook.client.flow import MIDDLE
 from strikebook.config import Settings
-from strikebook.engine.commands import AwayQuote, Command
+from strikebook.engine.commands import AwayQuote, Command, CommandError
 from strikebook.engine.model.series import Phase, Series
 from strikebook.engine.prices import CENT, DOLLAR
 from strikebook.simulator.participants import Customer, MarketMaker, Trader
@@ -20,6 +22,7 @@ _ENTRIES_A_MESSAGE: Final = 40  # They fit the smallest `max_message_bytes`.
 _EMPTY_BOOK: Final = (MIDDLE - 10 * CENT, MIDDLE + 10 * CENT)
 _WIDE: Final = (DOLLAR, 2 * DOLLAR)
 _WIDE_OPENING: Final = (145 * CENT, 155 * CENT)  # It needs a Legal Width Quote to open.
+log = structlog.get_logger()
 
 
 class Floor:
@@ -56,7 +59,10 @@ class Floor:
             return
         self._pump.stamp()
         for command in commands:
-            self._pump.venue.apply(command)
+            try:
+                self._pump.venue.apply(command)
+            except CommandError as error:  # A running clock may have expired a series meanwhile.
+                log.debug("simulated_data_refused", cause=str(error))
         self._pump.flush()
         await self._pump.released()
         await self.settle()
@@ -105,14 +111,10 @@ class Floor:
                     if any(crosses(each, old) for each in (*wanted, wanted_away)):
                         pulled[number].append((series, NO_QUOTE))  # Lest makers trade together.
         await self._send(pulled)
-        await self.apply(*(each for each in away if self._is_listed(each)))
+        await self.apply(*away)
         await self._send(quoted)
         for line in lines:
             line.inputs, line.phase = line.series.inputs, line.series.phase
-
-    def _is_listed(self, quote: AwayQuote) -> bool:
-        """A running clock may have passed the close meanwhile."""
-        return self.market.in_session and quote.series.encode() in self.market.series
 
     async def _send(self, changes: list[list[tuple[Series, TwoPrices]]]) -> None:
         for maker, own in zip(self.makers, changes, strict=True):

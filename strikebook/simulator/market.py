@@ -97,7 +97,7 @@ class SimulatedMarket:
             if not option_class.series or root in self._passed_over:
                 self._drop(root)
                 continue
-            if (board := self._boards.get(root) or self._add(option_class)) is None:
+            if (board := self._boards.get(root) or await self._add(option_class)) is None:
                 continue
             listing = roster.appointing(option_class, makers)
             if listing is not None and root not in chosen.empty_books:
@@ -107,7 +107,7 @@ class SimulatedMarket:
             if root in chosen.empty_books:
                 board.traded = []
 
-    def _add(self, option_class: OptionClass) -> Board | None:
+    async def _add(self, option_class: OptionClass) -> Board | None:
         settings, root, underlying = self._settings, option_class.root, option_class.underlying
         if not is_simulated(settings, root):
             self._passed_over.add(root)
@@ -119,8 +119,11 @@ class SimulatedMarket:
         board = self._boards[root] = Board(option_class, own, first_day, self._today)
         if underlying.symbol not in self._stocks:
             is_fed = underlying.symbol.upper() in self._fed
-            self._stocks[underlying.symbol] = Stock(underlying, board, self._seed, is_fed=is_fed)
-            self._queue.append(self._stocks[underlying.symbol])
+            stock = Stock(underlying, board, self._seed, is_fed=is_fed)
+            self._stocks[underlying.symbol] = stock
+            self._queue.append(stock)
+            if stock.has_strayed():
+                await self._floor.apply(*primary_market(underlying.symbol, stock.start))
         board.stock = self._stocks[underlying.symbol]
         board.stock.boards.append(board)
         return board

@@ -99,6 +99,9 @@ class Simulator(Playback):
             await asyncio.wait([task])
             self._turn_ns = 0
             self._wait_until(NEVER)
+            gateway = self._pump.venue.gateway
+            for trader in self._floor.traders if self._pump.stopped else ():
+                gateway.cut_off(gateway.sessions[trader.name])  # No Logout would be answered.
             await asyncio.gather(*(trader.log_out() for trader in self._floor.traders))
 
     def play(self, wall_ns: int, venue_ns: int) -> int:
@@ -155,13 +158,9 @@ class Simulator(Playback):
             await self._simulated.take_turn()
         await self._simulated.events.answer_auctions()
         self._is_first, self._turn_ns = False, 0
-        self._wait_until(self._following(at_ns))
+        self._wait_until(_after(max(at_ns, venue.venue_ns)))  # A running clock has gone on.
         pump.record_clock()
         pump.flush()
-
-    def _following(self, at_ns: int) -> int:
-        """A turn that did not hold the venue's time is followed from where that has come to."""
-        return _after(max(at_ns, self._pump.venue.venue_ns))
 
     def _say(self, news: str) -> None:
         log.debug("simulated_event", news=news)

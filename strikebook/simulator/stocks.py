@@ -7,8 +7,10 @@ from datetime import date
 from heapq import nsmallest
 from typing import Final
 
-from strikebook.config import ClassSettings
-from strikebook.config.series.chain import read_chain
+import structlog
+
+from strikebook.config import ClassSettings, SettingsError
+from strikebook.config.series.chain import Chain, read_chain
 from strikebook.engine.commands import Command, UnderlyingQuote, UnderlyingTrade
 from strikebook.engine.instruments.osi import Contract
 from strikebook.engine.model.option_class import OptionClass, Underlying
@@ -20,6 +22,8 @@ from strikebook.simulator.quoting import Quoter, TwoPrices
 _MOVE_YEARS: Final = 2 / (252 * 23_400)  # A move is as large as two seconds of trading bring.
 _PULL: Final = 0.002  # Toward the starting price, at each move: the strikes stay near the money.
 _POPULAR: Final = 40
+_FARTHEST: Final = 0.1  # Of the starting price. The walk stays well within it.
+log = structlog.get_logger()
 
 
 class Line:
@@ -59,7 +63,7 @@ class Board:
     ) -> None:
         """The chain's quotes hold on the clock's `first_day`, or else on the file's own date."""
         self.option_class = option_class
-        chain = read_chain(settings)
+        chain = _chain_of(settings)
         given = settings.underlying_price.units if settings.underlying_price else None
         in_file = stock_price(chain)
         self.start = (
@@ -94,6 +98,14 @@ class Board:
         return True
 
 
+def _chain_of(settings: ClassSettings) -> Chain:
+    try:
+        return read_chain(settings)
+    except SettingsError as error:  # It has changed since the start, and trading goes on.
+        log.warning("simulated_without_chain", root=settings.root, cause=str(error))
+        return Chain()
+
+
 def prominence(contract: Contract, spot: int) -> tuple[bool, int, int]:
     """The least is the nearest call at the money."""
     return not contract.is_call, contract.expiration, abs(contract.strike - spot)
@@ -116,6 +128,10 @@ class Stock:
     @property
     def price(self) -> int:
         return self.underlying.last_sale or self.start
+
+    def has_strayed(self) -> bool:
+        """Say whether the last sale is not one to carry on from, as when the settings changed."""
+        return not self.is_fed and abs(self.price - self.start) > self.start * _FARTHEST
 
     def gather(self) -> None:
         """Take its classes' series afresh, each in need of a quote."""

@@ -105,6 +105,15 @@ async def test_after_a_restart_prices_carry_on_and_nothing_is_stale(tmp_path):
 
 
 @on_a_loop
+async def test_a_very_different_price_in_the_settings_counts_after_a_restart(tmp_path):
+    for price, time in ((50, "09:30:03"), (70, "09:30:06")):
+        classes = listing("XYZ", more=f"underlying_price = {price}")
+        async with simulating(settings_in(tmp_path, classes)) as venue:
+            await venue.move_to(time)
+            assert venue.market.underlyings["XYZ"].last_sale == pytest.approx(price * DOLLAR, 0.01)
+
+
+@on_a_loop
 async def test_a_reset_begins_the_same_market_again(tmp_path):
     async with simulating(settings_in(tmp_path, listing("XYZ"))) as venue:
         await venue.move_to("09:30:05")
