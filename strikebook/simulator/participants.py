@@ -130,11 +130,14 @@ class Customer(Trader):
             if line.series.phase in (Phase.PRE_OPEN, Phase.HALTED) and not line.follows:
                 value = min(max(line.value(), grid.lowest), grid.highest)
                 price = grid.round_up(value) if side == BUY else grid.round_down(value)
-                self._order(line.series, side, self._random.randint(5, 40), price, "opening")
+                if price >= line.lowest_sale():
+                    self._order(line.series, side, self._random.randint(5, 40), price, "opening")
 
     def trade(self, board: Board) -> None:
-        series = self._pick(board).series
-        side = self._random.choice((BUY, SELL)) if series.bids.national() else BUY
+        line = self._pick(board)
+        series = line.series
+        may_sell = series.bids.national() > line.lowest_sale()
+        side = self._random.choice((BUY, SELL)) if may_sell else BUY
         near, far = series.side(side).national(), series.contra(side).national()
         if series.phase is not Phase.CONTINUOUS or not far:
             return

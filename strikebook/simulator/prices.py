@@ -31,6 +31,10 @@ def black(is_call: bool, forward: float, strike: int, deviation: float) -> float
     return value if is_call else -value
 
 
+def exercised(contract: Contract, spot: int) -> int:
+    return max(spot - contract.strike if contract.is_call else contract.strike - spot, 0)
+
+
 def years_between(today: date, expiration: int) -> float:
     last = date(expiration // 10_000, expiration // 100 % 100, expiration % 100)
     return (max((last - today).days, 0) + _LAST_DAY) / 365
@@ -93,19 +97,28 @@ class Surface:
             for symbol, quote in chain.quotes.items()
             if (value := middle(quote)) is not None
         }
+        # With no early exercise, parity prices a deep put under what exercise would pay.
+        self._is_european = any(
+            (quote.bid or 0) <= self._held(contract, spot, day) <= quote.offer
+            for symbol, quote in chain.quotes.items()
+            if quote.offer and quote.offer < exercised(contract := parse_osi(symbol), spot)
+        )
 
     def stock_volatility(self, spot: int) -> float:
         """The furthest expiry's, since those of the last days say little about the stock."""
         return next(reversed(self._expiries.values()), self._flat).volatility(spot)
 
     def value(self, contract: Contract, spot: int, today: date) -> int:
+        least = 0 if self._is_european else exercised(contract, spot)
+        return max(self._held(contract, spot, today), least, 0)
+
+    def _held(self, contract: Contract, spot: int, today: date) -> int:
         years, strike = years_between(today, contract.expiration), contract.strike
         expiry = self._expiries.get(contract.expiration) or self._nearest(years)
         left = min(years / expiry.years, 1)
         deviation = expiry.volatility(strike) * math.sqrt(years)
         value = black(contract.is_call, spot * expiry.carry**left, strike, deviation)
-        exercised = spot - strike if contract.is_call else strike - spot
-        return max(round(value * expiry.discount**left), exercised, 0)
+        return round(value * math.pow(expiry.discount, left))
 
     def _nearest(self, years: float) -> _Expiry:
         return min(

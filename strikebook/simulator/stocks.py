@@ -16,7 +16,7 @@ from strikebook.engine.instruments.osi import Contract
 from strikebook.engine.model.option_class import OptionClass, Underlying
 from strikebook.engine.model.series import Phase, Series
 from strikebook.engine.prices import CENT
-from strikebook.simulator.prices import Surface, middle_strike, stock_price
+from strikebook.simulator.prices import Surface, exercised, middle_strike, stock_price
 from strikebook.simulator.quoting import Quoter, TwoPrices
 
 _MOVE_YEARS: Final = 2 / (252 * 23_400)  # A move is as large as two seconds of trading bring.
@@ -43,7 +43,18 @@ class Line:
 
     def value(self) -> int:
         board = self.board
-        return board.surface.value(self.contract, board.stock.price, board.today)
+        value = board.surface.value(self.contract, board.stock.price, board.today)
+        return max(value, self.lowest_sale())
+
+    def lowest_sale(self) -> int:
+        """Return the least price that passes the Intrinsic Value Check."""
+        terms, intrinsic = (
+            self.series.option_class.parameters,
+            exercised(self.contract, self.board.stock.price),
+        )
+        if not (intrinsic and terms.price_reasonability):
+            return 0
+        return intrinsic * (100 - terms.intrinsic_value_percent) // 100 + 1
 
 
 class Board:

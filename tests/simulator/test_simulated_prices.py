@@ -47,13 +47,18 @@ def test_an_option_at_the_money_is_worth_about_four_tenths_of_a_deviation():
 
 
 @pytest.mark.parametrize("rate", [0, 0.05])
-def test_values_start_within_the_chains_quotes_unless_exercise_is_worth_more(rate):
+def test_values_start_within_the_chains_quotes(rate):
     chain = chain_of(TERMS, rate)
     surface = Surface(chain, UNITS, TODAY, None)
     for kind, strike, expiry in TERMS:
         quote = chain.quotes[symbol("XYZ", kind, strike, expiry)]
-        exercised = (strike - SPOT) * DOLLAR * (kind == "P")
-        assert quote.bid <= value(surface, kind, strike, expiry) <= max(quote.offer, exercised)
+        assert quote.bid <= value(surface, kind, strike, expiry) <= quote.offer
+
+
+def test_a_put_is_worth_its_exercise_where_the_file_has_none_for_less():
+    out_of_reach = [each for each in TERMS if each[0] == "C" or each[1] <= 420]
+    surface = Surface(chain_of(out_of_reach, 0.05), UNITS, TODAY, None)
+    assert value(surface, "P", 530, "270618") == 530 * DOLLAR - UNITS
 
 
 def test_parity_outlasts_a_stale_quote_a_move_and_a_week():
