@@ -26,13 +26,13 @@ from benchmarks.harness import (
 )
 from strikebook import calendar
 from strikebook.client.flow import MIDDLE, Step
+from strikebook.demo.listings import OPEN
 from strikebook.engine import commands
 from strikebook.engine.model.events import Liquidity, MarketData, Reports
 from strikebook.engine.model.order import Capacity, Order, TimeInForce
 from strikebook.engine.prices import BUY, CENT, DOLLAR, SECOND
 from strikebook.engine.reasons import Reason
 from strikebook.engine.sequencer import Sequencer
-from strikebook.simulator.listings import OPEN
 from strikebook.simulator.stocks import primary_market
 
 Loop = Callable[[], int]

@@ -9,8 +9,8 @@ from typing import Final, NamedTuple
 from rich.console import Console
 
 from strikebook.client.flow import MIDDLE, Flow, ladder
+from strikebook.demo.listings import Listing
 from strikebook.engine.instruments.grid import GRIDS
-from strikebook.simulator.listings import Listing
 
 LISTING: Final = Listing("XYZ", 50, 0.0, "penny", range(50, 150), (2027_01_15,), puts=False)
 SERIES: Final = LISTING.symbols()

@@ -21,8 +21,8 @@ from typing import Annotated, Final
 import typer
 
 from strikebook.cluster import require_extra
+from strikebook.demo.listings import LAB, OPEN
 from strikebook.errors import UserError
-from strikebook.simulator.listings import LAB, OPEN
 from strikebook.testing.wire import HOST, http_request
 
 _PROGRAM: Final = (sys.executable, "-P", "-m", "strikebook")

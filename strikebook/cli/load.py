@@ -104,8 +104,8 @@ def _ladders(
     """Return each series' prices, on its class's grid where that is known."""
     from strikebook.client.flow import LEVELS, ladder
     from strikebook.client.ticket import read_price
+    from strikebook.demo.listings import LAB
     from strikebook.engine.instruments.grid import GRIDS
-    from strikebook.simulator.listings import LAB
 
     middle = read_price("--price", price)
     classes = settings.classes if settings else []

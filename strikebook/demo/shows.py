@@ -11,10 +11,10 @@ from strikebook.client.account import FREE_SESSIONS
 from strikebook.config import ClassSettings
 from strikebook.config.series.chain import read_chain
 from strikebook.config.template import inferred_classes
+from strikebook.demo import listings
+from strikebook.demo.listings import AMERICAN, HALTING, LAB, LEGACY, STEADY, Listing
 from strikebook.engine.instruments.osi import parse_osi
 from strikebook.errors import UserError
-from strikebook.simulator import listings
-from strikebook.simulator.listings import AMERICAN, HALTING, LAB, LEGACY, STEADY, Listing
 from strikebook.simulator.prices import middle_strike, stock_price
 from strikebook.simulator.stocks import prominence
 

@@ -9,6 +9,7 @@ from benchmarks.harness import SERIES
 from benchmarks.strategies import evaluations, with_strategies
 from strikebook import calendar, config
 from strikebook.admin.routes.strategies import list_strategies, show_strategy
+from strikebook.demo.listings import OPEN
 from strikebook.engine import commands
 from strikebook.engine.model.events import Reports
 from strikebook.engine.model.order import COMPLEX, START_AUCTION, Capacity, Order, TimeInForce
@@ -21,7 +22,6 @@ from strikebook.feeds.saved import SavedFeeds, restore_feeds, save_feeds
 from strikebook.feeds.subscribe.entries import EntryReader
 from strikebook.feeds.subscribe.text import format_entry
 from strikebook.feeds.wire import pillar
-from strikebook.simulator.listings import OPEN
 from strikebook.simulator.stocks import primary_market
 
 CALL, PUT, OTHER = "XYZ270115C00050000", "XYZ270115P00050000", "XYZ270115C00060000"
