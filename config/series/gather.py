@@ -63,6 +63,7 @@ class Holding:
     first: int  # Its first row's number.
     rows: int = 0
     series: dict[Spelling, int] = field(default_factory=dict)  # With the number of its first row.
+    firsts: dict[Spelling, Values] = field(default_factory=dict)  # Of whatever day.
     days: Counter[Day] = field(default_factory=Counter)
     values: dict[Day, dict[Spelling, Values]] = field(default_factory=dict)
 
@@ -76,6 +77,7 @@ class Holding:
                 days = [each for each in days if wanted in each or each == NO_DAY]
             self.values = {each: self.values.get(each, {}) for each in days}
         self.days[day] += 1
+        self.firsts.setdefault(spelling, values)
         kept = self.values.get(day)
         if kept is not None and (spelling not in kept or values.offer.strip("0.,")):
             kept[spelling] = values

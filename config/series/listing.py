@@ -116,7 +116,13 @@ class Listing:
         if wanted and wanted not in days.values():
             has = f"its days run from {span}" if days else "it has no column of dates"
             raise SettingsError(f"{self._sheet.path}: series_file_day is {wanted}, but {has}")
-        if (count := len(set(days.values()))) > 1:
+        count = len(set(days.values()))
+        if count > 1 and not wanted and not self._has_repeats():
+            # No series has a second row, so these are the days of their last trades.
+            self.date_from = f'the latest "{self._file.layout.name("date")}"'
+            firsts = {row: one for each in self._holdings for row, one in each.firsts.items()}
+            return max(days.values()), firsts
+        if count > 1:
             self._notes.append(
                 f"The file has {count:,} days, {span}. Every day's series are listed, with the "
                 f"prices of {chosen}; series_file_day chooses another."
@@ -132,6 +138,13 @@ class Listing:
             for row, each in kept.items()
         }
         return chosen, values
+
+    def _has_repeats(self) -> bool:
+        series = {
+            as_osi(row.symbol) or (row.expiry, row.type[:1].upper(), row.strike)
+            for row in self._rows
+        }
+        return sum(each.rows for each in self._holdings) > len(series)
 
     def _underlying_price(self, quotes: QuoteReader) -> int | None:
         closes, wanted = self._file.closes, self._wanted

@@ -64,8 +64,11 @@ def _documents(path: Path, text: str, first_line: int) -> Iterator[Any]:
 def _objects(value: Any, outer: Fields) -> Iterator[Fields]:
     """Yield the innermost objects, flattened, with what the objects around them say."""
     if isinstance(value, list):
-        if value and all(isinstance(each, list) for each in value):  # A header, and its rows.
-            value = [dict(zip(map(str, value[0]), row, strict=False)) for row in value[1:]]
+        if value and all(isinstance(each, list) for each in value):
+            names = [str(each) for each in value[0]]
+            if any(re.search(r"\d{5}", name) or name.casefold() in TYPES for name in names):
+                value = [[f"field {n}" for n, _ in enumerate(names, start=1)], *value]  # No header.
+            value = [_named(value[0], row) for row in value[1:]]
         for each in value:
             yield from _objects({"symbol": each} if isinstance(each, str) else each, outer)
     elif isinstance(value, dict):
@@ -113,14 +116,30 @@ def _outer_name(name: str) -> str:
     return name if handed_down or name.startswith("underlying") else f"underlying.{name}"
 
 
+def _named(names: list[Any], row: Any) -> dict[str, Any]:
+    if isinstance(row, list):
+        return dict(zip(map(str, names), row, strict=False))
+    return row if isinstance(row, dict) else {}
+
+
+def _ticks(names: list[Any], row: Any) -> list[dict[str, Any]]:
+    """ThetaData gives a contract once, with its quotes under it."""
+    if not isinstance(row, dict) or not isinstance(row.get("contract"), dict):
+        return [_named(names, row)]
+    ticks = row.get("ticks", row.get("data"))
+    listed = ticks if isinstance(ticks, list) and ticks else [{}]
+    return [_named(names, tick) | row["contract"] for tick in listed]
+
+
 def _by_rows(value: dict[str, Any]) -> dict[str, Any]:
     """Turn a table that is written by columns, or with a header of its own, into objects."""
     header = value.get("header")
     names = header.get("format") if isinstance(header, dict) else value.get("columns")
     rows = value.get("response", value.get("data"))
     if isinstance(names, list) and isinstance(rows, list):  # ThetaData's, and pandas' "split".
-        cells = (row for row in rows if isinstance(row, list))
-        return {"rows": [dict(zip(map(str, names), row, strict=False)) for row in cells]}
+        return {"rows": [each for row in rows for each in _ticks(names, row)]}
+    if isinstance(value.get("contract"), dict) and isinstance(value.get("data"), list):
+        return {"rows": _ticks([], value)}
     columns = {
         name: list(each.values()) if isinstance(each, dict) else each
         for name, each in value.items()

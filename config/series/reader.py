@@ -46,8 +46,6 @@ class RowReader:
             return symbol
         if row.symbol and not (row.expiry or row.strike):
             return checked_symbol(row.symbol, self._root)
-        if len(row.symbol) > 10 and row.symbol[-3:].isdigit() and " " not in row.symbol[7:]:
-            raise ValueError(f'"{row.symbol}" is neither an OSI symbol nor the root {self._root}')
         for part in PARTS:
             if not getattr(row, part):
                 raise ValueError(f"the {part} is missing")

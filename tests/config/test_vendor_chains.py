@@ -66,6 +66,25 @@ XYZ,20270115,50000,C,34200000,0,0,50.05,20270104
 XYZ,20270115,50000,C,34260000,1,1.2,50.05,20270104
 XYZ,20270115,50000,P,34260000,0.9,1.15,50.05,20270104
 """,
+    "thetadata in bulk": json.dumps(
+        {
+            "header": {"format": ["bid", "ask", "underlying_price", "date"]},
+            "response": [
+                {
+                    "ticks": [[bid, ask, 50.05, 20270104]],
+                    "contract": {
+                        "root": "XYZ",
+                        "expiration": 20270115,
+                        "strike": 50000,
+                        "right": r,
+                    },
+                }
+                for r, bid, ask in (("C", 1, 1.2), ("P", 0.9, 1.15))
+            ],
+        }
+    ),
+    "dates of last trades": f"symbol,date,spot,bid,ask\n{CALL},2026-11-02,50.05,1,1.2\n"
+    f"{PUT},2027-01-04,50.05,0.9,1.15",
     "polygon": json.dumps({"results": SNAPSHOTS, "status": "OK"}, indent=1),
     "json lines": "\n".join(map(json.dumps, SNAPSHOTS)),
     "cboe json": json.dumps(
@@ -93,6 +112,7 @@ LISTED = {
 0,{PUT},2027-01-04 15:00:00+00:00,50.0,,,0.3,REGULAR""",
     "array": json.dumps(CONTRACTS),
     "array of symbols": json.dumps([CALL, PUT]),
+    "arrays with no header": json.dumps([["XYZ", 20270115, 50, kind] for kind in "CP"]),
     "by columns": json.dumps({"contractSymbol": {"0": CALL, "1": PUT}, "bid": {"0": 1, "1": 1}}),
     "thetadata": "root,expiration,strike,right\nXYZ,20270115,50000,C\nXYZ,20270115,50000,P",
     "thetadata json": json.dumps(
