@@ -17,6 +17,7 @@ _MOST_VOLATILITY: Final = 20.0
 _LAST_DAY: Final = 0.25  # What is left of an option's life on its last day, in days.
 _MOST_RATE: Final = 0.15  # Interest or dividends beyond this are a fault in the quotes.
 _MOST_BASIS: Final = 0.03  # How far a file's stock price may lag its quotes.
+_FEWEST_STRIKES: Final = 5  # For a fit that a stale quote does not move.
 _ROOT_TWO: Final = math.sqrt(2)
 
 _Pairs = dict[int, dict[bool, ChainQuote]]  # One expiry's quotes, by strike and then `is_call`.
@@ -165,6 +166,9 @@ def _forward(gaps: list[tuple[int, float]], spot: int, years: float) -> tuple[fl
     """Fit call - put = discount * (forward - strike) by medians, which pass over stale quotes."""
     if not gaps:
         return spot, 1
+    # Above the stock, early exercise lifts an American put off that line.
+    below = [each for each in gaps if each[0] <= spot]
+    gaps = below if len(below) >= _FEWEST_STRIKES else gaps
     apart = zip(gaps, gaps[(len(gaps) + 1) // 2 :], strict=False)
     slopes = [(first - second) / (high - low) for (low, first), (high, second) in apart]
     discount = min(max(median(slopes or [1.0]), math.exp(-_MOST_RATE * years)), 1)

@@ -61,6 +61,18 @@ def test_a_put_is_worth_its_exercise_where_the_file_has_none_for_less():
     assert value(surface, "P", 530, "270618") == 530 * DOLLAR - UNITS
 
 
+def test_puts_that_are_quoted_at_their_exercise_value_do_not_misprice_the_calls():
+    strikes, expiry = range(200, 800, 20), "290119"
+    chain = chain_of([(kind, strike, expiry) for strike in strikes for kind in "CP"], 0.05)
+    for strike in strikes:
+        name, exercise = symbol("XYZ", "P", strike, expiry), strike * DOLLAR - UNITS
+        if chain.quotes[name].bid < exercise:
+            chain.quotes[name] = ChainQuote(exercise - 5 * CENT, exercise + 5 * CENT)
+    surface = Surface(chain, UNITS, TODAY, None)
+    for name, quote in chain.quotes.items():
+        assert quote.bid <= surface.value(parse_osi(name), UNITS, TODAY) <= quote.offer, name
+
+
 def test_parity_outlasts_a_stale_quote_a_move_and_a_week():
     chain = chain_of(TERMS)
     chain.quotes[symbol("XYZ", "C", 400)] = ChainQuote(30 * DOLLAR, 31 * DOLLAR)
