@@ -41,6 +41,7 @@ class Floor:
         self.customers = customers
         self.traders: list[Trader] = [*makers, *customers]
         self.market = pump.venue.sequencer.market
+        self._ports = {trader.port for trader in self.traders}
         self._pump = pump
         self._chosen = settings.simulator
         self._is_fed = is_fed
@@ -82,6 +83,19 @@ class Floor:
         if pump.stopped:
             raise StoppedError("the exchange has stopped")
 
+    def users_sides(self, series: Series) -> list[int]:
+        """Return the sides on which a user is first in line at the NBBO."""
+        if series.phase is not Phase.CONTINUOUS or series.symbol in self._chosen.collar_walks:
+            return []
+        return [
+            book.side
+            for book in (series.bids, series.offers)
+            if (best := book.shown_best) is not None
+            and best.first is not None
+            and best.first.port not in self._ports
+            and best.price == book.national()
+        ]
+
     async def quote(self, lines: Sequence[Line]) -> None:
         """Bring the quotes in these series, which are of one stock, to where they should be."""
         for first in range(0, len(lines), _LINES_AT_ONCE):
@@ -115,6 +129,8 @@ class Floor:
         await self._send(quoted)
         for line in lines:
             line.inputs, line.phase = line.series.inputs, line.series.phase
+            if self.users_sides(line.series):
+                line.board.tempting[line] = None
 
     async def _send(self, changes: list[list[tuple[Series, TwoPrices]]]) -> None:
         for maker, own in zip(self.makers, changes, strict=True):

@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Container
 from datetime import date
+from itertools import islice
 from typing import Final
 
 import structlog
@@ -15,11 +16,13 @@ from strikebook.inbound.track import venue_date
 from strikebook.simulator import roster
 from strikebook.simulator.events import Events
 from strikebook.simulator.floor import Floor
+from strikebook.simulator.participants import Customer
 from strikebook.simulator.stocks import Board, Stock, primary_market
 
 # These bound a turn's work, however much is listed.
 _STOCKS_A_TURN: Final = 10
 _SERIES_A_TURN: Final = 300
+_TEMPTATIONS_A_TURN: Final = 10  # In a class, for each customer.
 _AUCTION_ROUNDS: Final = 3
 log = structlog.get_logger()
 
@@ -82,7 +85,16 @@ class SimulatedMarket:
             customer.cancel_oldest()
             for board in boards:
                 customer.trade(board)
+                self._tempt(customer, board)
             await self._floor.finish(customer)
+
+    def _tempt(self, customer: Customer, board: Board) -> None:
+        """A user's best price draws customers, who would seldom find it in a large chain."""
+        for line in list(islice(board.tempting, _TEMPTATIONS_A_TURN)):
+            del board.tempting[line]
+            for side in self._floor.users_sides(line.series):
+                board.tempting[line] = None
+                customer.consider(line, -side)
 
     async def _follow_listings(self, *, afresh: bool) -> None:
         chosen, today = self._settings.simulator, calendar.to_eastern(self._market.now).date()

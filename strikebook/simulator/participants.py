@@ -23,6 +23,7 @@ from strikebook.simulator.quoting import NO_QUOTE, TwoPrices
 from strikebook.simulator.stocks import Board, Line
 
 _MOST_RESTING: Final = 30
+_TAKE_CHANCE: Final = 0.05  # With two customers, a user waits about ten turns.
 _MOST_WARNINGS: Final = 100
 _AUCTION_OVER: Final = f"R{reasons.NO_AUCTION.code}"
 log = structlog.get_logger()
@@ -148,6 +149,12 @@ class Customer(Trader):
             self._order(series, side, quantity, far, "ioc")
         else:
             self._order(series, side, quantity, near, "day")
+
+    def consider(self, line: Line, side: int) -> None:
+        """Now and then, take the best price on the other side."""
+        price = line.series.contra(side).national()
+        if self._random.random() < _TAKE_CHANCE and (side == BUY or price > line.lowest_sale()):
+            self._order(line.series, side, self._random.randint(1, 15), price, "ioc")
 
     def cancel_oldest(self) -> None:
         orders = self.port.orders

@@ -88,6 +88,7 @@ class Board:
         self.lines: list[Line] = []
         self.traded: list[Line] = []  # Those in which customers trade.
         self.popular: list[Line] = []
+        self.tempting: dict[Line, None] = {}  # Where a user had the best price, oldest first.
         self._known: object = None
 
     def refresh(self, today: date, left_alone: Container[str]) -> bool:
@@ -100,6 +101,7 @@ class Board:
         self._known, self.today, self.quoter = known, today, Quoter(self.option_class)
         self.lines = [kept.get(series) or Line(self, series) for series in listed]
         self.lines.sort(key=lambda line: (line.series.expiration, line.series.strike))
+        self.tempting.clear()
         start = self.stock.start
         self.traded = [each for each in self.lines if each.series.symbol not in left_alone]
         self.popular = nsmallest(_POPULAR, self.traded, lambda one: abs(one.series.strike - start))

@@ -6,6 +6,7 @@ import functools
 import pytest
 from structlog.testing import capture_logs
 
+from strikebook.client import requests
 from strikebook.config import SettingsError
 from strikebook.engine.commands import (
     AwayQuote,
@@ -16,7 +17,7 @@ from strikebook.engine.commands import (
     ResumeUnderlying,
     UnderlyingTrade,
 )
-from strikebook.engine.prices import BUY, DOLLAR, SELL
+from strikebook.engine.prices import BUY, CENT, DOLLAR, SELL
 from support.simulated import listing, settings_in, simulating, symbol
 
 CALL = symbol("XYZ", "C", 50)
@@ -51,6 +52,23 @@ async def test_every_series_opens_and_trades_with_no_refusal(tmp_path, rules, in
         opening_trades = venue.market.last_trade_id
         await venue.move_to("09:30:40")
         assert venue.market.last_trade_id > opening_trades + 10
+
+
+@pytest.mark.parametrize("rules", ["arca-pillar", "american"])
+@on_a_loop
+async def test_a_users_order_at_the_best_price_soon_trades_in_any_series(tmp_path, rules):
+    classes = listing("XYZ", range(20, 81), f'rules = "{rules}"\nvolatility = 0.01')
+    call, put = symbol("XYZ", "C", 25), symbol("XYZ", "P", 75)
+    async with simulating(settings_in(tmp_path, classes)) as venue:
+        await venue.move_to("09:30:01")
+        async with venue.user() as user:
+            user.send("D", requests.order("bid", call, BUY, 2, 2490 * CENT))
+            user.send("D", requests.order("offer", put, SELL, 2, 2510 * CENT))
+            user.send("D", requests.order("behind", call, BUY, 2, 20 * DOLLAR))
+            await user.barrier()
+        assert len(venue.market.ports["USER"].orders) == 3
+        await venue.move_to("09:30:45")
+        assert list(venue.market.ports["USER"].orders) == [b"behind"]
 
 
 @on_a_loop

@@ -98,10 +98,14 @@ class Simulated:
         entries = (each for data in drain(self._opra) for each in self._reader.read(data))
         return [each for each in entries if "series" in each]
 
+    def user(self, hear=lambda message: None):
+        address = config.Address(*self.exchange.fix_address)
+        return connect(Account(address, "STRK", "USER", "4.2", "secret"), hear)
+
     async def fills(self, name, side, quantity=5):
         """Send a Market Order as the user, and return its fills' prices in dollars."""
-        heard, address = [], config.Address(*self.exchange.fix_address)
-        async with connect(Account(address, "STRK", "USER", "4.2", "secret"), heard.append) as user:
+        heard = []
+        async with self.user(heard.append) as user:
             user.send("D", requests.order("mine", name, side, quantity, None))
             await user.barrier()
         return [float(each[tags.LAST_PX]) for each in heard if reports.is_fill(each)]
