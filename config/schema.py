@@ -78,6 +78,7 @@ class GatewaySettings(ListenerSettings):
     max_gap_messages: Annotated[int, Meta(ge=1, le=10_000_000)] = 10_000
     max_gap_bytes: Annotated[int, Meta(ge=4096, le=1 << 32)] = 8 << 20
     max_unsent_bytes: Annotated[int, Meta(ge=1 << 17, le=1 << 32)] = 32 << 20
+    logged_messages: Annotated[int, Meta(ge=512, le=1 << 24)] = 512
 
 
 class AdminSettings(ListenerSettings):

@@ -71,6 +71,8 @@ class Gateway:
         self._context.clock_skew_ms = limits.clock_skew_ms
         for validator in self._validators.values():
             validator.max_group_entries = limits.group_entries
+        for session in self.sessions.values():
+            session.traffic.most = limits.logged_messages
 
     def refuse(self, refusal: Refusal, peer: str, detail: str) -> None:
         """Count and log the refusal of a socket that never became a connection."""

@@ -39,5 +39,6 @@ class Limits:
     gap_bytes: int = 8 << 20
     queued_resends: int = 64
     unsent_bytes: int = 32 << 20
+    logged_messages: int = 512
     # Hold back the refusal of an address that keeps giving wrong CompIDs or passwords.
     slow_failures: bool = False

@@ -47,7 +47,7 @@ class Session:
         # The first message that the client has had no chance to read, or FOLLOWING.
         self.first_unread = 1
         self.delivery: Delivery | None = None
-        self.traffic = Traffic()
+        self.traffic = Traffic(context.limits.logged_messages)
         self.socketless = False  # The host reads its messages, so they count as sent.
         self._out = BytesWriter()
         self._opening = b""

@@ -4,7 +4,7 @@
 says what each series waits for, and this puts it into words.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import timedelta
 from typing import Final
 
@@ -18,6 +18,7 @@ from strikebook.engine.model.market import Market
 from strikebook.engine.model.option_class import OptionClass
 from strikebook.engine.model.series import Phase, Series
 from strikebook.engine.prices import DOLLAR, NEVER, SECOND
+from strikebook.venue.records import NoteAddedClass
 
 _SERIES_ASKED: Final = 2_000  # Matching waits meanwhile, so a larger market is sampled.
 _CLASSES_NAMED: Final = 3
@@ -46,6 +47,7 @@ def notices(
     only: Series | None = None,
     *,
     starting: bool = False,
+    added: Iterable[NoteAddedClass] = (),
 ) -> list[Notice]:
     """Return what keeps the market, or `only` a series, from trading. A replay has no settings.
 
@@ -58,7 +60,7 @@ def notices(
     found = list(_of_the_day(market, now_ns, settings, classes))
     if empty := [each.root for each in classes if not each.series]:
         found.append(_no_series(empty, now_ns))
-    supplied = _Supplied(settings, starting or not market.in_core_hours())
+    supplied = _Supplied(settings, added, starting or not market.in_core_hours())
     waiting: dict[Wait, dict[str, Series]] = {}
     partly: set[Wait] = set()
     for option_class in classes:
@@ -153,10 +155,14 @@ def _no_series(roots: list[str], now_ns: int) -> Notice:
 class _Supplied:
     """What the settings have arranged to arrive by itself."""
 
-    def __init__(self, settings: Settings | None, is_early: bool) -> None:
+    def __init__(
+        self, settings: Settings | None, added: Iterable[NoteAddedClass], is_early: bool
+    ) -> None:
         self.is_early = is_early
         self._simulates = settings is not None and settings.simulator.enabled
-        self._left = {c.root for c in settings.classes if not c.simulated} if settings else set()
+        simulated = {each.root: each.simulated for each in added}
+        simulated |= {each.root: each.simulated for each in settings.classes} if settings else {}
+        self._left = {root for root, is_simulated in simulated.items() if not is_simulated}
         self._inbound = settings.inbound if settings else None
 
     def by_simulator(self, wait: Wait, series: Series) -> bool:

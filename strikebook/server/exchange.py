@@ -189,8 +189,9 @@ class Exchange:
         """Say what keeps it from trading. A standby may not have read the market yet."""
         if self.keeper.role().name == "standby":
             return []
-        market = self.pump.venue.sequencer.market
-        return [*map(str, notices(market, self.trading.now(), self.settings, starting=True))]
+        market, added = self.pump.venue.sequencer.market, self.pump.venue.added_classes.values()
+        found = notices(market, self.trading.now(), self.settings, starting=True, added=added)
+        return [*map(str, found)]
 
     def _log_ready(self) -> None:
         log.info(

@@ -81,6 +81,7 @@ def configure(gateway: Gateway, settings: Settings) -> None:
             gap_messages=chosen.max_gap_messages,
             gap_bytes=chosen.max_gap_bytes,
             unsent_bytes=chosen.max_unsent_bytes,
+            logged_messages=chosen.logged_messages,
             slow_failures=True,
         )
     )

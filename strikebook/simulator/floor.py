@@ -42,6 +42,7 @@ class Floor:
         self.traders: list[Trader] = [*makers, *customers]
         self.market = pump.venue.sequencer.market
         self._ports = {trader.port for trader in self.traders}
+        self.added_classes = pump.venue.added_classes
         self._pump = pump
         self._chosen = settings.simulator
         self._is_fed = is_fed

@@ -1,7 +1,7 @@
 """One turn of the simulated market: stocks move, quotes follow, and customers trade."""
 
 from collections import deque
-from collections.abc import Callable, Container
+from collections.abc import Callable, Container, Mapping
 from datetime import date
 from itertools import islice
 from typing import Final
@@ -9,7 +9,8 @@ from typing import Final
 import structlog
 
 from strikebook import calendar
-from strikebook.config import ClassSettings, Settings
+from strikebook.config import Settings
+from strikebook.config.series.chain import Chain, ChainQuote
 from strikebook.engine.model.option_class import OptionClass
 from strikebook.engine.prices import BUY, SELL
 from strikebook.inbound.track import venue_date
@@ -17,7 +18,8 @@ from strikebook.simulator import roster
 from strikebook.simulator.events import Events
 from strikebook.simulator.floor import Floor
 from strikebook.simulator.participants import Customer
-from strikebook.simulator.stocks import Board, Stock, primary_market
+from strikebook.simulator.stocks import Board, Origin, Stock, chain_of, primary_market
+from strikebook.venue.records import NoteAddedClass
 
 # These bound a turn's work, however much is listed.
 _STOCKS_A_TURN: Final = 10
@@ -27,10 +29,10 @@ _AUCTION_ROUNDS: Final = 3
 log = structlog.get_logger()
 
 
-def is_simulated(settings: Settings, root: str) -> bool:
+def is_simulated(settings: Settings, added: Mapping[str, NoteAddedClass], root: str) -> bool:
     """A class that the settings do not name was added while running."""
     named = (each.simulated for each in settings.classes if each.root == root)
-    return settings.simulator.enabled and next(named, True)
+    return settings.simulator.enabled and next(named, root not in added or added[root].simulated)
 
 
 class SimulatedMarket:
@@ -121,14 +123,10 @@ class SimulatedMarket:
 
     async def _add(self, option_class: OptionClass) -> Board | None:
         settings, root, underlying = self._settings, option_class.root, option_class.underlying
-        if not is_simulated(settings, root):
+        if not is_simulated(settings, self._floor.added_classes, root):
             self._passed_over.add(root)
             return None
-        named = (each for each in settings.classes if each.root == root)
-        start = None if settings.clock.mode == "wall" else settings.clock.start
-        first_day = start and venue_date(calendar.to_ns(start), settings)
-        own = next(named, ClassSettings(root=root))
-        board = self._boards[root] = Board(option_class, own, first_day, self._today)
+        board = self._boards[root] = Board(option_class, self._origin(root))
         if underlying.symbol not in self._stocks:
             is_fed = underlying.symbol.upper() in self._fed
             stock = Stock(underlying, board, self._seed, is_fed=is_fed)
@@ -139,6 +137,19 @@ class SimulatedMarket:
         board.stock = self._stocks[underlying.symbol]
         board.stock.boards.append(board)
         return board
+
+    def _origin(self, root: str) -> Origin:
+        """A file's quotes hold on the clock's first day, or else on the file's own date."""
+        settings = self._settings
+        if own := next((each for each in settings.classes if each.root == root), None):
+            start = None if settings.clock.mode == "wall" else settings.clock.start
+            first_day = start and venue_date(calendar.to_ns(start), settings)
+            chain, price = chain_of(own), own.underlying_price.units if own.underlying_price else 0
+            return Origin(chain, first_day or chain.date or self._today, price, own.volatility)
+        added = self._floor.added_classes.get(root) or NoteAddedClass(root, self._today)
+        quotes = {symbol: ChainQuote(*each) for symbol, each in added.quotes.items()}
+        chain = Chain(quotes=quotes, underlying_price=added.chain_price)
+        return Origin(chain, added.day, added.price, added.volatility)
 
     def _drop(self, root: str) -> None:
         if (board := self._boards.pop(root, None)) is not None:

@@ -55,7 +55,7 @@ class Simulator(Playback):
                 m for each in settings.classes if each.root == root for m in each.market_makers
             ]
             listing = roster.dismissing(option_class, [m for m in makers if m not in named])
-            if listing is not None and not is_simulated(settings, root):
+            if listing is not None and not is_simulated(settings, venue.added_classes, root):
                 venue.apply(listing)
                 for series in filterfalse(self._is_fed, option_class.series):
                     venue.apply(AwayQuote(series.symbol, 0, 0, 0, 0))

@@ -5,7 +5,7 @@ import random
 from collections.abc import Container
 from datetime import date
 from heapq import nsmallest
-from typing import Final
+from typing import Final, NamedTuple
 
 import structlog
 
@@ -57,6 +57,15 @@ class Line:
         return intrinsic * (100 - terms.intrinsic_value_percent) // 100 + 1
 
 
+class Origin(NamedTuple):
+    """Where a class's prices start. The chain's quotes hold on `day`."""
+
+    chain: Chain
+    day: date
+    price: int | None
+    volatility: float | None
+
+
 class Board:
     """One class's series. `start` is the price at which it would start the stock."""
 
@@ -65,17 +74,9 @@ class Board:
     quoter: Quoter
     featured: Line  # The nearest call at the money.
 
-    def __init__(
-        self,
-        option_class: OptionClass,
-        settings: ClassSettings,
-        first_day: date | None,
-        today: date,
-    ) -> None:
-        """The chain's quotes hold on the clock's `first_day`, or else on the file's own date."""
+    def __init__(self, option_class: OptionClass, origin: Origin) -> None:
         self.option_class = option_class
-        chain = _chain_of(settings)
-        given = settings.underlying_price.units if settings.underlying_price else None
+        chain, day, given, volatility = origin
         in_file = stock_price(chain)
         self.start = (
             given
@@ -83,8 +84,7 @@ class Board:
             or option_class.underlying.last_sale
             or middle_strike(each.strike for each in option_class.series)
         )
-        day = first_day or chain.date or today
-        self.surface = Surface(chain, in_file or self.start, day, settings.volatility)
+        self.surface = Surface(chain, in_file or self.start, day, volatility)
         self.lines: list[Line] = []
         self.traded: list[Line] = []  # Those in which customers trade.
         self.popular: list[Line] = []
@@ -111,7 +111,7 @@ class Board:
         return True
 
 
-def _chain_of(settings: ClassSettings) -> Chain:
+def chain_of(settings: ClassSettings) -> Chain:
     try:
         return read_chain(settings)
     except SettingsError as error:  # It has changed since the start, and trading goes on.

@@ -207,8 +207,12 @@ class LocalExchange:
 
     def fix_log(self, session: str) -> list[str]:
         """Return a session's messages both ways, oldest first, with `|` for SOH."""
-        log = self.get(f"/v1/sessions/{quote(session, safe='')}/log", limit=1000)
-        texts = [message["text"] for message in log["messages"]]
+        path = f"/v1/sessions/{quote(session, safe='')}/log"
+        log = self.get(path, limit=1000)
+        page, texts = log["messages"], list[str]()
+        while page:
+            texts[:0] = [message["text"] for message in page]
+            page = self.get(path, before=page[0]["id"], limit=1000)["messages"]
         if log["last_id"] > len(texts):
             kept = f"only the last {len(texts)} of {session}'s {log['last_id']} messages are kept"
             warnings.warn(kept, stacklevel=2)

@@ -43,7 +43,7 @@ def usual_tables(
     return {
         "venue": {"comp_id": "STRK", "data_dir": "data", "durability": "os"},
         "clock": {"mode": "manual"},
-        "gateway": {"listen": _ANY_PORT},
+        "gateway": {"listen": _ANY_PORT, "logged_messages": 100_000},
         "admin": {"listen": _ANY_PORT, "token": token, "allow_reset": True},
         "feeds": {"opra": {}, "imbalance": {}},
         "classes": [

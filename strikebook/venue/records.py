@@ -98,6 +98,18 @@ class RejectNext(Struct, frozen=True, tag=True):
     count: int
 
 
+class NoteAddedClass(Struct, frozen=True, tag=True):
+    """What the simulator needs of a class that is in no settings. The core reads none of it."""
+
+    root: str
+    day: date  # On which the quotes held.
+    simulated: bool = True
+    price: int | None = None
+    volatility: float | None = None
+    chain_price: int | None = None
+    quotes: dict[str, tuple[int | None, int | None, float | None]] = {}  # Bid, offer, volatility.
+
+
 Input = (
     Command
     | Found
@@ -111,6 +123,7 @@ Input = (
     | SetAside
     | CancelOrder
     | RejectNext
+    | NoteAddedClass
 )
 
 _ENCODER: Final = msgpack.Encoder()

@@ -13,7 +13,14 @@ from strikebook.engine.snapshots.records import Record
 from strikebook.engine.snapshots.restore import restore
 from strikebook.feeds.saved import SavedFeeds, restore_feeds, save_feeds
 from strikebook.gateway.saved import restore_clients, save_clients
-from strikebook.venue.records import AdmitSession, JoinPartition, NotePlayed, NoteSettings, SetAside
+from strikebook.venue.records import (
+    AdmitSession,
+    JoinPartition,
+    NoteAddedClass,
+    NotePlayed,
+    NoteSettings,
+    SetAside,
+)
 from strikebook.venue.venue import Venue
 
 
@@ -51,6 +58,7 @@ class SavedVenue(Struct):
     )  # It also wrote the records that follow, until one says otherwise.
     set_aside: tuple[SetAside, ...] = ()
     rejects_due: dict[str, int] | UnsetType = UNSET
+    added_classes: dict[str, NoteAddedClass] | UnsetType = UNSET
 
 
 def save(venue: Venue) -> Iterator[bytes]:
@@ -72,6 +80,7 @@ def save(venue: Venue) -> Iterator[bytes]:
             venue.release,
             tuple(venue.quarantine.notes.values()),
             venue.rejects_due or UNSET,
+            venue.added_classes or UNSET,
         )
     )
     yield from map(encode, capture(venue.sequencer.market))
@@ -90,6 +99,7 @@ def load(parts: Iterator[bytes], new_venue: Callable[[str], Venue]) -> Venue:
     venue.release = saved.release
     venue.quarantine.notes = {note.fingerprint: note for note in saved.set_aside}
     venue.rejects_due = saved.rejects_due or {}
+    venue.added_classes = saved.added_classes or {}
     venue.noted_settings = saved.noted_settings
     venue.played = {note.source: note for note in saved.played}
     venue.gateway.set_time(saved.wall_ns)

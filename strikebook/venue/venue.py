@@ -47,6 +47,7 @@ from strikebook.venue.records import (
     Found,
     Input,
     JoinPartition,
+    NoteAddedClass,
     NotePlayed,
     NoteSettings,
     RejectNext,
@@ -116,6 +117,7 @@ class Venue(Application):
         self.breach_log = BreachLog()
         self.quarantine = Quarantine()
         self.rejects_due: dict[str, int] = {}  # By session, and never 0.
+        self.added_classes: dict[str, NoteAddedClass] = {}
         self.stores = stores
         self._writer = BatchWriter()
         self._recorder = SessionRecorder(self._writer)
@@ -357,6 +359,8 @@ class Venue(Application):
             self.noted_settings = command
         elif isinstance(command, NotePlayed):
             self.played[command.source] = command
+        elif isinstance(command, NoteAddedClass):
+            self.added_classes[command.root] = command
         elif isinstance(command, SetAside):
             self.quarantine.add(command)
         elif isinstance(command, JoinPartition):

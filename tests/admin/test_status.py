@@ -5,6 +5,7 @@ import shlex
 
 import pytest
 
+from strikebook import LocalExchange
 from strikebook.cli import nearby
 from strikebook.cli.main import main
 from support.forked import ForkedServer
@@ -133,3 +134,29 @@ def test_an_added_class_is_whole_or_absent_and_outlasts_restarts(tmp_path, run):
             assert server.get("/v1/classes") == before
             assert server.get("/v1/sessions/BUYER")["open_orders"] == 1
         assert before["classes"][1]["rules"] == "american"
+
+
+def test_an_added_class_is_simulated_on_its_own_terms(tmp_path, run):
+    (tmp_path / "abc.csv").write_text(
+        "symbol,bid,ask,underlying_price\n"
+        "ABC270115C00020000,2.40,2.50,21.00\n"
+        "ABC270115P00020000,1.40,1.50,21.00\n"
+    )
+    for is_first in (True, False):
+        with LocalExchange(simulate=True, folder=tmp_path / "venue") as exchange:
+            add = (
+                f"ctl --address 127.0.0.1:{exchange.admin_port} --token {exchange.token} add-class"
+            )
+            if is_first:
+                exchange.open()
+                assert "listed ABC with 2" in run(f"{add} ABC --chain abc.csv")
+                assert "listed" in run(f"{add} VOL VOL270115C00020000 --volatility 2")
+                assert "listed" in run(f"{add} OWN OWN270115C00020000 --not-simulated")
+            exchange.advance(3_000)
+
+            for root, value in (("ABC", 2.45), ("VOL", 2.80)):
+                offer = exchange.series(f"{root}270115C00020000")["offer"]
+                assert float(offer) == pytest.approx(value, abs=0.25)
+            found = exchange.get("/v1/status")["notices"]
+            assert {root for each in found for root in each["classes"]} == {"OWN"}
+            assert "The simulator supplies it" not in str(found)

@@ -223,10 +223,18 @@ def test_the_fix_log_has_both_ways_and_says_when_it_is_cut_short(exchange, log_o
     assert len(log) == 202
     assert log[0].startswith("8=FIX.4.2|")
     assert ("|49=CLIENT1|" in log[0], "|56=CLIENT1|" in log[1]) == (True, True)
-    for _ in range(200):
+    for _ in range(450):
         client.barrier()
-    with pytest.warns(UserWarning, match="last 512 of CLIENT1's 602"):
-        exchange.fix_log("CLIENT1")
+    numbers = [int(text.split("|34=")[1].split("|")[0]) for text in exchange.fix_log("CLIENT1")]
+    assert numbers == sorted([*range(1, 552)] * 2)
+
+    with LocalExchange(settings="gateway.logged_messages = 600") as short:
+        client = log_on(short, "CLIENT1")
+        for _ in range(550):
+            client.barrier()
+        with pytest.warns(UserWarning, match="last 600 of CLIENT1's 1102"):
+            log = short.fix_log("CLIENT1")
+    assert ("|34=252|" in log[0], "|34=551|" in log[-1]) == (True, True)
 
 
 def test_outcomes_outlive_a_kill_and_a_clean_stop(tmp_path, log_on):

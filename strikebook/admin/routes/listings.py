@@ -16,11 +16,12 @@ from strikebook.config.checks import check_class
 from strikebook.config.classes import ClassSettings, ParameterSettings, Root, Underlying, list_class
 from strikebook.config.partitions.narrowing import OnePartition, closes_late
 from strikebook.config.series.reader import checked_symbol
-from strikebook.config.simulator import StockPrice
-from strikebook.config.values import Name
+from strikebook.config.simulator import StockPrice, Volatility
+from strikebook.config.values import Name, Price
 from strikebook.engine.commands import ListSeries, UnderlyingTrade
 from strikebook.engine.instruments.osi import parse_osi
 from strikebook.engine.model.option_class import OptionClass
+from strikebook.venue.records import NoteAddedClass
 
 routes = Routes()
 
@@ -29,8 +30,21 @@ class NewSeries(Body):
     series: Annotated[list[str], Meta(min_length=1, max_length=10_000)]
 
 
+class StartingQuote(Body):
+    bid: Price | None = None
+    offer: Price | None = None
+    volatility: Annotated[float, Meta(ge=0, le=1e6)] | None = None
+
+
+class StartingChain(Body):
+    """The prices from which the simulator starts."""
+
+    underlying_price: StockPrice | None = None
+    quotes: dict[str, StartingQuote] = field(default_factory=dict)
+
+
 class NewClass(ParameterSettings):
-    """A `[[classes]]` table, less the keys that name a file or that only the simulator reads."""
+    """A `[[classes]]` table, with `chain` in place of the keys that name a file."""
 
     root: Root
     underlying: Underlying | None = None
@@ -38,6 +52,9 @@ class NewClass(ParameterSettings):
     lead_market_maker: Name | None = None
     series: Annotated[list[str], Meta(max_length=10_000)] = field(default_factory=list)
     underlying_price: StockPrice | None = None
+    volatility: Volatility | None = None
+    simulated: bool = True
+    chain: StartingChain = field(default_factory=StartingChain)
 
 
 class ClassState(Struct):
@@ -81,17 +98,35 @@ def list_classes(backend: Backend, *, offset: Offset = 0, limit: Limit = 100) ->
 def add_class(backend: Backend, body: NewClass) -> Listed:
     """List a new class with its series. If anything is refused, nothing is listed."""
     stock = body.underlying or body.root
-    terms = structs.replace(ClassSettings(root=body.root), **structs.asdict(body))
+    keys = {key: value for key, value in structs.asdict(body).items() if key != "chain"}
+    terms = structs.replace(ClassSettings(root=body.root), **keys)
     terms.underlying = stock
     check_class(terms, ())
     _require_room(backend, terms)
     symbols = _checked(backend, body.series, body.root)
+    note = _note(backend, body)
     with backend.changing():
         backend.venue.apply(list_class(terms))
+        backend.venue.apply(note)
         backend.venue.apply(ListSeries(symbols))
         if body.underlying_price and not backend.market.underlyings[stock].last_sale:
             backend.venue.apply(UnderlyingTrade(stock, body.underlying_price.units, 100))
     return Listed(backend.stamped_time(), len(symbols), 0)
+
+
+def _note(backend: Backend, body: NewClass) -> NoteAddedClass:
+    quotes = {
+        _listable(text, body.root, 0): (_units(each.bid), _units(each.offer), each.volatility)
+        for text, each in body.chain.quotes.items()
+    }
+    today = calendar.to_eastern(backend.now_ns()).date()
+    price, chain_price = _units(body.underlying_price), _units(body.chain.underlying_price)
+    terms = body.simulated, price, body.volatility, chain_price, quotes
+    return NoteAddedClass(body.root, today, *terms)
+
+
+def _units(price: Price | StockPrice | None) -> int | None:
+    return None if price is None else price.units
 
 
 def _require_room(backend: Backend, terms: ClassSettings) -> None:

@@ -11,7 +11,7 @@ from strikebook.admin.route import Routes
 from strikebook.engine.prices import MILLISECOND
 from strikebook.gateway.codec import tags
 from strikebook.gateway.dictionary.model import Dictionary
-from strikebook.gateway.session.traffic import KEPT, Traffic
+from strikebook.gateway.session.traffic import Traffic
 
 routes = Routes()
 
@@ -45,14 +45,21 @@ class FixLog(Struct):
 
 @routes.get("/v1/sessions/{session}/log")
 def show_fix_log(
-    backend: Backend, session: str, *, after: Annotated[int, Meta(ge=0)] = 0, limit: Limit = 100
+    backend: Backend,
+    session: str,
+    *,
+    after: Annotated[int, Meta(ge=0)] = 0,
+    before: Annotated[int, Meta(ge=1)] | None = None,
+    limit: Limit = 100,
 ) -> FixLog:
     """Show a session's latest messages both ways, oldest first, with secrets masked."""
     found = backend.session_named(session)
     traffic, dictionary, last = found.traffic, found.validator.dictionary, found.traffic.count
     # An id from before a restart or a reset may be ahead of ours.
-    first = max(after if after <= last else 0, last - min(limit, KEPT)) + 1
-    messages = [_message(traffic, number, dictionary) for number in range(first, last + 1)]
+    wanted = range(max(after + 1 if after <= last else 1, traffic.oldest()), last + 1)
+    if before is not None:
+        wanted = range(wanted.start, min(wanted.stop, before))
+    messages = [_message(traffic, number, dictionary) for number in wanted[-limit:]]
     return FixLog(session, last, messages)
 
 

@@ -11,12 +11,13 @@ from strikebook.cli.ctl.link import ask_home
 from strikebook.cli.ctl.output import Json, cell, group
 from strikebook.client.admin import AdminClient
 from strikebook.config import ClassSettings, Settings
-from strikebook.config.series.chain import read_chain, survey_chain
+from strikebook.config.series.chain import Chain, read_chain, survey_chain
 from strikebook.engine.instruments.osi import parse_osi
-from strikebook.engine.prices import format_price
+from strikebook.engine.prices import MAX_PRICE, format_price
 from strikebook.errors import UserError
 
 _SERIES_AT_ONCE: Final = 10_000
+_STRIKES_QUOTED: Final = 2_500  # With the series, their quotes fit one request.
 
 commands = group()
 
@@ -45,6 +46,12 @@ def add_class(
     ] = None,
     lead_market_maker: Annotated[str | None, typer.Option(metavar="FIRM")] = None,
     late_close: Annotated[bool, typer.Option("--late-close", help="Trade to 16:15.")] = False,
+    volatility: Annotated[
+        float | None, typer.Option(metavar="FRACTION", help="For the simulator, such as 0.45.")
+    ] = None,
+    simulated: Annotated[
+        bool, typer.Option("--simulated/--not-simulated", help="Whether the simulator trades it.")
+    ] = True,
 ) -> None:
     """List a new class, which outlasts a restart.
 
@@ -54,10 +61,15 @@ def add_class(
     """
     root = root.upper()
     said: list[str] = []
-    body: Json = {"root": root, "underlying": root}
-    from_file: list[str] = []
+    body: Json = {
+        "root": root,
+        "underlying": root,
+        "simulated": simulated,
+        "volatility": volatility,
+    }
+    found = Chain()
     if chain is not None:
-        inferred, from_file, said = _from_chain(chain, root, underlying)
+        inferred, found, said = _from_chain(chain, root, underlying)
         body |= inferred
     given = {
         "underlying": underlying,
@@ -71,11 +83,12 @@ def add_class(
     body |= {key: value for key, value in given.items() if value}
 
     def call(client: AdminClient, _settings: Settings | None) -> Any:
-        alive = _alive(from_file, client) if from_file else []
-        if passed_over := len(from_file) - len(alive):
+        alive = _alive(found.series, client) if found.series else []
+        if passed_over := len(found.series) - len(alive):
             said.append(f"passed over {passed_over:,} series that have expired")
         symbols = [*(series or ()), *alive]
-        answer = client.post("/v1/classes", body | {"series": symbols[:_SERIES_AT_ONCE]})
+        first = {"series": symbols[:_SERIES_AT_ONCE], "chain": _prices(found, alive)}
+        answer = client.post("/v1/classes", body | first)
         for start in range(_SERIES_AT_ONCE, len(symbols), _SERIES_AT_ONCE):
             more = {"series": symbols[start : start + _SERIES_AT_ONCE]}
             answer["listed"] += client.post(f"/v1/classes/{root}/series", more)["listed"]
@@ -88,8 +101,8 @@ def add_class(
     ask_home(ctx, root, body["underlying"], call, view)
 
 
-def _from_chain(path: Path, root: str, underlying: str | None) -> tuple[Json, list[str], list[str]]:
-    """Return the class's keys, its series and what was inferred. The exchange opens no file."""
+def _from_chain(path: Path, root: str, underlying: str | None) -> tuple[Json, Chain, list[str]]:
+    """Return the class's keys, its chain and what was inferred. The exchange opens no file."""
     guesses = {each.root: each for each in survey_chain(path)}
     if root not in guesses:
         raise UserError(f"{path} has no series of {root}, only of {', '.join(guesses)}")
@@ -98,7 +111,27 @@ def _from_chain(path: Path, root: str, underlying: str | None) -> tuple[Json, li
     found = read_chain(ClassSettings(root=root, underlying=keys["underlying"], series_file=path))
     if guess.underlying_price:
         keys["underlying_price"] = format_price(guess.underlying_price)
-    return keys, found.series, [*guess.said, *found.notes]
+    return keys, found, [*guess.said, *(each for each in found.notes if each not in guess.said)]
+
+
+def _prices(chain: Chain, alive: list[str]) -> Json:
+    """A large chain is thinned by whole strikes, which the simulator's smile joins up again."""
+    strikes: dict[tuple[int, int], list[str]] = {}
+    for symbol in filter(chain.quotes.__contains__, alive):
+        contract = parse_osi(symbol)
+        strikes.setdefault((contract.expiration, contract.strike), []).append(symbol)
+    kept = sorted(strikes)[:: len(strikes) // _STRIKES_QUOTED + 1]
+    quotes = {
+        symbol: {"bid": _spelt(one.bid), "offer": _spelt(one.offer), "volatility": one.volatility}
+        for symbol in (each for strike in kept for each in strikes[strike])
+        for one in [chain.quotes[symbol]]
+        if max(one.bid or 0, one.offer or 0) <= MAX_PRICE
+    }
+    return {"underlying_price": _spelt(chain.underlying_price), "quotes": quotes}
+
+
+def _spelt(price: int | None) -> str | None:
+    return format_price(price) if price else None
 
 
 def _alive(symbols: list[str], client: AdminClient) -> list[str]:
