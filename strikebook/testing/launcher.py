@@ -170,8 +170,13 @@ class LocalExchange:
     def underlying_trade(self, symbol: str, price: str | Decimal, size: int = 100) -> None:
         self.post(f"/v1/underlyings/{quote(symbol, safe='')}/trade", price=price, size=size)
 
-    def trigger(self, underlying: str, price: str | Decimal = "50.00") -> None:
-        """Give the Auction Trigger: the underlying's quote, and a trade within it."""
+    def trigger(self, underlying: str, price: str | Decimal = _UNLESS_UNFIT) -> None:
+        """Give the Auction Trigger: the underlying's quote, and a trade within it.
+
+        With no `price`, a stock that `open` chose one for stays there.
+        """
+        if price is _UNLESS_UNFIT and underlying in self._fitted:
+            price = self._fit(underlying, {})
         self.underlying_quote(underlying, price, Decimal(str(price)) + Decimal("0.01"))
         self.underlying_trade(underlying, price)
 
@@ -282,14 +287,16 @@ class LocalExchange:
         self.settings_file.touch(0o600)
         written = self._tables | {"feeds": feeds}
         self._write(written, fitting.START)
-        if "start" not in written["clock"]:
+        if "start" not in written["clock"] and written["clock"]["mode"] != "wall":
             start = fitting.start_for(self._listed())
             self._is_start_moved = start != fitting.START
             self._write(written, start)
         return self.settings_file
 
     def _write(self, written: tables.Tables, start: datetime) -> None:
-        clock = {"start": start} | written["clock"]
+        clock = written["clock"]
+        if clock["mode"] != "wall":
+            clock = {"start": start} | clock
         self.settings_file.write_text(tables.to_toml(written | {"clock": clock}), "utf-8")
 
     def _listed(self) -> list[str]:

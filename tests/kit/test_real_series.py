@@ -80,3 +80,21 @@ def test_series_from_a_file_and_sessions_from_the_settings(tmp_path):
 def test_a_market_maker_must_be_a_session():
     with pytest.raises(LaunchError, match="DESK is not one of"):
         LocalExchange(market_makers=["DESK"])
+
+
+def test_a_later_trigger_keeps_the_fitted_price_until_a_reset():
+    series = "SPY240621P00500000"
+    with LocalExchange(series=series) as exchange:
+        exchange.open({series: ("4.00", "4.20")})
+        exchange.halt("SPY")
+        exchange.resume("SPY")
+        exchange.trigger("SPY")
+        assert exchange.get("/v1/underlyings/SPY")["last_sale"] == "500.00"
+        exchange.reset()
+        exchange.trigger("SPY")
+        assert exchange.get("/v1/underlyings/SPY")["last_sale"] == "50.00"
+
+
+def test_the_wall_clock_is_given_no_start():
+    with LocalExchange(series="SPY991218P00500000", settings='clock.mode = "wall"') as exchange:
+        assert exchange.get("/v1/clock")["mode"] == "wall"
