@@ -5,10 +5,12 @@ import re
 import sys
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import ExitStack
+from contextvars import ContextVar
 from operator import itemgetter
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any, Final, cast
 
+from strikebook.config.archives import Member, data_members, label
 from strikebook.config.errors import SettingsError
 
 if TYPE_CHECKING:
@@ -16,6 +18,8 @@ if TYPE_CHECKING:
 
 # Passes items through while it shows progress: the items, a label, the total, an item's share.
 Tracker = Callable[[Iterable[Any], str, int, Callable[[Any], int]], Iterator[Any]]
+# Settings are loaded from many places, so a program says once how it shows a long read.
+PROGRESS: Final[ContextVar[Tracker | None]] = ContextVar("progress", default=None)
 
 _CHUNK: Final = 1 << 16
 _PACKINGS: Final = {
@@ -27,17 +31,23 @@ _PACKINGS: Final = {
 }
 
 
-def open_binary(path: Path, track: Tracker | None = None) -> io.BufferedReader:
-    """Open a plain, gzip, zstd, bzip2, xz or single-member zip file. Faults are SettingsErrors."""
+def open_binary(
+    path: Path, track: Tracker | None = None, member: Member | None = None
+) -> io.BufferedReader:
+    """Open a plain, gzip, zstd, bzip2 or xz file, or a zip's member. Faults are SettingsErrors."""
     try:
         file = path.open("rb")
-        start = file.peek(16)
+        packing = "zip" if member else _packing(file)
     except OSError as error:
         raise SettingsError(f"{path}: cannot read the file: {error.strerror}") from None
-    packing = next((name for name, mark in _PACKINGS.items() if re.match(mark, start)), "")
     if not packing and track is None:
         return file
-    return io.BufferedReader(_Stream(file, _chunks(file, packing, path, track)), _CHUNK)
+    return io.BufferedReader(_Stream(file, _chunks(file, packing, path, track, member)), _CHUNK)
+
+
+def _packing(file: Any) -> str:
+    start = file.peek(16)
+    return next((name for name, mark in _PACKINGS.items() if re.match(mark, start)), "")
 
 
 class _Stream(io.RawIOBase):
@@ -61,21 +71,28 @@ class _Stream(io.RawIOBase):
 
 
 def _chunks(
-    file: IO[bytes], packing: str, path: Path, track: Tracker | None
+    file: IO[bytes], packing: str, path: Path, track: Tracker | None, member: Member | None
 ) -> Generator[bytes, None, None]:
-    pieces = _pieces(file, packing, path)
+    pieces = _pieces(file, packing, path, member)
     if track is not None:
         pieces = track(pieces, f"Reading {path.name}", path.stat().st_size, itemgetter(1))
     for chunk, _ in pieces:
         yield chunk
 
 
-def _pieces(file: IO[bytes], packing: str, path: Path) -> Iterator[tuple[bytes, int]]:
+def _pieces(
+    file: IO[bytes], packing: str, path: Path, member: Member | None
+) -> Iterator[tuple[bytes, int]]:
     """Yield unpacked bytes, with how much of the file they took."""
     done = 0
     try:
         with ExitStack() as stack:
-            source = stack.enter_context(_unpacked(file, packing, path, stack))
+            source, inner = file, packing
+            if packing == "zip":  # Its member may be packed again.
+                archive, name = member or _only_member(file, path, stack)
+                source = stack.enter_context(archive.open(name))
+                inner = _packing(source)
+            source = stack.enter_context(_unpacked(source, inner))
             while chunk := source.read(_CHUNK):
                 before, done = done, file.tell() if file.seekable() else done
                 yield chunk, done - before
@@ -83,10 +100,10 @@ def _pieces(file: IO[bytes], packing: str, path: Path) -> Iterator[tuple[bytes, 
         raise
     except Exception as error:  # noqa: BLE001 (each library has errors of its own)
         what = f"the {packing} file is damaged or cut short" if packing else "cannot read the file"
-        raise SettingsError(f"{path}: {what}: {error}") from None
+        raise SettingsError(f"{label(path, member)}: {what}: {error}") from None
 
 
-def _unpacked(file: IO[bytes], packing: str, path: Path, stack: ExitStack) -> IO[bytes]:
+def _unpacked(file: IO[bytes], packing: str) -> IO[bytes]:
     if packing == "gzip":
         import gzip
 
@@ -106,16 +123,13 @@ def _unpacked(file: IO[bytes], packing: str, path: Path, stack: ExitStack) -> IO
             from backports import zstd
 
         return cast("IO[bytes]", zstd.open(file))
-    return _only_member(file, path, stack) if packing else file
+    return file
 
 
-def _only_member(file: IO[bytes], path: Path, stack: ExitStack) -> IO[bytes]:
+def _only_member(file: IO[bytes], path: Path, stack: ExitStack) -> Member:
     import zipfile
 
-    archive = stack.enter_context(zipfile.ZipFile(file))
-    names = [name for name in archive.namelist() if not re.search(r"/$|^__MACOSX/|\.DS_S", name)]
-    if "[Content_Types].xml" in names or "mimetype" in names:
-        raise SettingsError(f"{path}: a workbook is not a text file; save it as CSV, in UTF-8")
-    if len(names) != 1:
-        raise SettingsError(f"{path}: the zip holds {len(names)} files; unpack the one to read")
-    return archive.open(names[0])
+    members, _ = data_members(stack.enter_context(zipfile.ZipFile(file)), path)
+    if len(members) != 1:
+        raise SettingsError(f"{path}: the zip holds {len(members)} files of data; unpack one")
+    return members[0]

@@ -17,7 +17,6 @@ from strikebook.config.errors import BadKeyError, Key, SettingsError, line_of
 from strikebook.config.inbound import complete_inbound
 from strikebook.config.partitions.checks import check_partitions
 from strikebook.config.schema import FeedsSettings, Settings
-from strikebook.config.series.chain import read_chain, read_chains
 from strikebook.config.series.reader import checked_symbol
 from strikebook.config.text import GUESSED_ENCODING, read_text_and_encoding
 
@@ -157,6 +156,10 @@ def _list_series(classes: list[ClassSettings], folder: Path) -> None:
             each.series_file = path = _beside(folder, each.series_file)
             if not path.exists():
                 raise BadKeyError(("classes", index, "series_file"), f"there is no file {path}")
+    if not any(each.series_file for each in classes):
+        return
+    from strikebook.config.series.chain import read_chain, read_chains  # Slow to import.
+
     read_chains(classes)
     for each in classes:
         each.series = list(dict.fromkeys([*each.series, *read_chain(each).series]))

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Final
 
+from strikebook.config.archives import Member, label
 from strikebook.config.compressed import Tracker
 from strikebook.config.compressed import open_binary as open_binary
 from strikebook.config.errors import SettingsError
@@ -59,10 +60,12 @@ def read_text_and_encoding(path: Path) -> tuple[str, str]:
     return text.removesuffix("\x1a"), encoding
 
 
-def read_lines(path: Path, track: Tracker | None = None) -> Iterator[str]:
+def read_lines(
+    path: Path, track: Tracker | None = None, member: Member | None = None
+) -> Iterator[str]:
     """Yield the lines of what `read_text` would return, a few at a time. It may be compressed."""
     try:
-        with open_binary(path, track) as file:
+        with open_binary(path, track, member) as file:
             encoding = _encoding(file.peek(_SAMPLE_BYTES)[:_SAMPLE_BYTES])
             # Only the start has been seen, so a code page may yet show itself in some comment.
             wide = encoding.startswith(("utf-16", "utf-32"))
@@ -70,7 +73,7 @@ def read_lines(path: Path, track: Tracker | None = None) -> Iterator[str]:
             with io.TextIOWrapper(file, *codec) as lines:
                 for line in lines:
                     if "\0" in line:
-                        raise SettingsError(f"{path}: {_NOT_TEXT}")
+                        raise SettingsError(f"{label(path, member)}: {_NOT_TEXT}")
                     yield line.lstrip("\ufeff").removesuffix("\x1a")
     except OSError as error:
         raise SettingsError(f"{path}: cannot read the file: {error.strerror}") from None

@@ -4,18 +4,17 @@ import gc
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from contextvars import ContextVar
 from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Final, NamedTuple
 
-from strikebook.config.compressed import Tracker
+from strikebook.config.compressed import PROGRESS
 from strikebook.config.series.gather import Gathered, Owner
 from strikebook.config.series.listing import Chain, Listing, Wanted
 from strikebook.config.series.names import Given
 from strikebook.config.series.quotes import ChainQuote
 from strikebook.config.series.survey import ClassGuess, guess_classes
-from strikebook.config.series.table import open_sheet
+from strikebook.config.series.zipped import whole_sheet
 
 if TYPE_CHECKING:
     from strikebook.config.classes import ClassSettings
@@ -29,9 +28,6 @@ __all__ = [
     "read_chains",
     "survey_chain",
 ]
-
-# Settings are loaded from many places, so a program says once how it shows a long read.
-PROGRESS: Final[ContextVar[Tracker | None]] = ContextVar("progress", default=None)
 
 
 class _Source(NamedTuple):
@@ -107,4 +103,4 @@ def _read(keys: Iterable[tuple[_Source, Wanted]]) -> dict[tuple[_Source, Wanted]
 
 
 def _gather(source: _Source, wants: Callable[[Owner], bool]) -> Gathered:
-    return Gathered(open_sheet(source.path, PROGRESS.get()), source.columns, source.day, wants)
+    return Gathered(whole_sheet(source.path, PROGRESS.get()), source.columns, source.day, wants)

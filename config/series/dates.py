@@ -81,6 +81,8 @@ def day_of_data(text: str) -> tuple[date | None, date | None]:
 
 def _whole(text: str) -> str:
     """Undo what a spreadsheet does to a date that is a number: 20270115.0, or 20,270,115."""
+    if (digits := strikes.whole(text)).isdecimal() and len(digits) > 7:
+        return digits
     numbers = strikes.readings(text).values()
     return next((f"{each:.0f}" for each in numbers if each >= 10**7 and each == int(each)), text)
 

@@ -92,6 +92,7 @@ class Gathered:
         self.closes: dict[str, str] = {}  # From the stocks' own rows.
         self.strays = 0  # Rows of no option.
         self.first_stray = 0
+        self.odd_date = ""  # One that cannot be read.
         self._wants, self._bare = cache(wants), cache(bare_stock)
         self._known: dict[tuple[str, ...], tuple[Spelling, Holding]] = {}
         sample = sheet.sample()
@@ -154,6 +155,8 @@ class Gathered:
             taken = True
             holding.rows += 1
             day = dates.day_of_data(cells[day_at]) if cells[day_at] else NO_DAY
+            if day == NO_DAY and cells[day_at].strip("-"):
+                self.odd_date = cells[day_at]
             holding.keep(day, spelling, Values(*values_of(cells)), self.wanted_day)
         if not taken:
             self.strays += 1

@@ -9,7 +9,7 @@ from typing import Final
 from strikebook.config.csv_rows import bare_name
 from strikebook.config.errors import SettingsError
 from strikebook.config.series import dates, strikes
-from strikebook.config.series.names import MEANINGS, PARTS, Given, meaning_of, unit_of
+from strikebook.config.series.names import MEANINGS, PARTS, Given, meaning_of, unit_of, unknown_unit
 from strikebook.config.series.sheet import Sheet
 from strikebook.config.series.symbols import TYPES, as_osi
 
@@ -37,6 +37,7 @@ class Layout:
         self._rows = [row + [""] * (self.width - len(row)) for row in sample]
         self._cells = [[row[i] for row in self._rows if row[i]] for i in range(self.width)]
         self._guessed: set[int] = set()
+        self.doubts: list[str] = []
         chosen = {key: self._find(key, column) for key, column in given}
         self._taken = set(chosen.values())
         self.sides = self._sides(chosen)
@@ -47,6 +48,11 @@ class Layout:
                 if (side.kind == "P") == is_puts or not (is_puts or key in (*_OWN, "symbol")):
                     side.columns[key.removeprefix("put_")] = index
             self._by_contents(side)
+        for name in map(self.name, ("strike", "bid", "offer", "underlying_price")):
+            if remark := unknown_unit(name):
+                self.doubts.append(
+                    f'Warning: "{remark}" in "{name}" is no known unit, and is ignored.'
+                )
 
     def has(self, meaning: str) -> bool:
         return meaning in self.sides[0].columns
@@ -146,9 +152,11 @@ class Layout:
         types = [index for index in types if self._mostly(index, _is_type)] or types[:1]
         if len(types) == 1 or "type" in chosen:
             return [Side()]
-        if any(key.startswith("put_") for key in chosen) or {"C", "P"} <= {
-            named.side for named in self._named if named
-        }:
+        if puts := [index for key, index in chosen.items() if key.startswith("put_")]:
+            named = self._named[puts[0]]
+            is_left = named is not None and named in self._named[puts[0] + 1 :]
+            return [Side(kind) for kind in ("PC" if is_left else "CP")]
+        if {"C", "P"} <= {named.side for named in self._named if named}:
             return [Side("C"), Side("P")]
         if len(types) == 2 or any(len(self._with_meaning(each)) == 2 for each in _OWN):
             return [Side(kind) for kind in ("PC" if self._puts_come_first(types) else "CP")]
@@ -166,7 +174,13 @@ class Layout:
             for row in self._rows
         )
         gaps = sorted((row[0], row[1] - row[2]) for row in rows if len(row) == 3 and row[0])
-        return bool(gaps) and gaps[0][0] < gaps[-1][0] and gaps[0][1] < gaps[-1][1]
+        if gaps and gaps[0][0] < gaps[-1][0] and gaps[0][1] != gaps[-1][1]:
+            return gaps[0][1] < gaps[-1][1]
+        self.doubts.append(
+            "Warning: nothing shows which side is the calls', so the left was taken; "
+            "give put_bid or put_offer its number in series_file_columns."
+        )
+        return False
 
     def _is_twin(self, index: int, other: int) -> bool:
         named = self._named[index]
@@ -196,6 +210,7 @@ class Layout:
             is_marked = named is not None and bool(named.side)
             if meaning == "symbol" and is_marked:  # "Calls", over something else than symbols.
                 continue
+            is_marked |= any(self._named[index] == named for index in self._taken)  # Its twin is.
             if len(found) == len(self.sides):
                 side.columns[meaning] = found[position]
             elif len(self.sides) == 1 or meaning not in (*_OWN, "type") or is_marked:

@@ -65,7 +65,11 @@ class Listing:
         if not self._rows:
             raise SettingsError(self._no_series())
         self._reader = RowReader(self._rows, self._sheet.delimiter, wanted.root, wanted.order)
-        self._notes: list[str] = []
+        self._notes = [*file.layout.doubts, *file.sheet.notes]
+        if file.odd_date:
+            self._notes.append(
+                f'Warning: passed over dates that cannot be read, such as "{file.odd_date}".'
+            )
         self.price_from = self.date_from = ""
         self.stock = next((row.underlying for row in self._rows if row.underlying), "")
         self.chain = self._read()
@@ -230,13 +234,13 @@ class Listing:
         return facts
 
     def _passed_over(self, series: int) -> list[str]:
-        file, place = self._file, self._sheet.place
+        file = self._file
         counts = Counter(self._sheet.passed_over)
         own = sum(each.rows for each in self._holdings)
         if self._alone:
             counts[f"of other classes: {self._others()}"] = file.rows - own
         counts["with a series that was already listed"] = own - series
-        counts[f"with no option, the first at {place} {file.first_stray}"] = file.strays
+        counts[f"with no option, the first at {self._sheet.within(file.first_stray)}"] = file.strays
         return [f"Passed over {_count(n, 'row')} {why}." for why, n in counts.items() if n]
 
     def _others(self) -> str:

@@ -7,6 +7,7 @@ from typing import Annotated, Final, NamedTuple
 from msgspec import Meta, structs
 
 from strikebook.config.csv_rows import bare_name
+from strikebook.config.units import BRACKETS, PRICE_UNITS, unit_in
 from strikebook.config.values import Table
 
 PARTS: Final = ("expiry", "type", "strike")
@@ -35,7 +36,7 @@ _SYNONYMS: Final = {
     "underlying_bid": "underlyingbid underlyingbid1545 underlyingbideod",
     "underlying_offer": "underlyingask underlyingask1545 underlyingaskeod",
     "date": "quotedate datadate date tradedate asof asofdate snapshotdate quotedatetime "
-    "quotetime datetime timestamp tsrecv tsevent",
+    "quotetime datetime timestamp tsrecv tsevent siptimestamp windowstart",
     # Each row's own last event. Only the latest of these says when the file was made.
     "updated": "lastquotelastupdated lastupdated updated lasttradedate lasttradetime",
     "close": "close",
@@ -117,7 +118,15 @@ def meaning_of(name: str) -> Named | None:
 def unit_of(name: str) -> int | None:
     """Return how many of a column's units make one, if its name says: 100 for "Bid (cents)"."""
     words = name.casefold().replace("_", " ")
-    return next((count for form, count in _UNITS.items() if re.search(form, words)), None)
+    counts = [count for form, count in _UNITS.items() if re.search(form, words)]
+    remarked = (unit_in(PRICE_UNITS, remark) or 1 for remark in BRACKETS.findall(name))
+    return next((count for count in (*counts, *remarked) if count != 1), None)
+
+
+def unknown_unit(name: str) -> str:
+    """Return a remark in a price's name that is not understood."""
+    remarks = [] if unit_of(name) or name.startswith("[") else BRACKETS.findall(name)
+    return next((each for each in remarks if not unit_in(PRICE_UNITS, each)), "")
 
 
 def header_score(cells: list[str]) -> int:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, Final
 
 from strikebook.config.csv_rows import Record, plain
+from strikebook.config.entries import DECODER, by_rows, named
 from strikebook.config.errors import SettingsError
 from strikebook.config.series.names import meaning_of
 from strikebook.config.series.sheet import Sheet
@@ -15,20 +16,19 @@ from strikebook.config.series.symbols import TYPES, as_osi
 
 Fields = dict[str, str]
 
-_DECODER: Final = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)
 _SPACE: Final = re.compile(r"\s*")
 _HANDED_DOWN: Final = ("root", "underlying", "expiry", "strike", "date", "underlying_price")
 
 
-def json_sheet(path: Path, lines: Iterable[str]) -> Sheet:
-    sheet = Sheet(path, "JSON", [], iter(()), place="record")
-    sheet.rows = _rows(sheet, lines)
+def json_sheet(path: Path, values: Iterable[Any], format_: str = "JSON") -> Sheet:
+    sheet = Sheet(path, format_, [], iter(()), place="record")
+    sheet.rows = _rows(sheet, values)
     return sheet
 
 
-def _rows(sheet: Sheet, lines: Iterable[str]) -> Iterator[Record]:
+def _rows(sheet: Sheet, values: Iterable[Any]) -> Iterator[Record]:
     known: set[str] = set()
-    found = (each for value in _values(sheet.path, iter(lines)) for each in _objects(value, {}))
+    found = (each for value in values for each in _objects(value, {}))
     try:
         for number, fields in enumerate(found, start=1):
             if not known.issuperset(fields):
@@ -39,11 +39,11 @@ def _rows(sheet: Sheet, lines: Iterable[str]) -> Iterator[Record]:
         raise SettingsError(f"{sheet.path}: the JSON is nested too deeply") from None
 
 
-def _values(path: Path, lines: Iterator[str]) -> Iterator[Any]:
+def values_of(path: Path, lines: Iterator[str]) -> Iterator[Any]:
     """Yield a value for each line while that works, and then those of the rest as one text."""
     for number, line in enumerate(lines, start=1):
         try:
-            value = _DECODER.decode(line) if line.strip() else []
+            value = DECODER.decode(line) if line.strip() else []
         except json.JSONDecodeError:
             yield from _documents(path, "".join(chain([line], lines)), number)
             return
@@ -54,7 +54,7 @@ def _documents(path: Path, text: str, first_line: int) -> Iterator[Any]:
     at = 0
     while (space := _SPACE.match(text, at)) and space.end() < len(text):
         try:
-            value, at = _DECODER.raw_decode(text, space.end())
+            value, at = DECODER.raw_decode(text, space.end())
         except json.JSONDecodeError as error:
             line = first_line + error.lineno - 1
             raise SettingsError(f"{path}, line {line}: not valid JSON: {error.msg}") from None
@@ -68,11 +68,11 @@ def _objects(value: Any, outer: Fields) -> Iterator[Fields]:
             names = [str(each) for each in value[0]]
             if any(re.search(r"\d{5}", name) or name.casefold() in TYPES for name in names):
                 value = [[f"field {n}" for n, _ in enumerate(names, start=1)], *value]  # No header.
-            value = [_named(value[0], row) for row in value[1:]]
+            value = [named(value[0], row) for row in value[1:]]
         for each in value:
             yield from _objects({"symbol": each} if isinstance(each, str) else each, outer)
     elif isinstance(value, dict):
-        value = _by_rows(value)
+        value = by_rows(value, _is_chain)
         fields: Fields = {}
         inner: list[tuple[str, Any]] = []
         _flatten(value, "", fields, inner)
@@ -88,7 +88,9 @@ def _objects(value: Any, outer: Fields) -> Iterator[Fields]:
 
 def _flatten(value: dict[str, Any], path: str, fields: Fields, inner: list[Any]) -> None:
     for name, each in value.items():
-        if isinstance(each, dict) and not as_osi(name):
+        if name == "levels" and isinstance(each, list) and each:  # Databento's book, best first.
+            _flatten(named([], each[0]), path, fields, inner)
+        elif isinstance(each, dict) and not as_osi(name):
             _flatten(each, f"{path}{name}.", fields, inner)
         elif isinstance(each, dict | list):
             if _holds_series(name, each):
@@ -111,44 +113,11 @@ def _holds_series(name: str, value: Any, depth: int = 0) -> bool:
 def _outer_name(name: str) -> str:
     """The bid or symbol of an object that holds series is that of their stock."""
     name = name.removeprefix("data.")
-    named = meaning_of(name)
-    handed_down = named is not None and named.meaning in _HANDED_DOWN
+    found = meaning_of(name)
+    handed_down = found is not None and found.meaning in _HANDED_DOWN
     return name if handed_down or name.startswith("underlying") else f"underlying.{name}"
 
 
-def _named(names: list[Any], row: Any) -> dict[str, Any]:
-    if isinstance(row, list):
-        return dict(zip(map(str, names), row, strict=False))
-    return row if isinstance(row, dict) else {}
-
-
-def _ticks(names: list[Any], row: Any) -> list[dict[str, Any]]:
-    """ThetaData gives a contract once, with its quotes under it."""
-    if not isinstance(row, dict) or not isinstance(row.get("contract"), dict):
-        return [_named(names, row)]
-    ticks = row.get("ticks", row.get("data"))
-    listed = ticks if isinstance(ticks, list) and ticks else [{}]
-    return [_named(names, tick) | row["contract"] for tick in listed]
-
-
-def _by_rows(value: dict[str, Any]) -> dict[str, Any]:
-    """Turn a table that is written by columns, or with a header of its own, into objects."""
-    header = value.get("header")
-    names = header.get("format") if isinstance(header, dict) else value.get("columns")
-    rows = value.get("response", value.get("data"))
-    if isinstance(names, list) and isinstance(rows, list):  # ThetaData's, and pandas' "split".
-        return {"rows": [each for row in rows for each in _ticks(names, row)]}
-    if isinstance(value.get("contract"), dict) and isinstance(value.get("data"), list):
-        return {"rows": _ticks([], value)}
-    columns = {
-        name: list(each.values()) if isinstance(each, dict) else each
-        for name, each in value.items()
-        if isinstance(each, list) or (isinstance(each, dict) and "".join(each).isdigit())
-    }
-    meanings = {named.meaning for name in columns if (named := meaning_of(name))}
-    if meanings & {"strike", "symbol"} and len({len(each) for each in columns.values()}) == 1:
-        flat = not any(isinstance(cell, dict | list) for each in columns.values() for cell in each)
-        if flat and not any(name.casefold() in TYPES for name in columns):
-            by_row = zip(*columns.values(), strict=True)
-            return {"rows": [dict(zip(columns, row, strict=True)) for row in by_row]}
-    return value
+def _is_chain(names: list[str]) -> bool:
+    meanings = {found.meaning for name in names if (found := meaning_of(name))}
+    return bool(meanings & {"strike", "symbol"}) and not any(n.casefold() in TYPES for n in names)

@@ -4,16 +4,18 @@ from collections.abc import Collection
 from datetime import date, timedelta
 from decimal import Decimal
 from functools import cache
-from typing import Final
+from typing import TYPE_CHECKING, Final
 
 from strikebook.config.csv_rows import proven
 from strikebook.config.series import dates, strikes
 from strikebook.config.series.dates import DateOrder
-from strikebook.config.series.gather import Spelling
 from strikebook.config.series.names import PARTS
 from strikebook.config.series.scale import STRIKE_UNITS
 from strikebook.config.series.symbols import TYPES, as_osi
 from strikebook.engine.instruments.osi import parse_osi
+
+if TYPE_CHECKING:
+    from strikebook.config.series.gather import Spelling
 
 _FRIDAY: Final = 4
 
@@ -22,7 +24,7 @@ class RowReader:
     """Reads rows by the conventions that the file as a whole shows."""
 
     def __init__(
-        self, rows: Collection[Spelling], delimiter: str, root: str, order: DateOrder | None
+        self, rows: Collection["Spelling"], delimiter: str, root: str, order: DateOrder | None
     ) -> None:
         self.order = order or proven(dates.readings, {row.expiry for row in rows})
         strike_cells = {row.strike for row in rows}
@@ -39,7 +41,7 @@ class RowReader:
         )
         self._expiries, self._strikes = cache(_possible_expiries), cache(_possible_strikes)
 
-    def symbol(self, row: Spelling) -> str:
+    def symbol(self, row: "Spelling") -> str:
         if osi := as_osi(row.symbol):
             symbol = checked_symbol(osi, self._root)
             self._check_agreement(symbol, row)
@@ -54,7 +56,7 @@ class RowReader:
             raise ValueError(f'the type "{row.type}" is not C, Call, P or Put')
         return f"{self._root}{expiry}{TYPES[row.type.casefold()]}{strike}"
 
-    def _check_agreement(self, symbol: str, row: Spelling) -> None:
+    def _check_agreement(self, symbol: str, row: "Spelling") -> None:
         """Refuse a row that spells out another series than its symbol, under every reading."""
         for part, in_symbol, in_cell in (
             ("expiry", symbol[-15:-9], self._expiries(row.expiry)),

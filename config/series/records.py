@@ -1,30 +1,54 @@
-"""Chains whose records have a fixed layout: NYSE's mapping file, and Databento's definitions."""
+"""Chains whose records have a fixed layout: NYSE's mapping file, Databento's and Lean's."""
 
+import csv
 import re
 from collections.abc import Iterable, Iterator
-from importlib import import_module
 from pathlib import Path
-from typing import Final
+from typing import Any, Final
 
 from strikebook.config import csv_rows
-from strikebook.config.compressed import Tracker, open_binary
 from strikebook.config.csv_rows import Record
 from strikebook.config.errors import SettingsError
 from strikebook.config.series.sheet import Sheet
+from strikebook.config.series.strikes import whole
 from strikebook.engine.parameters import Increments
 
-_MAPPING: Final = re.compile(r'"?(?:3|50|60)"?([|,;\t]) ?"?\d+"?\1')
-_SERIES: Final = re.compile(r"50(\W+\d+){5}\W+\d{6}\W+[CP01]\W|3\W+\d+\W+[A-Z][^|]*(\W+\d+){2}\W")
+_MAPPING: Final = re.compile(r'"?(?:3|50|60)(?:[.,]0+)?"?([|,;\t]) ?"?\d')
+_SERIES: Final = re.compile(r"50(\|\d+){5}\|\d{6}\|[CP01]\||3\|\d+\|[A-Z][^|]*(\|\d+){2}\|")
+_DEFINED: Final = ("raw_symbol", "underlying", "instrument_class", "ts_recv")
+_LEAN: Final = re.compile(
+    r"([a-z][a-z0-9]*)_(?:\d{4}_)?(?:(?:tick|second|minute)_)?(?:quote|trade|openinterest)_"
+    r"(?:american|european)_(call|put)_(\d+)_\d\d(\d{6})"
+)
 _GRIDS: Final[dict[str, Increments]] = {"0": "all-penny", "1": "penny", "5": "non-penny"}
 _SERIES_FIELDS: Final = 12  # Up to the root.
 
 
 def is_mapping(early: list[str]) -> bool:
-    lines = [line.lstrip('"') for line in early if _MAPPING.match(line)]
+    rows = [cells for line in early if (cells := _fields(line))]
     others = [line for line in early if re.search(r"\w", line) and not line.startswith("#")]
-    return len(lines) * 2 >= len(others) and any(
-        _SERIES.match(line) and (line.startswith("50") or line.count("|") > 7) for line in lines
+    return len(rows) * 2 >= len(others) and any(
+        _SERIES.match("|".join(cells).replace(".", "")) and len(cells) > 8 for cells in rows
     )
+
+
+def _fields(line: str) -> list[str]:
+    """Return a record's fields, though a spreadsheet has quoted them or formatted the numbers."""
+    line = csv_rows.plain(line)
+    if not (found := _MAPPING.match(line)):
+        return []
+    cells = line.split(found[1])
+    if '"' in line and len(line) < csv.field_size_limit():
+        quoted = next(csv.reader([line], delimiter=found[1], skipinitialspace=True))
+        cells = quoted if len(quoted) > 1 else cells
+    cells = [cell.strip(' "') for cell in cells]
+    if "".join(cells[:7]).isdecimal():
+        return cells
+    # The ninth is a strike, whose 1,250 the file as a whole must settle.
+    return [
+        cell if at == 8 and cells[0][0] == "5" else whole(re.sub(r",0{1,2}$", "", cell))
+        for at, cell in enumerate(cells)
+    ]
 
 
 def mapping(path: Path, lines: Iterable[str]) -> Sheet:
@@ -36,13 +60,11 @@ def mapping(path: Path, lines: Iterable[str]) -> Sheet:
 
 
 def _mapped_series(sheet: Sheet, lines: Iterable[str]) -> Iterator[Record]:
-    for number, line in enumerate(map(csv_rows.plain, lines), start=1):
-        found = _MAPPING.match(line)
-        if not found:
+    for number, line in enumerate(lines, start=1):
+        if not (cells := _fields(line)):
             if re.search(r"\w", line):
                 sheet.passed_over["that are not an underlying, a series or a strategy"] += 1
             continue
-        cells = [cell.strip(' "') for cell in line.split(found[1])]
         if cells[0] == "3":
             if len(cells) > 8 and cells[8] in _GRIDS:
                 sheet.increments[cells[2]] = _GRIDS[cells[8]]
@@ -54,36 +76,18 @@ def _mapped_series(sheet: Sheet, lines: Iterable[str]) -> Iterator[Record]:
             sheet.passed_over["of FLEX series"] += 1
         else:
             kind = {"0": "P", "1": "C"}.get(cells[7], cells[7])
-            yield number, [cells[5], "20" + cells[6], kind, cells[8], cells[10], cells[11]]
+            yield (
+                number,
+                [cells[5], "20" + cells[6].replace(".", ""), kind, cells[8], cells[10], cells[11]],
+            )
 
 
-def definitions(path: Path, track: Tracker | None) -> Sheet:
-    """Read a DBN file of the schema `definition`."""
-    header = ["raw_symbol", "underlying", "instrument_class", "ts_recv"]
-    sheet = Sheet(path, "Databento's definitions", header, iter(()), place="record")
-    sheet.rows = enumerate(_defined(sheet, track), start=1)
-    return sheet
+def definition(entry: dict[str, Any]) -> dict[str, Any]:
+    """Keep few of the seventy fields that a definition has, since a file may hold millions."""
+    return {name: entry[name] for name in _DEFINED} if "instrument_class" in entry else entry
 
 
-def _defined(sheet: Sheet, track: Tracker | None) -> Iterator[list[str]]:
-    path = sheet.path
-    try:
-        dbn = import_module("databento_dbn")
-    except ImportError:
-        raise SettingsError(f"{path}: to read DBN, install 'strikebook[dbn]'") from None
-    decoder = dbn.DBNDecoder()
-    with open_binary(path, track) as file:
-        while chunk := file.read(1 << 16):
-            try:
-                decoder.write(chunk)
-                decoded = decoder.decode()
-            except (dbn.DBNError, ValueError) as error:
-                raise SettingsError(f"{path}: the DBN file is damaged: {error}") from None
-            for each in decoded:
-                if hasattr(each, "instrument_class"):
-                    kind = str(each.instrument_class)
-                    yield [each.raw_symbol, each.underlying, kind, str(each.ts_recv)]
-                elif not isinstance(each, dbn.Metadata):
-                    sheet.passed_over["that are not of the schema definition"] += 1
-    if decoder.buffer():
-        raise SettingsError(f"{path}: the DBN file is cut short")
+def lean_series(name: str) -> str:
+    """Return the OSI symbol that the name of one of Lean's option files gives, or ""."""
+    found = _LEAN.search(name.casefold())
+    return f"{found[1]}{found[4]}{found[2][0]}{int(found[3]) // 10:08}".upper() if found else ""

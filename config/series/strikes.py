@@ -9,6 +9,16 @@ _FORMS: Final = {
     ".": re.compile(r"(\d{0,15}|[1-9]\d{0,2}(?:,\d{3})+)(?:\.(\d*))?([eE]\+?\d\d?)?", re.ASCII),
     ",": re.compile(r"(\d{0,15}|[1-9]\d{0,2}(?:\.\d{3})+)(?:,(\d*))?([eE]\+?\d\d?)?", re.ASCII),
 }
+_WHOLE: Final = re.compile(
+    r"(\d+)\.0{1,2}|([1-9]\d{0,2}(?:(?:[,. ]\d{3}){2,}|[, ]\d{3}))", re.ASCII
+)
+
+
+def whole(text: str) -> str:
+    """Undo what a spreadsheet or pandas does to a whole number: 1,200 and 1200.0 are 1200."""
+    if text.isdecimal() or not (found := _WHOLE.fullmatch(text)):
+        return text
+    return found[1] or re.sub(r"\D", "", found[2])
 
 
 def readings(text: str) -> dict[str, Decimal]:

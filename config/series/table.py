@@ -5,9 +5,10 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import chain, dropwhile, islice
 from pathlib import Path
-from typing import Final, NamedTuple
+from typing import Any, Final, NamedTuple
 
-from strikebook.config import csv_rows
+from strikebook.config import csv_rows, entries
+from strikebook.config.archives import Member, label
 from strikebook.config.compressed import Tracker, open_binary
 from strikebook.config.csv_rows import DELIMITERS, TITLE_ROWS, Record
 from strikebook.config.errors import SettingsError
@@ -16,6 +17,7 @@ from strikebook.config.series.names import header_score
 from strikebook.config.series.sheet import Sheet
 from strikebook.config.series.symbols import TYPES, as_osi
 from strikebook.config.text import read_lines
+from strikebook.config.units import with_units
 
 _EARLY_LINES: Final = 2000
 _COMMENT: Final = re.compile(r"\s*(#|//)")
@@ -31,18 +33,24 @@ class _Top(NamedTuple):
     above: list[Record]
 
 
-def open_sheet(path: Path, track: Tracker | None) -> Sheet:
+def open_sheet(path: Path, track: Tracker | None, member: Member | None = None) -> Sheet:
     if path.is_file():
-        with open_binary(path) as file:
-            if re.match(rb"DBN[\x01-\x08]", file.read(4)):
-                return records.definitions(path, track)
+        with open_binary(path, None, member) as file:
+            first = file.read(4096)
+        if entries.is_dbn(first):
+            decoded = _streamed(path, track, member, None)
+            return nested.json_sheet(path, map(records.definition, decoded), "DBN")
+        encoding, text = entries.opening(first)
+        if re.match(r"\[\s*\{", text):
+            return nested.json_sheet(path, _streamed(path, track, member, encoding))
     # Text that was copied from a page may still be in its code fence.
-    rest = ("\n" if line.startswith("```") else line for line in read_lines(path, track))
+    rest = ("\n" if line.startswith("```") else line for line in read_lines(path, track, member))
     early = list(islice(rest, _EARLY_LINES))
     lines = chain(early, rest)
     start = "".join(line[:200] for line in early[:TITLE_ROWS] if not _COMMENT.match(line))
     if re.match(r'\s*(\{\s*["}]|\[\s*[\[\]{"])', start):
-        return nested.json_sheet(path, ("\n" if _COMMENT.match(line) else line for line in lines))
+        kept = ("\n" if _COMMENT.match(line) else line for line in lines)
+        return nested.json_sheet(path, nested.values_of(path, kept))
     if records.is_mapping(early):
         return records.mapping(path, lines)
     tops = {delimiter: _top(early, delimiter, path) for delimiter in DELIMITERS}
@@ -52,7 +60,11 @@ def open_sheet(path: Path, track: Tracker | None) -> Sheet:
     rows = _records(lines, delimiter, path)
     if header:
         below = (row for row in rows if row[0] > header_line and row[1] != header)
-        return Sheet(path, "CSV", header, below, delimiter, titles)
+        sheet = Sheet(path, "CSV", header, below, delimiter, titles)
+        if (sample := sheet.sample()) and (names := with_units(header, sample[0])):
+            sheet.header = names
+            next(sheet.rows)
+        return sheet
     # A title has no long number, so a mistyped first symbol is not taken for one.
     rows = dropwhile(lambda row: not _is_data(row[1]) and not _has_long_number(row[1]), rows)
     sheet = Sheet(path, "CSV with no header", [], rows, delimiter, titles)
@@ -61,6 +73,14 @@ def open_sheet(path: Path, track: Tracker | None) -> Sheet:
         symbols = ((line, [cell]) for line, row in sheet.rows for cell in row if cell)
         return Sheet(path, "a list of symbols", ["symbol"], symbols, delimiter, titles)
     return sheet
+
+
+def _streamed(
+    path: Path, track: Tracker | None, member: Member | None, encoding: str | None
+) -> Iterator[Any]:
+    with open_binary(path, track, member) as file:
+        for _, entry in entries.from_binary(file, encoding, label(path, member)):
+            yield entry
 
 
 def _top(early: list[str], delimiter: str, path: Path) -> _Top:

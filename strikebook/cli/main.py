@@ -9,7 +9,7 @@ import typer
 
 import strikebook
 from strikebook.config import SettingsError
-from strikebook.config.series.chain import PROGRESS
+from strikebook.config.compressed import PROGRESS
 from strikebook.errors import UserError
 
 # Each command is the function or group of that name in the given module, in help order.

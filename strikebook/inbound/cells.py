@@ -73,6 +73,8 @@ class Reading:
 
     def time(self, row: Row, today: date, file_date: date | None) -> int:
         text = required("time", time_text(row))
+        if row.layout.time_unit and "e+" in row.cells.get("time", "").casefold():
+            self.changed["times with an exponent, which may have lost digits"] += 1
         if row.layout.has_bars and times.is_day(text):
             day = times.parse_day(text, self._order, self._key)
             return calendar.to_ns(datetime.combine(day, time(), calendar.EASTERN))

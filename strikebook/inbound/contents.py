@@ -8,6 +8,7 @@ from decimal import Decimal
 from typing import Final
 
 from strikebook.config.series import dates, strikes
+from strikebook.config.series.records import lean_series
 from strikebook.engine.prices import DOLLAR, SECOND
 from strikebook.inbound import times
 from strikebook.inbound.layouts import PRICES, Layout
@@ -15,10 +16,6 @@ from strikebook.inbound.layouts import PRICES, Layout
 Sample = Sequence[Sequence[str]]
 
 _LEAN_TIME: Final = re.compile(r"\d{1,8}(\.\d+)?|\d{8} \d\d:\d\d", re.ASCII)
-_LEAN_OPTION: Final = re.compile(
-    r"([a-z0-9]+)_(?:(?:tick|second|minute)_)?(?:quote|trade)_(?:american|european)_"
-    r"(call|put)_(\d+)_\d\d(\d{6})"
-)
 _LEAN_STOCK: Final = re.compile(r"\d{8}_([a-z0-9.]+)_(?:second|minute|trade_tick|quote_tick)")
 _LEAN_BARS: Final = {"second": SECOND, "minute": 60 * SECOND, "hour": 3600 * SECOND}
 _QUOTE_BAR: Final = "time bid_open - - bid bid_size offer_open - - offer offer_size"
@@ -63,8 +60,8 @@ def lean(name: str, sample: Sample) -> Layout | None:
     words = re.split("[^a-z]", name)
     layout.bar_ns = next((_LEAN_BARS[word] for word in words if word in _LEAN_BARS), None)
     layout.doubts.append("There is no header, and the rows have the shape of Lean's.")
-    if found := _LEAN_OPTION.search(name):
-        layout.symbol = f"{found[1]}{found[4]}{found[2][0]}{int(found[3]) // 10:08}".upper()
+    if series := lean_series(name):
+        layout.symbol = series
     elif found := _LEAN_STOCK.search(name):
         layout.symbol = found[1].upper()
     return layout

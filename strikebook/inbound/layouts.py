@@ -8,6 +8,7 @@ from typing import Final
 
 from strikebook import calendar
 from strikebook.config.inbound import AwaySettings, FileSettings
+from strikebook.config.units import BRACKETS, PRICE_UNITS, SIZE_UNITS, TIME_UNITS, unit_in
 from strikebook.config.zones import zone_named
 from strikebook.engine.prices import SECOND
 from strikebook.inbound.times import whole
@@ -62,23 +63,7 @@ _IN_A_CHAIN: Final = {  # The stock's own columns, in a file of options.
 PRICES: Final = ("bid", "offer", "price", "open", "high", "low", "close")
 _CODES: Final = frozenset({*_RECORD, "exchange", "correction", "suspicious", "date", "expiry"})
 _VALUES: Final = frozenset({*PRICES, "event", "state", "rtype"})
-_PRICE_UNITS: Final = {
-    1: "dollars dollar usd $ us$",
-    100: "cents cent c ¢ uscents usc pennies",
-    1000: "thousandths mills x1000",
-    10_000: "ten-thousandths decicents deci-cents x10000 1/10000 1e-4",
-    1_000_000: "millionths micros x1000000 1e-6",
-    SECOND: "billionths nanos nanodollars 1e-9",
-}
-_SIZE_UNITS: Final = {1: "shares contracts", 100: "lots roundlots hundreds 100s", 1000: "000s k"}
-_TIME_UNITS: Final = {
-    SECOND: "s sec secs seconds",
-    1_000_000: "ms millis milliseconds",
-    1000: "us micros microseconds \N{GREEK SMALL LETTER MU}s",
-    1: "ns nanos nanoseconds",
-}
 _COUNTS: Final = (["bid", "ct"], ["ask", "ct"])
-_BRACKETS: Final = re.compile(r"[(\[](.*?)[)\]]")
 _WORDS: Final = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+")
 _SOME_ZONE: Final = re.compile(r"\b[A-Z]{1,3}[SD]?T\b|\w/[A-Z][a-z]")
 
@@ -139,9 +124,9 @@ class Layout:
         how = ["by its contents"] if meaning in self.guessed else []
         if meaning == "time" or (meaning == "date" and "time" not in self.columns):
             how.append(f"{self.zone} unless it says otherwise")
-            how += [_TIME_UNITS[self.time_unit].split()[0]] if self.time_unit else []
+            how += [TIME_UNITS[self.time_unit].split()[0]] if self.time_unit else []
         elif (unit := self.units.get(meaning, 1)) != 1:
-            how.append(f"times {unit}" if "size" in meaning else _PRICE_UNITS[unit].split()[0])
+            how.append(f"times {unit}" if "size" in meaning else PRICE_UNITS[unit].split()[0])
         text = f"{self._name(at)} as {meaning.replace('_', ' ')}"
         return f"{text} ({', '.join(how)})" if how else text
 
@@ -149,6 +134,10 @@ class Layout:
 def named(names: Sequence[str], settings: FileSettings) -> Layout:
     """Return what a header's names and the settings say."""
     bare = [_split(name)[0] for name in names]
+    if "T" in names and "t" in names:  # Polygon's ticker and time.
+        bare[names.index("T")] = "ticker"
+    if {"p", "s", "t"} <= set(names) and "P" not in names:  # A trade of Polygon's stream.
+        bare[names.index("p")], bare[names.index("s")] = "price", "size"
     own = _find(bare, _OWN)
     columns = _find(bare, _VENDORS) | own
     if isinstance(settings, AwaySettings):
@@ -208,8 +197,8 @@ def settle(
             else:
                 layout.doubts.append(f'"{remark}" in "{name}" is no known unit, and is ignored.')
     layout.zone = zone_named(settings.time_zone or "") or layout.zone
-    layout.time_unit = _unit(_TIME_UNITS, settings.time_unit or "") or layout.time_unit
-    if unit := _unit(_PRICE_UNITS, settings.price_unit or ""):
+    layout.time_unit = unit_in(TIME_UNITS, settings.time_unit or "") or layout.time_unit
+    if unit := unit_in(PRICE_UNITS, settings.price_unit or ""):
         layout.units |= dict.fromkeys((*PRICES, "bid_open", "offer_open"), unit)
     if settings.bar_seconds:
         layout.bar_ns = settings.bar_seconds * SECOND
@@ -243,13 +232,16 @@ def _chosen(choice: str | int, names: Sequence[str]) -> int | None:
     if isinstance(choice, int):
         return choice - 1 if 0 < choice <= len(names) else None
     wanted = choice.strip().casefold()
-    return next((at for at, name in enumerate(names) if name.casefold() == wanted), None)
+    folded = [name.casefold() for name in names]
+    if wanted not in folded:  # A row of units adds to the names.
+        folded = [name.rpartition(" (")[0] for name in folded]
+    return folded.index(wanted) if wanted in folded else None
 
 
 def _split(name: str) -> tuple[str, list[str]]:
     """Take `Bid (cents)`, `bid_cents` or `UTC Time` apart into a bare name and its remarks."""
-    remarks = [each.strip() for text in _BRACKETS.findall(name) for each in text.split(",")]
-    rest = _BRACKETS.sub("", name)
+    remarks = [each.strip() for text in BRACKETS.findall(name) for each in text.split(",")]
+    rest = BRACKETS.sub("", name)
     if found := re.search(r"(?i)(utc|gmt) ?[-+][\d:]+|\b(america|us|europe|asia)/\w+", rest):
         remarks.append(found[0])
         rest = rest.replace(found[0], "")
@@ -265,24 +257,19 @@ def _split(name: str) -> tuple[str, list[str]]:
 
 
 def _is_unit(word: str) -> bool:
-    units = _unit(_PRICE_UNITS, word) or _unit(_TIME_UNITS, word)
+    units = unit_in(PRICE_UNITS, word) or unit_in(TIME_UNITS, word)
     return len(word) > 1 and bool(units or zone_named(word))
-
-
-def _unit(table: dict[int, str], text: str) -> int | None:
-    word = text.casefold().removeprefix("in ").replace(" ", "")
-    return next((unit for unit, names in table.items() if word in names.split()), None)
 
 
 def _understood(layout: Layout, meaning: str, remark: str) -> bool:
     if meaning not in ("time", "date"):
-        unit = _unit(_SIZE_UNITS if "size" in meaning else _PRICE_UNITS, remark)
+        unit = unit_in(SIZE_UNITS if "size" in meaning else PRICE_UNITS, remark)
         layout.units |= {meaning: unit} if unit else {}
         return unit is not None
     found = False
     for word in [remark] if zone_named(remark) else remark.split():
         if zone := zone_named(word):
             layout.zone, found = zone, True
-        elif unit := _unit(_TIME_UNITS, word):
+        elif unit := unit_in(TIME_UNITS, word):
             layout.time_unit, found = unit, True
     return found

@@ -1,21 +1,20 @@
 """Streams the rows of a price or quote file: delimited text, JSON or DBN, compressed or not."""
 
-import io
-import json
 import re
-import zipfile
-import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from datetime import date
 from itertools import islice, zip_longest
 from pathlib import Path
-from typing import IO, Final, NamedTuple
+from typing import Final, NamedTuple
 
-from strikebook.config import SettingsError, csv_rows
+from strikebook.config import SettingsError, csv_rows, entries
+from strikebook.config.archives import Member, label, members_of
 from strikebook.config.csv_rows import Record, bare_name
 from strikebook.config.inbound import AwaySettings, FileSettings
+from strikebook.config.series.names import meaning_of
 from strikebook.config.text import open_binary, read_lines
+from strikebook.config.units import with_units
 from strikebook.inbound import contents, layouts, objects
 from strikebook.inbound.layouts import Layout
 from strikebook.progress import tracked
@@ -24,7 +23,7 @@ _DATE: Final = re.compile(r"(?<!\d)(20\d\d)[-_.]?(\d\d)[-_.]?(\d\d)(?!\d)")
 _NUMBER: Final = re.compile(r"\$?\.?\d[\d., ]*([eE][-+]?\d+)?")
 _SAMPLE_LINES: Final = 2 * csv_rows.TITLE_ROWS
 _MOST_LAYOUTS: Final = 256
-_ZIP_FAULTS: Final = (OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)
+_TOTAL: Final = re.compile(r"(?i)(grand |sub-?)?(totals?|sum)\b.*")
 
 
 class Row(NamedTuple):
@@ -42,22 +41,22 @@ class Rows:
         path: Path,
         settings: FileSettings,
         is_symbol: Callable[[str], bool],
-        member: tuple[zipfile.ZipFile, str] | None = None,
+        member: Member | None = None,
     ) -> None:
         self._path, self._settings, self._is_symbol = path, settings, is_symbol
         self._member = member
         self.table = "inbound.away" if isinstance(settings, AwaySettings) else "inbound.underlyings"
-        self.name = f"{path} ({member[1]})" if member else str(path)
+        self.name = label(path, member)
         self.unit = "line"
         # The member's name, then the file's, then the folders', in which Lean says much.
-        self.titles = [member[1] if member else _only_member(path), *reversed(path.parts[-3:])]
+        self.titles = [member.name if member else "", *reversed(path.parts[-3:])]
         self.date = _date_in(" ".join(self.titles[:2]))
         self.delimiter = ""
         self.remarks: set[str] = set()
         self.layouts: dict[tuple[str, ...], Layout] = {}
         self._headers: list[list[str]] = []
         self._first_line = 1
-        self._entries: Callable[[], objects.Entries] | None = None
+        self._entries: Callable[[], entries.Entries] | None = None
         try:
             self._recognise()
         except ValueError as error:
@@ -66,33 +65,14 @@ class Rows:
     def __iter__(self) -> Iterator[Row]:
         return self._object_rows(self._entries()) if self._entries else self._delimited_rows()
 
-    @contextmanager
-    def _open(self) -> Iterator[IO[bytes]]:
-        try:
-            with (
-                self._member[0].open(self._member[1])
-                if self._member
-                else open_binary(self._path) as file
-            ):
-                yield file
-        except _ZIP_FAULTS as error:
-            cause = getattr(error, "strerror", None) or error
-            raise SettingsError(f"{self.name}: cannot read the file: {cause}") from None
-
     def _lines(self) -> Iterator[str]:
-        if self._member is None:
-            yield from read_lines(self._path)
-            return
-        with self._open() as file:
-            yield from io.TextIOWrapper(file, "utf-8-sig", "replace")
+        return read_lines(self._path, None, self._member)
 
     def _recognise(self) -> None:
-        with self._open() as file:
+        with open_binary(self._path, None, self._member) as file:
             start = file.read(4096)
-        encoding = json.detect_encoding(start)
-        lines = start.decode(encoding, "replace").lstrip("\ufeff").splitlines(keepends=True)
-        text = "".join(each for each in lines if not each.startswith(objects.REMARKS)).lstrip()
-        if start[:3] == b"DBN" and start[3:4] < b"\t":
+        encoding, text = entries.opening(start)
+        if entries.is_dbn(start):
             self.unit, self._entries = "record", lambda: self._binary(None)
         elif start[:4] == b"PAR1":
             raise ValueError("Parquet is not read; save it as CSV")
@@ -103,25 +83,24 @@ class Rows:
             filled = (
                 line
                 for line in map(str.strip, early)
-                if line and not line.startswith(objects.REMARKS)
+                if line and not line.startswith(entries.REMARKS)
             )
             if next(filled, "").startswith("{"):
-                self._entries = lambda: objects.from_lines(self._lines(), self.name)
+                self._entries = lambda: entries.from_lines(self._lines(), self.name)
             else:
                 self._find_header(early)
 
-    def _binary(self, encoding: str | None) -> objects.Entries:
-        with self._open() as file:
-            if encoding is None:
-                yield from objects.from_dbn(file, self.name)
-            else:
-                yield from objects.from_document(file, encoding, self.name)
+    def _binary(self, encoding: str | None) -> entries.Entries:
+        with open_binary(self._path, None, self._member) as file:
+            yield from entries.from_binary(file, encoding, self.name)
 
     def _is_header(self, cells: list[str]) -> bool:
         if 2 * sum(map(_is_number, cells)) >= sum(map(bool, cells)):
             return False
         layout = layouts.named(cells, self._settings)
-        return layout.has_time and (layout.has_values or "symbol" in layout.columns)
+        return layout.has_time and (
+            layout.has_values or bool(layout.columns.keys() & {"symbol", "strike"})
+        )
 
     def _sample(self, early: list[str], delimiter: str) -> list[Record]:
         found: list[Record] = []
@@ -174,7 +153,11 @@ class Rows:
         for at, (line, cells) in enumerate([] if by_number else sample):
             if self._is_header(cells) and not any(map(contents.is_time, cells)):
                 self._headers, self._first_line = [cells], line + 1
-                return [self._completed(cells, sample[at + 1 :])]
+                below = sample[at + 1 :]
+                if below and (names := with_units(cells, below[0][1])):
+                    self._headers.append(below[0][1])
+                    return [self._completed(names, below[1:])]
+                return [self._completed(cells, below)]
         return []
 
     def _unnamed_header(self, sample: list[Record]) -> list[Layout]:
@@ -201,15 +184,16 @@ class Rows:
         return layout
 
     def _settled(self, layout: Layout) -> Layout:
+        bids = [n for n in layout.names if (named := meaning_of(n)) and named.meaning == "bid"]
+        is_sided = len(set(bids)) < len(bids) or (len(bids) > 1 and "right" not in layout.columns)
+        if is_sided and "strike" in layout.columns and not self._settings.columns:
+            raise ValueError("there are two bid columns; give each series a row of its own")
         layouts.settle(layout, self._settings, self.table)
         if not layout.has_values:
             raise ValueError(
                 f"found no column of prices or events among {', '.join(layout.names)}; "
                 f'name them in {self.table}.columns, as in {{ bid = "B", offer = "A" }}'
             )
-        names = [bare_name(name) for name in layout.names]
-        if names.count("bid") > 1 and "strike" in layout.columns and not self._settings.columns:
-            raise ValueError("there are two bid columns; give each series a row of its own")
         return layout
 
     def _delimited_rows(self) -> Iterator[Row]:
@@ -226,6 +210,9 @@ class Rows:
                 self.date = day
                 self.remarks.add(f"The trailer counts {cells[2]} rows of {day}; {count} are here.")
                 continue
+            if _TOTAL.fullmatch(next(filter(None, cells))) and not any(map(_is_stamp, cells)):
+                self.remarks.add(f"Passed over the total at line {line}.")
+                continue
             count += 1
             fault = ""
             if len(cells) < width:
@@ -238,8 +225,8 @@ class Rows:
             for layout in every:
                 yield Row(line, layout, layout.pick(cells), fault)
 
-    def _object_rows(self, entries: objects.Entries) -> Iterator[Row]:
-        for line, entry in entries:
+    def _object_rows(self, found: entries.Entries) -> Iterator[Row]:
+        for line, entry in found:
             if not isinstance(entry, dict):
                 raise SettingsError(f"{self.name}, line {line}: expected a JSON object")
             for flat in objects.flattened(entry, {}):
@@ -264,31 +251,21 @@ def parts_of(
     path: Path, settings: FileSettings, is_symbol: Callable[[str], bool]
 ) -> Iterator[Rows]:
     """Yield a file's rows, or those of each member if it is a zip file of several."""
-    if len(names := _members(path)) < 2:
-        yield Rows(path, settings, is_symbol)
-        return
-    archive = zipfile.ZipFile(path)  # It stays open, so that its directory is read only once.
-    for name in tracked(names, f"Scanning {path.name}", len(names)):
-        yield Rows(path, settings, is_symbol, (archive, name))
+    members, notes = members_of(path)
+    each = tracked(members, f"Scanning {path.name}", len(members)) if members else [None]
+    for member in each:
+        rows = Rows(path, settings, is_symbol, member)
+        rows.remarks.update(notes)
+        yield rows
 
 
-def _members(path: Path) -> list[str]:
-    with suppress(*_ZIP_FAULTS), path.open("rb") as file:  # Reading it will name the fault.
-        if file.read(2) == b"PK":
-            with zipfile.ZipFile(file) as archive:
-                files = [each.filename for each in archive.infolist() if each.file_size]
-            if "[Content_Types].xml" in files:
-                raise SettingsError(f"{path}: a workbook is not read; save it as CSV")
-            return [name for name in files if not re.search(r"(^|/)(\.|__MACOSX)", name)]
-    return []
+def _is_stamp(cell: str) -> bool:
+    """SUM is also a ticker, but its rows have a time."""
+    return contents.is_time(cell) or contents.is_date(cell)
 
 
 def _is_number(cell: str) -> bool:
     return _NUMBER.fullmatch(cell) is not None
-
-
-def _only_member(path: Path) -> str:
-    return "".join(_members(path)[:1])
 
 
 def _date_in(text: str) -> date | None:

@@ -8,6 +8,7 @@ from typing import Final
 
 from strikebook.config.series import dates, strikes
 from strikebook.config.series.dates import DateOrder
+from strikebook.config.series.symbols import TYPES, as_osi, bare_stock, unmarked_stock
 from strikebook.engine.instruments.osi import OSI_TAIL
 
 _OPTION: Final = re.compile(
@@ -59,12 +60,14 @@ class Listed:
 @lru_cache(maxsize=4096)
 def _loose(symbol: str) -> str:
     """BRK.B is also BRK B, BRK/B and BRK-B, and SPX is ^SPX, $SPX and I:SPX."""
-    return re.sub("[ /_-]", ".", re.sub(r"^([\^$.]|I:)", "", symbol))
+    return re.sub("[ /_-]", ".", unmarked_stock(symbol))
 
 
 @lru_cache(maxsize=4096)
 def option(text: str) -> str:
     """Return the OSI symbol that `text` is a spelling of, or ""."""
+    if series := as_osi(text):
+        return series
     if (found := _OPTION.fullmatch(text.upper())) is None:
         return ""
     strike = int(found[3]) if re.fullmatch(r"\d{8}", found[3]) else int(Decimal(found[3]) * 1000)
@@ -76,14 +79,15 @@ def option_of(terms: tuple[str, ...], unit: int, order: DateOrder | None, mark: 
     """Return the OSI symbol of a root, expiry, right and strike, or raise ValueError."""
     root, expiry, right, strike = terms
     day = dates.parse_date(expiry, order, "expiry", "inbound.away.dates")
-    if right.upper() not in ("C", "P", "CALL", "PUT", "CALLS", "PUTS"):
+    if right.casefold() not in TYPES:
         raise ValueError(f'"{right}" is neither call nor put')
     thousandths = strikes.parse_strike(strike, mark) * 1000 / unit
     return f"{root}{day:%y%m%d}{right[0].upper()}{round(thousandths):08}"
 
 
+@lru_cache(maxsize=4096)
 def root_of(text: str) -> str:
-    return _loose(text.upper()).replace(".", "")
+    return bare_stock(text)
 
 
 def participant(text: str, *, is_publisher: bool) -> str:

@@ -9,6 +9,7 @@ from typing import Final
 from strikebook import calendar
 from strikebook.config.series import dates
 from strikebook.config.series.dates import DateOrder
+from strikebook.config.series.strikes import whole as whole
 from strikebook.config.zones import zone_named
 from strikebook.engine.prices import SECOND
 
@@ -26,10 +27,7 @@ _DAY_MS: Final = 86_400_000
 _STAMP: Final = re.compile(r"(20\d\d[01]\d[0-3]\d)[ tT_-]?(\d\d)(\d\d)(\d\d)(z|Z)?", re.ASCII)
 # HHMMSS with 0, 3, 6 or 9 more digits, as in TAQ. A spreadsheet drops the hour's first zero.
 _PACKED: Final = re.compile(r"(\d\d?)([0-5]\d)([0-5]\d)(\d{9}|\d{6}|\d{3}|)", re.ASCII)
-_WHOLE: Final = re.compile(
-    r"(\d+)\.0{1,2}|([1-9]\d{0,2}(?:(?:[,. ]\d{3}){2,}|[, ]\d{3}))", re.ASCII
-)
-_COUNT: Final = re.compile(r"\d{1,15}(\.\d*)?", re.ASCII)
+_COUNT: Final = re.compile(r"\d{1,15}(\.\d*)?([eE]\+?\d\d?)?", re.ASCII)
 
 
 def date_part(text: str) -> str:
@@ -45,13 +43,6 @@ def is_day(text: str) -> bool:
     """Say whether `text` lacks a time of day."""
     serial = _SERIAL.fullmatch(text)
     return not (":" in text or is_unix(text) or (serial and serial[2].strip("0")))
-
-
-def whole(text: str) -> str:
-    """Undo what a spreadsheet or pandas does to a whole number: 1,200 and 1200.0 are 1200."""
-    if text.isdecimal() or not (found := _WHOLE.fullmatch(text)):
-        return text
-    return found[1] or re.sub(r"\D", "", found[2])
 
 
 def spelled_out(text: str, unit_ns: int | None) -> str:

@@ -94,11 +94,21 @@ def ignored(settings: Settings, reached_ns: int) -> list[str]:
     return found
 
 
+def log_doubts(settings: Settings) -> None:
+    for each in settings.classes:
+        if each.series_file:
+            from strikebook.config.series.chain import read_chain  # Slow to import.
+
+            for doubt in read_chain(each).warnings:
+                log.warning("chain_in_doubt", root=each.root, cause=doubt.removeprefix("Warning: "))
+
+
 def apply_settings(settings: Settings, pump: Pump) -> None:
     venue, wall_ns = pump.venue, pump.clock.wall_ns()
     venue.roll.closures = settings.closes()
     for cause in ignored(settings, venue.venue_ns):
         log.warning("setting_ignored", cause=cause)
+    log_doubts(settings)
     if venue.venue_ns == 0:
         venue.found(wall_ns, pump.clock.read(wall_ns))
     else:

@@ -106,7 +106,8 @@ XYZ,20270115,50000,P,34260000,0.9,1.15,50.05,20270104
 LISTED = {
     "two roots": f"symbol\n{CALL}\nXYZW270108C00050000\n{PUT}\n{CALL}",
     "side by side": f"Symbol,Bid,Strike,Symbol,Bid\n{CALL},1,50,{PUT},1",
-    "no symbols, side by side": "Expiry,Bid,Ask,Strike,Bid,Ask\n2027-01-15,1,1.2,50,0.9,1.15",
+    "no symbols, side by side": ",Calls,,,Puts\nExpiry,Bid,Ask,Strike,Bid,Ask\n"
+    "2027-01-15,1,1.2,50,0.9,1.15",
     "yfinance": f""",contractSymbol,lastTradeDate,strike,bid,ask,impliedVolatility,contractSize
 0,{CALL},2026-12-01 15:00:00+00:00,50.0,1.0,1.2,1.0000000000000003e-05,REGULAR
 0,{PUT},2027-01-04 15:00:00+00:00,50.0,,,0.3,REGULAR""",
@@ -248,7 +249,7 @@ def test_a_compressed_file_is_read_unless_it_is_cut_short(chain, packing):
         chain(packed[:-10])
 
 
-def test_a_zip_must_hold_one_file(chain, tmp_path):
+def test_a_zip_must_hold_data(chain, tmp_path):
     def zipped(*names):
         with zipfile.ZipFile(tmp_path / "z", "w") as archive:
             for name in names:
@@ -256,8 +257,8 @@ def test_a_zip_must_hold_one_file(chain, tmp_path):
         return (tmp_path / "z").read_bytes()
 
     assert chain(zipped("a.csv", "__MACOSX/._a.csv")).series == [CALL]
-    with pytest.raises(config.SettingsError, match="holds 2 files"):
-        chain(zipped("a.csv", "b.csv"))
+    with pytest.raises(config.SettingsError, match="holds 0 files of data"):
+        chain(zipped("README.txt"))
 
 
 def test_definitions_are_read_from_dbn(chain):
