@@ -1,10 +1,10 @@
 """The real core, pump, journal and snapshots, on a disk that lags and a machine that crashes."""
 
 import os
-from types import SimpleNamespace
 
 from simulation import disk
 from simulation.listing import COMP_ID, START_NS
+from strikebook.config.schema import ClockSettings, Settings
 from strikebook.engine.commands import CommandError
 from strikebook.engine.prices import SECOND
 from strikebook.engine.snapshots.digest import state_hash
@@ -21,7 +21,7 @@ from strikebook.venue.pump import Playback, Pump
 from strikebook.venue.recovery import recover
 from strikebook.venue.venue import Venue
 
-_SETTINGS = SimpleNamespace(clock=SimpleNamespace(mode="shifted", start=None))
+_SETTINGS = Settings(clock=ClockSettings(mode="shifted"))
 
 
 class Machine(WatchedMachine):
