@@ -29,7 +29,8 @@ Root = Annotated[
 Underlying = Annotated[
     str,
     Meta(
-        pattern=r"\A(?=.{1,10}\Z)[$^]?[A-Za-z0-9._-]+([ /:][A-Za-z0-9]+)*\Z",
+        pattern=r"\A[A-Za-z0-9._-]{1,10}\Z"  # Or as vendors write it: "^SPX", "BRK B".
+        r"|\A(?=.{1,10}\Z)[$^]?[A-Za-z0-9._-]+([ /:][A-Za-z0-9]+)*\Z",
         description="a symbol of 1 to 10 characters, in quotes",
     ),
 ]

@@ -8,6 +8,7 @@ _ADMITS = {
     "at least": lambda old, new: new <= old,
     "at most": lambda old, new: new >= old,
     "one of": lambda old, new: all(value in new for value in old),
+    "matching": lambda old, new: new == old or new.startswith(f"{old}|"),
     "exactly": lambda old, new: new == old,
 }
 

@@ -132,3 +132,12 @@ def test_fix_dictionary():
         "FIX 4.2 tag 54: value may no longer be 1",
         "FIX 4.2 35=D: tag 54 is now required",
     ]
+
+
+@pytest.mark.parametrize(("pattern", "lost"), [("a+", 0), ("a+|b", 0), ("a+b", 1), ("a", 1)])
+def test_a_pattern_may_only_gain_alternatives(pattern, lost):
+    old, new = (
+        settings_facts(("name", Annotated[str, msgspec.Meta(pattern=each)]))
+        for each in ("a+", pattern)
+    )
+    assert len(losses(old, new)) == lost

@@ -11,7 +11,7 @@ _BOUNDS = {
     "exclusiveMaximum": "at most",
     "maxLength": "at most",
     "maxItems": "at most",
-    "pattern": "exactly",
+    "pattern": "matching",
     "format": "exactly",
 }
 

@@ -12,7 +12,7 @@ _BOUNDS = {
     "lt": ("upper bound", "at most"),
     "min_length": ("length", "at least"),
     "max_length": ("length", "at most"),
-    "pattern": ("pattern", "exactly"),
+    "pattern": ("text", "matching"),
     "tz": ("need of an offset", "exactly"),
 }
 _TYPES = {
