@@ -147,6 +147,8 @@ class Floor:
             return [_WIDE, _WIDE, NO_QUOTE if series.phase is Phase.CONTINUOUS else _WIDE_OPENING]
         ceiling = board.stock.price if series.is_call else series.strike
         if line.follows and shown != NO_QUOTE:
-            return [*(board.quoter.following(series, by, ceiling) for by in (0, CENT)), shown]
+            joined = (board.quoter.following(series, by, ceiling) for by in (0, CENT))
+            least = line.lowest_sale()  # The away market may know another price for the stock.
+            return [*((bid, offer if offer >= least else 0) for bid, offer in joined), shown]
         value, edge = line.value(), board.surface.half_spreads.get(series.symbol)
         return [board.quoter.around(value, edge, by, ceiling) for by in (0, CENT, 2 * CENT)]

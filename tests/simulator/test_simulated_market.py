@@ -222,6 +222,18 @@ async def test_makers_quote_around_inbound_away_quotes_where_there_are_some(tmp_
 
 
 @on_a_loop
+async def test_makers_bid_even_where_an_away_quote_is_under_the_exercise_value(tmp_path):
+    deep = symbol("XYZ", "C", 45)
+    async with simulating(settings_in(tmp_path, listing("XYZ"))) as venue:
+        await venue.move_to("09:30:02")
+        await venue.exchange.apply(AwayQuote(deep, 250 * CENT, 10, 260 * CENT, 10))
+        await venue.move_to("09:30:04")
+        bid, offer = venue.quote(deep)
+        assert 250 * CENT <= bid < 260 * CENT
+        assert offer == 0
+
+
+@on_a_loop
 async def test_a_class_reopens_after_the_operators_halt(tmp_path):
     async with simulating(settings_in(tmp_path, listing("XYZ"))) as venue:
         await venue.move_to("09:30:02")
