@@ -15,6 +15,7 @@ Record = tuple[int, list[str]]  # A line number and its cells.
 
 DELIMITERS: Final = ",;\t|"
 TITLE_ROWS: Final = 50
+SECOND_HEADER: Final = "a second header has other columns; give each table a file of its own"
 # A last line of our own: an unclosed quote swallows it, with every row between.
 _END: Final = "\x03"
 

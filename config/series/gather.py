@@ -16,7 +16,7 @@ from strikebook.config import csv_rows
 from strikebook.config.errors import SettingsError
 from strikebook.config.series import dates
 from strikebook.config.series.layout import Layout
-from strikebook.config.series.names import Given
+from strikebook.config.series.names import Given, header_score, meaning_of
 from strikebook.config.series.sheet import Sheet
 from strikebook.config.series.symbols import TAIL, TYPES, as_osi, bare_stock
 
@@ -159,12 +159,22 @@ class Gathered:
                 self.odd_date = cells[day_at]
             holding.keep(day, spelling, Values(*values_of(cells)), self.wanted_day)
         if not taken:
+            if self._is_other_header(cells[:width]):
+                raise SettingsError(f"{self.sheet.at(number)}: {csv_rows.SECOND_HEADER}")
             self.strays += 1
             self.first_stray = self.first_stray or number
             if (close := self.layout.sides[0].columns.get("close")) is not None:
                 stock = self._sides[0][1](cells)[0]
                 if cells[close][:1].isdigit():
                     self.closes.setdefault(bare_stock(stock), cells[close])
+
+    def _is_other_header(self, cells: list[str]) -> bool:
+        """The rows under it would be read by the first header's columns."""
+        if self.sheet.format != "CSV" or sum(map(bool, cells)) < 2 or header_score(cells) < 2:
+            return False
+        used = (index for side in self.layout.sides for index in side.columns.values())
+        pairs = ((meaning_of(cells[i]), meaning_of(self.sheet.header[i])) for i in used)
+        return any(old and (not new or new.meaning != old.meaning) for new, old in pairs)
 
     def _owner(self, row: Spelling, cells: list[str], is_sided: bool) -> Owner | None:
         """Return whose series the row spells, or None for a stock, a spread or a remark."""

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Collection
 from decimal import Decimal
-from statistics import median
 from typing import Final, Literal
 
 StrikeUnit = Literal["dollars", "cents", "thousandths", "ten-thousandths", "billionths"]
@@ -34,7 +33,7 @@ def strike_scale(
     if low < 100 or any(number % 10 for number in numbers):
         return 1, ""
     if price:
-        ratio = float(median(numbers)) / price
+        ratio = float(sorted(numbers)[len(numbers) // 2]) / price
         scale = min(_WORDS, key=lambda each: abs(math.log(ratio / each)))
         if ratio < 50:
             return 1, ""

@@ -80,7 +80,7 @@ def _streamed(
 ) -> Iterator[Any]:
     with open_binary(path, track, member) as file:
         for _, entry in entries.from_binary(file, encoding, label(path, member)):
-            yield entry
+            yield [entry] if isinstance(entry, str) else entry
 
 
 def _top(early: list[str], delimiter: str, path: Path) -> _Top:

@@ -14,6 +14,7 @@ from strikebook import calendar
 from strikebook.config.csv_rows import bare_name
 from strikebook.config.series import strikes
 from strikebook.config.series.dates import DateOrder
+from strikebook.config.zones import zone_named
 from strikebook.engine.prices import DOLLAR, SECOND
 from strikebook.inbound import times
 from strikebook.inbound.rows import Row
@@ -47,6 +48,7 @@ PRICED_RECORDS: Final = frozenset(
 )
 
 readings: Final = lru_cache(maxsize=4096)(strikes.readings)
+_zone: Final = lru_cache(maxsize=16)(zone_named)
 _bare: Final = lru_cache(maxsize=256)(bare_name)
 
 
@@ -80,7 +82,10 @@ class Reading:
             return calendar.to_ns(datetime.combine(day, time(), calendar.EASTERN))
         if file_date and not (row.layout.own and ":" in row.cells.get("time", ":")):
             today = file_date
-        return times.parse_time(text, self._order, today, row.layout.zone, self._key)
+        zone = _zone(name) if (name := row.cells.get("zone")) else row.layout.zone
+        if zone is None:
+            raise ValueError(f'the time zone "{name}" is not known; write it like America/Chicago')
+        return times.parse_time(text, self._order, today, zone, self._key)
 
     def ticks(self, row: Row, symbol: str) -> list[Tick]:
         cells = row.cells

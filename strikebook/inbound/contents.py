@@ -39,7 +39,8 @@ def lean(name: str, sample: Sample) -> Layout | None:
     row = [_digits(cell) for cell in fullest]
     while len(row) > 2 and not row[-1]:  # A delimiter may end each line.
         row.pop()
-    if not _LEAN_TIME.fullmatch(row[0]) or not all(each.isdigit() for each in row[1:3]):
+    is_bidless = len(row) == 11 and not any(row[1:5]) and row[9].isdigit()
+    if not _LEAN_TIME.fullmatch(row[0]) or not (is_bidless or all(map(str.isdigit, row[1:3]))):
         return None
     if is_date(row[0]) and ":" not in row[0] and not re.search("trade|quote", name):
         return None

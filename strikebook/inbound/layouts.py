@@ -42,6 +42,7 @@ _VENDORS: Final = {
     "low": "low lowprice l",
     "close": "close closeprice closelast c adjclose",
     "exchange": "exchange participant participantid exchangeid exch ex venue publisherid",
+    "zone": "timezone tz",
     "suffix": "symsuffix",
     "strike": "strike strikeprice",
     "correction": "correction tradecorrectionindicator trcorr",

@@ -15,6 +15,7 @@ from strikebook.config.inbound import AwaySettings, FileSettings
 from strikebook.config.series.names import meaning_of
 from strikebook.config.text import open_binary, read_lines
 from strikebook.config.units import with_units
+from strikebook.config.zones import zone_named
 from strikebook.inbound import contents, layouts, objects
 from strikebook.inbound.layouts import Layout
 from strikebook.progress import tracked
@@ -24,6 +25,8 @@ _NUMBER: Final = re.compile(r"\$?\.?\d[\d., ]*([eE][-+]?\d+)?")
 _SAMPLE_LINES: Final = 2 * csv_rows.TITLE_ROWS
 _MOST_LAYOUTS: Final = 256
 _TOTAL: Final = re.compile(r"(?i)(grand |sub-?)?(totals?|sum)\b.*")
+_SENTENCE: Final = re.compile(r"[A-Za-z]+:? [A-Za-z]+ .+")
+_TITLE_ZONE: Final = re.compile(r"(?i)(?:time ?zone\W+|\btimes? (?:are |is )?in )([\w/+:-]+)")
 
 
 class Row(NamedTuple):
@@ -118,6 +121,10 @@ class Rows:
             for delimiter, sample in samples.items():
                 if found := find(sample):
                     self.delimiter = delimiter
+                    titles = _TITLE_ZONE.search("".join(early[: self._first_line - 1][:-1]))
+                    if titles and (zone := zone_named(titles[1])):
+                        for each in found:
+                            each.zone = zone
                     self.layouts = {(str(n),): self._settled(each) for n, each in enumerate(found)}
                     return
         raise ValueError(
@@ -199,6 +206,7 @@ class Rows:
     def _delimited_rows(self) -> Iterator[Row]:
         every = list(self.layouts.values())
         width, count = len(every[0].names), 0
+        stamp = every[0].columns.get("time", every[0].columns.get("date", 0))
         records = csv_rows.records(self._lines(), self.delimiter, self._path, self._headers.count)
         for line, cells in records:
             if cells in self._headers or cells[0].startswith("```"):
@@ -210,8 +218,9 @@ class Rows:
                 self.date = day
                 self.remarks.add(f"The trailer counts {cells[2]} rows of {day}; {count} are here.")
                 continue
-            if _TOTAL.fullmatch(next(filter(None, cells))) and not any(map(_is_stamp, cells)):
-                self.remarks.add(f"Passed over the total at line {line}.")
+            if not (stamp < len(cells) and cells[stamp][:1].isdigit()) and self._is_aside(
+                line, cells
+            ):
                 continue
             count += 1
             fault = ""
@@ -224,6 +233,23 @@ class Rows:
                 )
             for layout in every:
                 yield Row(line, layout, layout.pick(cells), fault)
+
+    def _is_aside(self, line: int, cells: list[str]) -> bool:
+        """Say whether a row is a total, a footer or the header again, and so holds no tick."""
+        filled = [cell for cell in cells if cell]
+        is_total = _TOTAL.fullmatch(filled[0]) is not None
+        if is_total or (len(filled) == 1 and _SENTENCE.fullmatch(filled[0])):
+            if any(map(_is_stamp, filled)):
+                return False
+            self.remarks.add(f"Passed over the {'total' if is_total else 'remark'} at line {line}.")
+            return True
+        if any(re.match(r"\d|.*\d:\d", cell) for cell in filled) or not self._is_header(cells):
+            return False
+        first = self._headers[0] if self._headers else []
+        new, old = (layouts.named(each, self._settings).columns for each in (cells, first))
+        if new != old:
+            raise SettingsError(f"{self.name}, line {line}: {csv_rows.SECOND_HEADER}")
+        return True
 
     def _object_rows(self, found: entries.Entries) -> Iterator[Row]:
         for line, entry in found:
@@ -252,6 +278,10 @@ def parts_of(
 ) -> Iterator[Rows]:
     """Yield a file's rows, or those of each member if it is a zip file of several."""
     members, notes = members_of(path)
+    priced = [each for each in members if "_openinterest_" not in each.name]  # Lean's.
+    if 0 < len(priced) < len(members):
+        notes.append(f"Passed over members of open interest: {len(members) - len(priced):,}.")
+        members = priced
     each = tracked(members, f"Scanning {path.name}", len(members)) if members else [None]
     for member in each:
         rows = Rows(path, settings, is_symbol, member)

@@ -199,3 +199,43 @@ def test_away_quotes_side_by_side_are_refused_with_the_cause(tmp_path):
 
     with pytest.raises(config.SettingsError, match="a row of its own"):
         away(tmp_path, text)
+
+
+def test_a_later_header_with_other_columns_is_refused(tmp_path):
+    ticks = f"time,symbol,bid,ask\n{OPEN},XYZ,50,50.1\n{{}}\n{OPEN},XYZ,50,50.1"
+    quotes = f"symbol,bid,ask\n{CALL},1,1.2\n{{}}\n{PUT},1,1.2"
+
+    assert reports(tmp_path, ticks.format("Time,Symbol,Bid,Ask")) == [QUOTE, QUOTE]
+    assert chain(tmp_path, quotes.format("Symbol,Bid,Ask")).series == [CALL, PUT]
+    with pytest.raises(config.SettingsError, match="line 3: a second header"):
+        reports(tmp_path, ticks.format("time,symbol,ask,bid"))
+    with pytest.raises(config.SettingsError, match="line 3: a second header"):
+        chain(tmp_path, quotes.format("symbol,ask,bid"))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Time zone: UTC\ntime,symbol,price\n2027-01-04 14:30,XYZ,50.1",
+        "All times are in America/Chicago.\ntime,symbol,price\n2027-01-04 08:30,XYZ,50.1",
+        "Time zone,UTC\ntime (CT),symbol,price\n2027-01-04 08:30,XYZ,50.1",
+        "time,Time Zone,symbol,price\n2027-01-04 14:30,UTC,XYZ,50.1",
+        TRADES + "Downloaded from Example.com as of 01-04-2027 04:00pm CST",
+    ],
+)
+def test_a_zone_outside_the_header_counts_and_a_footer_does_not(tmp_path, text):
+    assert reports(tmp_path, text) == [TRADE]
+
+
+def test_leans_options_may_have_no_bid_and_come_with_open_interest(tmp_path):
+    name = "20270104_xyz_minute_{}_american_call_500000_20270115.csv"
+    members = {
+        name.format("quote"): "34200000,,,,,0,500,500,500,500,5",
+        name.format("openinterest"): "23400000,55",
+    }
+
+    assert away(tmp_path, members)[0] == (OPEN, CALL, "", "quote", 0, 0, 500, 5)
+
+
+def test_an_array_may_mix_objects_and_symbols(tmp_path):
+    assert chain(tmp_path, json.dumps([{"symbol": CALL}, PUT])).series == [CALL, PUT]
