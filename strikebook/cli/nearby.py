@@ -58,7 +58,10 @@ def require_running(settings: Settings) -> None:
     for each in processes(settings):
         try:
             client = _client(each, _PROBE_S)
-            if demo_token(client.address) in (None, client.token) and client.is_accepted():
+            # A demo is asked with its own token, since it holds back the answer to a wrong one.
+            other = demo_token(client.address) or client.token
+            is_demo = other != client.token and replace(client, token=other).is_accepted()
+            if not is_demo and client.is_accepted():
                 return
             causes.append(f"{client.address} does not accept its token")
         except UserError as error:

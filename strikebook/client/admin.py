@@ -124,7 +124,7 @@ def running_demos() -> Iterator[Path]:
     for path in Path(tempfile.gettempdir()).glob("strikebook-demo-*/strikebook.toml"):
         with suppress(OSError, ValueError):
             if path.parent.stat().st_uid == os.getuid():
-                os.kill(int((path.parent / "data" / folder.LOCK).read_text()), 0)
+                os.kill(_process_of(path), 0)
                 yield path
 
 
@@ -132,6 +132,18 @@ def demo_token(at: Address) -> str | None:
     for path in running_demos():
         with suppress(OSError, ValueError, KeyError):
             admin = tomllib.loads(path.read_text(encoding="utf-8"))["admin"]
-            if Address.parse(admin["listen"]) == at:
+            if Address.parse(admin["listen"]) == at and _shares_network(_process_of(path)):
                 return str(admin["token"])
     return None
+
+
+def _process_of(demo_settings: Path) -> int:
+    return int((demo_settings.parent / "data" / folder.LOCK).read_text())
+
+
+def _shares_network(pid: int) -> bool:
+    """In another network namespace, the same address is another port."""
+    try:
+        return Path(f"/proc/{pid}/ns/net").samefile("/proc/self/ns/net")
+    except OSError:
+        return True

@@ -1,13 +1,20 @@
 """A venue that cannot trade says why, in the same words everywhere."""
 
+import os
 import re
 import shlex
+import subprocess
+import tempfile
 
 import pytest
 
 from strikebook import LocalExchange
 from strikebook.cli import nearby
 from strikebook.cli.main import main
+from strikebook.client.admin import demo_token
+from strikebook.config import Address
+from strikebook.journal.folder import LOCK
+from support import netns
 from support.forked import ForkedServer
 from support.server import CLASSES, OPENING_MS, PASSWORD, PUT, SERIES, TOKEN
 
@@ -110,6 +117,39 @@ def test_the_file_nearby_is_used_only_if_its_exchange_accepts_it(tmp_path, monke
             assert nearby.choose(None).path is None
         server.config.write_text(right)
     assert nearby.choose(None).path is None
+
+
+@pytest.fixture
+def leave_demo(tmp_path, monkeypatch):
+    """Write what a running demo leaves in the temporary folder."""
+
+    def leave(pid, port):
+        folder = tmp_path / "strikebook-demo-1"
+        (folder / "data").mkdir(parents=True, exist_ok=True)
+        (folder / "data" / LOCK).write_text(str(pid))
+        (folder / "strikebook.toml").write_text(
+            f'admin = {{listen = "127.0.0.1:{port}", token = "t"}}'
+        )
+
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    return leave
+
+
+def test_a_killed_demo_does_not_hide_the_file_nearby(tmp_path, monkeypatch, leave_demo):
+    monkeypatch.chdir(tmp_path)
+    with ForkedServer(tmp_path) as server:
+        publish_ports(server)
+        leave_demo(os.getpid(), server.admin_port)  # Its process id has been used again.
+        assert nearby.choose(None).path == nearby.DEFAULT_FILE
+
+
+def test_a_demo_in_another_network_namespace_is_not_at_its_address(leave_demo):
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen(netns.isolated(["sh", "-c", "echo; cat"]), **pipes) as elsewhere:
+        elsewhere.stdout.readline()
+        for pid, token in ((os.getpid(), "t"), (elsewhere.pid, None)):
+            leave_demo(pid, 9880)
+            assert demo_token(Address("127.0.0.1", 9880)) == token
 
 
 def test_an_added_class_is_whole_or_absent_and_outlasts_restarts(tmp_path, run):
