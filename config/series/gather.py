@@ -131,7 +131,7 @@ class Gathered:
             csv_rows.by_meaning((number, cells), {}, self.layout.width, self.sheet.path)
         width = self.layout.width
         cells = [*cells[:width], "C", "P", ""]
-        taken = False
+        taken = dropped = False
         for side, spelling_of, values_of, day_at in self._sides:
             key = spelling_of(cells)
             if known := self._known.get(key):
@@ -139,9 +139,11 @@ class Gathered:
             else:
                 spelling = Spelling(*key)
                 if side.kind and "symbol" in side.columns and not spelling.symbol.strip("-"):
+                    dropped |= any(cell.strip("-0.,") for cell in values_of(cells)[:2])
                     continue  # This strike has only a call, or only a put.
                 owner = self._owner(spelling, cells[:width], bool(side.kind))
                 if owner is None:
+                    dropped = True
                     continue
                 holding = self.holdings.get(owner) or self.holdings.setdefault(
                     owner, Holding(number)
@@ -158,6 +160,8 @@ class Gathered:
             if day == NO_DAY and cells[day_at].strip("-"):
                 self.odd_date = cells[day_at]
             holding.keep(day, spelling, Values(*values_of(cells)), self.wanted_day)
+        if taken and dropped:
+            self.sheet.passed_over["in part: the call or the put has no symbol"] += 1
         if not taken:
             if self._is_other_header(cells[:width]):
                 raise SettingsError(f"{self.sheet.at(number)}: {csv_rows.SECOND_HEADER}")

@@ -147,6 +147,11 @@ class Layout:
         if len({side.kind for side in sides}) == 2:
             return sorted(sides, key=lambda side: side.columns["symbol"])
         if symbolic:
+            if sides and self._flanks_strike():
+                raise SettingsError(
+                    f"{self._sheet.path}: calls stand beside puts, but only one side has symbols; "
+                    "give both sides symbols, or neither"
+                )
             return [Side("", {"symbol": symbolic[0]})]
         types = self._with_meaning("type")
         types = [index for index in types if self._mostly(index, _is_type)] or types[:1]
@@ -161,6 +166,11 @@ class Layout:
         if len(types) == 2 or any(len(self._with_meaning(each)) == 2 for each in _OWN):
             return [Side(kind) for kind in ("PC" if self._puts_come_first(types) else "CP")]
         return [Side()]
+
+    def _flanks_strike(self) -> bool:
+        strike = self._with_meaning("strike")[:1]
+        pairs = [each for each in map(self._with_meaning, _OWN) if len(each) == 2]
+        return any(left < at < right for left, right in pairs for at in strike)
 
     def _puts_come_first(self, types: list[int]) -> bool:
         """Calls are on the left, unless words say not or prices there rise with the strike."""

@@ -239,3 +239,14 @@ def test_leans_options_may_have_no_bid_and_come_with_open_interest(tmp_path):
 
 def test_an_array_may_mix_objects_and_symbols(tmp_path):
     assert chain(tmp_path, json.dumps([{"symbol": CALL}, PUT])).series == [CALL, PUT]
+
+
+def test_a_side_with_no_symbol_is_never_dropped_in_silence(tmp_path):
+    head, rest = "Bid,Ask,Strike,Symbol,Bid,Ask\n", f"3,4,50,{PUT},1,1.2"
+
+    for symbol in ("", "oops"):
+        found = chain(tmp_path, f"Symbol,{head}{symbol},{rest}\n{CALL},,,50,,,")
+        assert found.quotes == {PUT: QUOTED}
+        assert "1 row in part: the call or the put has no symbol" in "".join(found.notes)
+    with pytest.raises(config.SettingsError, match="only one side has symbols"):
+        chain(tmp_path, head + rest)
