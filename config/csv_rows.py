@@ -16,6 +16,7 @@ Record = tuple[int, list[str]]  # A line number and its cells.
 DELIMITERS: Final = ",;\t|"
 TITLE_ROWS: Final = 50
 SECOND_HEADER: Final = "a second header has other columns; give each table a file of its own"
+_COMMENT: Final = re.compile(r"#(?!(N/A|NAME\?|[A-Z/0]+!)$)")  # Not a spreadsheet's error.
 # A last line of our own: an unclosed quote swallows it, with every row between.
 _END: Final = "\x03"
 
@@ -33,7 +34,7 @@ def records(
             if raw and raw[-1].endswith(_END):
                 raise csv.Error
             cells = list(map(str.strip if "".join(raw).isascii() else plain, raw))
-            if any(cells) and not (cells[0].startswith("#") and not is_header(cells)):
+            if any(cells) and not (_COMMENT.match(cells[0]) and not is_header(cells)):
                 yield line, cells
             line = reader.line_num + 1
     except csv.Error:

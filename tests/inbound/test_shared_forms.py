@@ -250,3 +250,10 @@ def test_a_side_with_no_symbol_is_never_dropped_in_silence(tmp_path):
         assert "1 row in part: the call or the put has no symbol" in "".join(found.notes)
     with pytest.raises(config.SettingsError, match="only one side has symbols"):
         chain(tmp_path, head + rest)
+
+
+def test_a_spreadsheets_error_is_no_comment(tmp_path):
+    with pytest.raises(config.SettingsError, match=r"line 3.*#REF!"):
+        reports(tmp_path, TRADES + "#REF!,XYZ,50,100")
+    with pytest.raises(config.SettingsError, match=r"line 3.*#N/A"):
+        chain(tmp_path, "expiry,type,strike\n2027-01-15,C,50\n#N/A,P,50")
