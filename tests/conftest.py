@@ -9,6 +9,7 @@ import sys
 from pathlib import Path
 
 import pytest
+import structlog
 from hypothesis import HealthCheck, settings
 
 pytest.register_assert_rewrite("support")
@@ -79,3 +80,10 @@ def certificate(tmp_path_factory, openssl):
     )
     subprocess.run([openssl, *command.split()], check=True, capture_output=True)
     return path
+
+
+@pytest.fixture(autouse=True)
+def usual_log_level():
+    """A command that is run in this process sets its own, which would hide a later test's logs."""
+    yield
+    structlog.reset_defaults()

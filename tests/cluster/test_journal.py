@@ -166,7 +166,6 @@ async def test_a_stall_is_bounded_explained_and_recovered_from(leader, join):
         for send in held[:100]:  # They arrive late, among the retries.
             await leader.link.run(send())
         await leader.store()
-        await until(lambda: len(logs) > 1)  # Another thread logs, after the records are durable.
     assert leader.journal.stalled == ""
     assert [entry["event"] for entry in logs] == ["journal_stalled", "journal_resumed"]
     assert join().read() == numbered(1, 1000)
