@@ -60,6 +60,11 @@ def _arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser("python -m benchmarks")
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"of: {', '.join(BENCHMARKS)}")
     parser.add_argument("--quick", action="store_true", help="one short round, as a check only")
+    parser.add_argument(
+        "--whole-days",
+        action="store_true",
+        help="`simulator` plays every second: over half an hour",
+    )
     parser.add_argument("--seed", type=int, default=1, help="chooses the stream")
     parser.add_argument(
         "--strict", action="store_true", help="fail if a target is missed or not measured"
@@ -131,7 +136,8 @@ def main() -> int:
     names = arguments.names or list(BENCHMARKS)
     if OVER_FIX.keys() & names and not machine.is_isolated():
         _prepare_for_fix(names)
-    plan = Plan(arguments.seed, 1 if arguments.quick else 5, arguments.quick, arguments.plot)
+    rounds = 1 if arguments.quick else 5
+    plan = Plan(arguments.seed, rounds, arguments.quick, arguments.plot, arguments.whole_days)
     console.print(_heading(plan), soft_wrap=True)
     runs = {}
     for name in names:

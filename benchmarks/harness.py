@@ -38,6 +38,7 @@ class Plan:
     rounds: int
     quick: bool
     plot: Path | None = None
+    whole_days: bool = False
 
     def size(self, full: int) -> int:
         return full // 20 if self.quick else full

@@ -22,6 +22,7 @@ from strikebook.venue import memory
 
 _FIRST_DAY: Final = date(2027, 1, 4)
 _DAYS: Final = 5
+_WHOLE_DAY: Final = 23_340  # Seconds from the open to the last minute.
 _STRIKES: Final = 250
 _PACE: Final = "CPU ms a venue second"
 _OPENING: Final = "CPU s to quote and open"
@@ -101,7 +102,8 @@ def _measure(plan: Plan) -> Results:
         path.write_text(_SETTINGS % plan.seed)
         path.with_name("chain.csv").write_text(_chain(plan.size(10_000)))
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-            return pool.submit(_run, path, plan.size(600)).result()
+            seconds = _WHOLE_DAY if plan.whole_days else plan.size(600)
+            return pool.submit(_run, path, seconds).result()
 
 
 SIMULATOR: Final = Benchmark(
