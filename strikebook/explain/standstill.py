@@ -4,7 +4,7 @@
 says what each series waits for, and this puts it into words.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import timedelta
 from typing import Final
 
@@ -19,6 +19,7 @@ from strikebook.engine.model.option_class import OptionClass
 from strikebook.engine.model.series import Phase, Series
 from strikebook.engine.prices import DOLLAR, NEVER, SECOND
 from strikebook.venue.records import NoteAddedClass
+from strikebook.venue.simulated import is_simulated
 
 _SERIES_ASKED: Final = 2_000  # Matching waits meanwhile, so a larger market is sampled.
 _CLASSES_NAMED: Final = 3
@@ -47,7 +48,7 @@ def notices(
     only: Series | None = None,
     *,
     starting: bool = False,
-    added: Iterable[NoteAddedClass] = (),
+    added: Mapping[str, NoteAddedClass] | None = None,
 ) -> list[Notice]:
     """Return what keeps the market, or `only` a series, from trading. A replay has no settings.
 
@@ -60,7 +61,7 @@ def notices(
     found = list(_of_the_day(market, now_ns, settings, classes))
     if empty := [each.root for each in classes if not each.series]:
         found.append(_no_series(empty, now_ns))
-    supplied = _Supplied(settings, added, starting or not market.in_core_hours())
+    supplied = _Supplied(settings, added or {}, starting or not market.in_core_hours())
     waiting: dict[Wait, dict[str, Series]] = {}
     partly: set[Wait] = set()
     for option_class in classes:
@@ -156,17 +157,16 @@ class _Supplied:
     """What the settings have arranged to arrive by itself."""
 
     def __init__(
-        self, settings: Settings | None, added: Iterable[NoteAddedClass], is_early: bool
+        self, settings: Settings | None, added: Mapping[str, NoteAddedClass], is_early: bool
     ) -> None:
         self.is_early = is_early
-        self._simulates = settings is not None and settings.simulator.enabled
-        simulated = {each.root: each.simulated for each in added}
-        simulated |= {each.root: each.simulated for each in settings.classes} if settings else {}
-        self._left = {root for root, is_simulated in simulated.items() if not is_simulated}
+        self._settings, self._added = settings, added
         self._inbound = settings.inbound if settings else None
 
     def by_simulator(self, wait: Wait, series: Series) -> bool:
-        return wait in _QUOTES and self._simulates and series.option_class.root not in self._left
+        if self._settings is None or wait not in _QUOTES:
+            return False
+        return is_simulated(self._settings, self._added, series.option_class.root)
 
     def by_inbound(self, wait: Wait) -> bool:
         if self._inbound is None or wait not in _OUTSIDE:

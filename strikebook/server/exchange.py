@@ -189,7 +189,7 @@ class Exchange:
         """Say what keeps it from trading. A standby may not have read the market yet."""
         if self.keeper.role().name == "standby":
             return []
-        market, added = self.pump.venue.sequencer.market, self.pump.venue.added_classes.values()
+        market, added = self.pump.venue.sequencer.market, self.pump.venue.added_classes
         found = notices(market, self.trading.now(), self.settings, starting=True, added=added)
         return [*map(str, found)]
 

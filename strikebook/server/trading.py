@@ -57,7 +57,7 @@ class Trading:
     snapshotter: Snapshotter
     backend: Backend
     _acceptor: Acceptor
-    _skipper: Skipper
+    _skipper: Skipper | None = None
     _awaiting_port: asyncio.Task[None] | None = None
 
     def __init__(
@@ -114,7 +114,8 @@ class Trading:
         with suppress(UserError):  # Sessions added since a standby's start must not stop it now.
             self._provide_for_sessions()
         roster = Roster(settings, pump, self._passwords, added, self._ports.descriptors.provide_for)
-        self._skipper = Skipper(settings, pump)
+        if settings.clock.skips():
+            self._skipper = Skipper(settings, pump)
         startup.apply_settings(settings, pump)
         interval_bytes = int(settings.venue.snapshot_interval_mb * MEGABYTE)
         self.snapshotter = Snapshotter(pump, self._journal, interval_bytes, self.recovery)
@@ -151,7 +152,7 @@ class Trading:
             self._resources.push_async_callback(self.simulator.stop)
             self.simulator.start(Address(*self._ports.addresses["gateway"]))
         self._admin.ready = True
-        if self._settings.clock.skips():
+        if self._skipper is not None:
             self._resources.callback(asyncio.create_task(self._skipper.run()).cancel)
         await self.pump.sent()
 
@@ -185,8 +186,9 @@ class Trading:
         date_at = partial(venue_date, settings=self._settings)
         self.inbound = Inbound(self._ports.inbound, self.venue, date_at)
         self.simulator = Simulator(self._settings, self.inbound)
+        playback = self.simulator if self._settings.simulator.enabled else self.inbound
         self.pump = Pump(
-            self.venue, clock, self._journal, lines, self.simulator, may_send, self._on_failure
+            self.venue, clock, self._journal, lines, playback, may_send, self._on_failure
         )
 
     def _sender(self, name: str, feed: FeedSettings, to: Address) -> UdpSender:

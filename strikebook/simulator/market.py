@@ -1,7 +1,7 @@
 """One turn of the simulated market: stocks move, quotes follow, and customers trade."""
 
 from collections import deque
-from collections.abc import Callable, Container, Mapping
+from collections.abc import Callable, Container
 from datetime import date
 from itertools import islice
 from typing import Final
@@ -20,6 +20,7 @@ from strikebook.simulator.floor import Floor
 from strikebook.simulator.participants import Customer
 from strikebook.simulator.stocks import Board, Origin, Stock, chain_of, primary_market
 from strikebook.venue.records import NoteAddedClass
+from strikebook.venue.simulated import is_simulated
 
 # These bound a turn's work, however much is listed.
 _STOCKS_A_TURN: Final = 10
@@ -27,12 +28,6 @@ _SERIES_A_TURN: Final = 300
 _TEMPTATIONS_A_TURN: Final = 10  # In a class, for each customer.
 _AUCTION_ROUNDS: Final = 3
 log = structlog.get_logger()
-
-
-def is_simulated(settings: Settings, added: Mapping[str, NoteAddedClass], root: str) -> bool:
-    """A class that the settings do not name was added while running."""
-    named = (each.simulated for each in settings.classes if each.root == root)
-    return settings.simulator.enabled and next(named, root not in added or added[root].simulated)
 
 
 class SimulatedMarket:

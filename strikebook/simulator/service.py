@@ -14,12 +14,13 @@ from strikebook.engine.prices import NEVER, SECOND
 from strikebook.inbound.service import Inbound
 from strikebook.simulator import roster
 from strikebook.simulator.floor import Floor
-from strikebook.simulator.market import SimulatedMarket, is_simulated
+from strikebook.simulator.market import SimulatedMarket
 from strikebook.simulator.participants import Customer, MarketMaker
 from strikebook.simulator.schedule import GLANCE_NS, LATE_NS, next_turn
 from strikebook.venue.authenticator import Passwords
 from strikebook.venue.pump import Playback, Pump, StoppedError
 from strikebook.venue.roster import admission
+from strikebook.venue.simulated import is_simulated
 
 _POLL_S: Final = 0.001
 log = structlog.get_logger()

@@ -21,6 +21,6 @@ def show_status(backend: Backend, *, series: str | None = None) -> VenueStatus:
     backend.stamp()
     market = backend.market
     only = None if series is None else market.series_named(series)
-    added = backend.venue.added_classes.values()
+    added = backend.venue.added_classes
     found = notices(market, backend.now_ns(), backend.settings, only, added=added)
     return VenueStatus(calendar.to_eastern(backend.now_ns()).isoformat(), found)
