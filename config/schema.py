@@ -20,6 +20,7 @@ from strikebook.engine.limits import SessionLimits
 
 SHIPPED_SECRET: Final = "change-me"
 
+DialectName = Literal["standard", "plain"]
 Capacity = Literal[
     "customer", "professional-customer", "firm", "broker", "market-maker", "away-market-maker"
 ]
@@ -200,6 +201,7 @@ class SessionTerms(Table, kw_only=True):
     """The keys that the settings file and the admin API take alike."""
 
     fix: Literal["4.2", "4.4"] = "4.2"
+    dialect: DialectName = "standard"
     capacity: Capacity = "firm"
     cancel_on_disconnect: bool | Literal["all"] = False
     drop_copy: bool | Literal["fills"] = False

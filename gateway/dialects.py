@@ -1,6 +1,7 @@
 """The dialects that a session may speak. A new one is a row of `DIALECTS`."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, Final, Generic, NamedTuple, TypeVar
 
 from strikebook.engine.commands import CommandError
@@ -13,6 +14,7 @@ from strikebook.gateway.reports.router import ReportRouter
 from strikebook.gateway.reports.standard import StandardReports
 from strikebook.gateway.requests.standard import StandardTranslator
 from strikebook.gateway.requests.translator import Translator
+from strikebook.gateway.session.profile import Profile
 
 _Writer = TypeVar("_Writer", bound=Reports)
 
@@ -23,10 +25,17 @@ class Dialect(NamedTuple, Generic[_Writer]):
     dictionary: Callable[[str], Dictionary]  # For a FIX version, such as "4.2".
     writer: Callable[[Client, ReportRouter], _Writer]
     translator: Callable[[Sequencer, _Writer], Translator]
+    profile: Profile = Profile()
+
+    def profile_for(self, allow_reset: bool) -> Profile:
+        return replace(self.profile, allow_reset=allow_reset)
 
 
 DIALECTS: Final[dict[str, Dialect[Any]]] = {
     "standard": Dialect(standard_dictionary, StandardReports, StandardTranslator),
+    "plain": Dialect(
+        standard_dictionary, StandardReports, StandardTranslator, Profile(send_status=False)
+    ),
 }
 
 

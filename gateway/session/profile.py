@@ -1,5 +1,6 @@
 """The choices that a session's owner makes, and the limits that all sessions share."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 
@@ -19,6 +20,8 @@ class Profile:
     serve_low_requests: bool = False
     # Messages read in any 100 ms, the rest waiting their turn; 0 for no limit.
     throttle: int = 0
+    # Puts a frame into the dialect's words, when it is made and again when it is resent.
+    rewrite: Callable[[bytes], bytes] | None = None
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """A FIX session: two sequence numbers and a store, which outlive any connection."""
 
+from collections.abc import Callable
 from typing import Final, final
 
 from librt.strings import BytesWriter
@@ -54,12 +55,14 @@ class Session:
         self._body_start: i64 = 0
         self._sending_time = b""
         self._header_end = b""
+        self._rewrite: Callable[[bytes], bytes] | None = None
         self.configure(validator, profile)
 
     def configure(self, validator: Validator, profile: Profile) -> None:
         """Change the dictionary or the profile, between connections."""
         self.validator = validator
         self.profile = profile
+        self._rewrite = profile.rewrite
         start = b"8=" + validator.begin_string + b"\x019=" + _LENGTH_ROOM
         self._body_start = len(start)
         self._opening = start + b"35="
@@ -101,9 +104,14 @@ class Session:
             out[start - 3] = digits // 10 + ZERO
             out[start - 2] = digits % 10 + ZERO
             write_trailer(out)
-            self._send_stored(out.getvalue())
+            message = out.getvalue()
         else:
-            self._send_stored(frame(self.begin_string, out.getvalue()[int(start) :]))
+            message = frame(self.begin_string, out.getvalue()[int(start) :])
+        self._send_stored(self.in_dialect(message))
+
+    def in_dialect(self, message: bytes) -> bytes:
+        rewrite = self._rewrite
+        return message if rewrite is None else rewrite(message)
 
     def send(self, msg_type: bytes, header: dict[int, bytes], body: bytes) -> None:
         """Send an application message whose header has further fields, in ascending order."""
@@ -130,7 +138,7 @@ class Session:
         for tag in sorted(fields):
             out.write(b"%d=%b\x01" % (tag, fields[tag]))
         out.write(body)
-        return frame(self.begin_string, out.getvalue())
+        return self.in_dialect(frame(self.begin_string, out.getvalue()))
 
     def expect(self, number: i64) -> None:
         """Move the next inbound number for a reason other than an application message."""

@@ -1,12 +1,14 @@
 """The venue's own journaled inputs, beside the core's. Never rename a tag or a field."""
 
 from datetime import date, time
-from typing import ClassVar, Final
+from typing import Final
 
-from msgspec import Struct, msgpack
+from msgspec import UNSET, Struct, UnsetType, msgpack
 
 from strikebook.engine.commands import Command, CommandError, ListClass, SetRiskLimits
 from strikebook.engine.limits import SessionLimits
+
+DEFAULT_DIALECT: Final = "standard"
 
 
 class Found(Struct, frozen=True, tag=True):
@@ -26,7 +28,11 @@ class AdmitSession(Struct, frozen=True, tag=True):
     allow_reset: bool
     drop_copy: bool | str = False
     limits: SessionLimits = SessionLimits()
-    dialect: ClassVar[str] = "standard"  # Not a field, and so not journaled, while there is one.
+    dialect: str | UnsetType = UNSET  # The standard one is left out, as 0.1.0 saved it.
+
+    @property
+    def dialect_name(self) -> str:
+        return self.dialect or DEFAULT_DIALECT
 
 
 class AskCancelLevel(Struct, frozen=True, tag=True):

@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Final
 
+from msgspec import UNSET
+
 from strikebook.config import Address, SessionSettings, Settings
 from strikebook.config.schema import SHIPPED_SECRET
 from strikebook.engine.commands import CommandError
@@ -13,7 +15,7 @@ from strikebook.order_words import CAPACITIES
 from strikebook.venue.added_sessions import AddedSession, AddedSessions, SessionStore
 from strikebook.venue.authenticator import Passwords
 from strikebook.venue.pump import Pump, StoppedError
-from strikebook.venue.records import AdmitSession
+from strikebook.venue.records import DEFAULT_DIALECT, AdmitSession
 
 _CAPACITIES: Final = {words.option: capacity for capacity, words in CAPACITIES.items()}
 
@@ -33,6 +35,7 @@ def admission(session: SessionSettings) -> AdmitSession:
             max_strategies=session.max_strategies,
             max_held=session.max_held,
         ),
+        dialect=UNSET if session.dialect == DEFAULT_DIALECT else session.dialect,
     )
 
 

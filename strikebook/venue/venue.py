@@ -27,7 +27,6 @@ from strikebook.gateway.reports.router import ReportRouter
 from strikebook.gateway.session.gateway import Gateway
 from strikebook.gateway.session.hooks import Application, Authenticator
 from strikebook.gateway.session.outbox import Output
-from strikebook.gateway.session.profile import Profile
 from strikebook.gateway.session.session import Session
 from strikebook.journal import batch
 from strikebook.journal.batch import BatchReader, BatchWriter
@@ -383,12 +382,12 @@ class Venue(Application):
 
     def admit(self, admission: AdmitSession) -> None:
         """Add or change a session without recording it. A restored market has its port."""
-        name, dialect = admission.comp_id, dialect_named(admission.dialect)
+        name, dialect = admission.comp_id, dialect_named(admission.dialect_name)
         dictionary = dialect.dictionary(admission.fix)
         known = self.admitted.get(name)
         if known is not None and known.firm != admission.firm:
             raise CommandError(f"session {name} belongs to the firm {known.firm} in the journal")
-        profile = Profile(allow_reset=admission.allow_reset)
+        profile = dialect.profile_for(admission.allow_reset)
         if name not in self.sequencer.market.ports:
             self.sequencer.apply(AddPort(name, admission.firm))
         if known is None:

@@ -1,6 +1,7 @@
 """A second dialect is one row of a table, and its sessions trade with the standard ones."""
 
 from dataclasses import replace
+from functools import partial
 
 import pytest
 
@@ -53,8 +54,7 @@ class TerseTranslator(Translator):
         self.sequencer.submit(Order(client.port, message.value(11), series, *terms))
 
 
-class AdmitTerse(records.AdmitSession, frozen=True):
-    dialect = "terse"
+AdmitTerse = partial(records.AdmitSession, dialect="terse")
 
 
 class Speaker(PipedConversation):

@@ -52,6 +52,7 @@ class SessionState(Struct):
     open_orders: int
     cancel_on_disconnect: bool | str
     drop_copy: bool | str
+    dialect: str
 
 
 class SessionList(Struct):
@@ -79,6 +80,7 @@ def show_session(backend: Backend, session: str) -> SessionState:
         len(backend.market.port_named(session).orders),
         admission.cancel_on_disconnect,
         admission.drop_copy,
+        admission.dialect_name,
     )
 
 

@@ -12,7 +12,7 @@ from strikebook.cli.ctl.arguments import Limit, Session
 from strikebook.cli.ctl.link import get, post
 from strikebook.cli.ctl.output import Json, cell, group, rows
 from strikebook.client.admin import segment
-from strikebook.config.schema import Capacity
+from strikebook.config.schema import Capacity, DialectName
 from strikebook.errors import UserError
 
 Most = Annotated[int | None, typer.Option(metavar="N", help="Default: as in the settings.")]
@@ -44,6 +44,10 @@ def add_session(
     session: Session,
     firm: Annotated[str | None, typer.Option(metavar="NAME", help="Default: its CompID.")] = None,
     fix: Annotated[Literal["4.2", "4.4"], typer.Option()] = "4.2",
+    dialect: Annotated[
+        DialectName | None,
+        typer.Option(help="Default: standard."),
+    ] = None,
     password: PasswordOption = None,
     password_hash: Annotated[
         str | None, typer.Option(metavar="HASH", help="From `strikebook hash-password`.")
@@ -69,6 +73,7 @@ def add_session(
         "comp_id": session,
         "firm": firm,
         "fix": fix,
+        "dialect": dialect,
         "password": _ask_password() if password is None and password_hash is None else password,
         "password_hash": password_hash,
         "capacity": capacity,
