@@ -10,6 +10,7 @@ from strikebook.config.address import HIGHEST_PORT, Address, require_ipv4
 from strikebook.config.classes import BandSettings, ClassSettings, ParameterSettings
 from strikebook.config.closures import check_closures
 from strikebook.config.errors import BadKeyError, Key, suggest
+from strikebook.config.networks import check_access
 from strikebook.config.passwords import HASH_FORM
 from strikebook.config.risk import check_limits
 from strikebook.config.schema import SHIPPED_SECRET, ClockSettings, Settings
@@ -64,7 +65,9 @@ def _check_listeners(settings: Settings) -> None:
     if not admin.is_loopback and settings.admin.token == SHIPPED_SECRET:
         raise BadKeyError(("admin", "token"), f"choose a token before listening on {admin}")
     for index, session in enumerate(settings.sessions):
-        if not gateway.is_loopback and session.password == SHIPPED_SECRET:
+        check_access(session.password_required, session.allow_from, gateway, ("sessions", index))
+        is_shipped = session.password_required and session.password == SHIPPED_SECRET
+        if is_shipped and not gateway.is_loopback:
             key = ("sessions", index, "password")
             raise BadKeyError(key, f"choose a password before listening on {gateway}")
 

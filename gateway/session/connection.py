@@ -189,10 +189,10 @@ class Connection:
             self._admit()
 
     def _identify(self) -> Session | None:
-        found = identify(self._context, self._context.message)
+        found = identify(self._context, self._context.message, self.host)
         if isinstance(found, Session):
             return found
-        if found.refusal is Refusal.UNKNOWN_SESSION:
+        if found.refusal in (Refusal.UNKNOWN_SESSION, Refusal.ADDRESS_NOT_ALLOWED):
             self._fail(found.refusal, found.text, b"")
         else:
             self.turn_away(found.refusal, found.text)

@@ -22,6 +22,7 @@ class Refusal(Enum):
     LOGON_TIMEOUT = "logon_timeout"
     INVALID_LOGON = "invalid_logon"
     UNKNOWN_SESSION = "unknown_session"
+    ADDRESS_NOT_ALLOWED = "address_not_allowed"
     ALREADY_CONNECTED = "already_connected"
     BAD_CREDENTIALS = "bad_credentials"
     RESET_FORBIDDEN = "reset_forbidden"
@@ -85,7 +86,11 @@ class MessageStore:
 
 @mypyc_attr(allow_interpreted_subclasses=True)
 class Authenticator:
-    """Checks a Logon's password. The default admits everyone."""
+    """Checks a Logon's address and password. The default admits everyone."""
+
+    def object_to_address(self, session: Session, host: str) -> str:
+        """Return why the session may not log on from there, or nothing if it may."""
+        return ""
 
     def check(
         self, session: Session, password: bytes, peer: str, answer: Callable[[bool], None]

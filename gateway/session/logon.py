@@ -16,13 +16,15 @@ class Objection(NamedTuple):
     text: str
 
 
-def identify(context: Context, logon: Message) -> Session | Objection:
+def identify(context: Context, logon: Message, host: str) -> Session | Objection:
     """Find the session that a connection's first message asks for, before any password check."""
     if logon.msg_type != b"A":
         return Objection(Refusal.INVALID_LOGON, "the first message is not a Logon")
     session = context.sessions.get(logon.value(tags.SENDER_COMP_ID).decode("latin-1"))
     if session is None:
         return Objection(Refusal.UNKNOWN_SESSION, "no session has this SenderCompID")
+    if text := context.authenticator.object_to_address(session, host):
+        return Objection(Refusal.ADDRESS_NOT_ALLOWED, text)
     for tag, name, ours in (
         (tags.BEGIN_STRING, "BeginString", session.begin_string),
         (tags.TARGET_COMP_ID, "TargetCompID", context.comp_id),

@@ -18,9 +18,11 @@ class AddedSession(Struct, frozen=True):
     """Data folders keep these for ever: never rename a field, and give a new one a default."""
 
     comp_id: str
-    password_hash: str
+    password_hash: str | None
     throttle: int = 0
     reject_unknown_tags: bool = False
+    password_required: bool = True
+    allow_from: list[str] | None = None
 
     def settings(self) -> SessionSettings:
         return SessionSettings(password="", **msgspec.structs.asdict(self))

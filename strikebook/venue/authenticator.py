@@ -1,4 +1,4 @@
-"""Checks Logon passwords against the settings, and the hashes of added sessions."""
+"""Checks a Logon's address and password against the settings, and the hashes of added sessions."""
 
 import asyncio
 import hmac
@@ -9,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Final, NamedTuple
 
 from strikebook.config import SessionSettings
+from strikebook.config.networks import is_among, networks
 from strikebook.gateway.session.backoff import host_of
 from strikebook.gateway.session.hooks import Authenticator
 from strikebook.gateway.session.session import Session
@@ -35,6 +36,11 @@ class Passwords(Authenticator):
         self, sessions: Iterable[SessionSettings], run: Callable[[Callable[[], None]], None]
     ) -> None:
         self._sessions = {session.comp_id: session for session in sessions}
+        self._allowed = {
+            comp_id: networks(session.allow_from)
+            for comp_id, session in self._sessions.items()
+            if session.allow_from is not None
+        }
         self._run = run
         self._key = secrets.token_bytes(32)
         self._known = {
@@ -50,13 +56,24 @@ class Passwords(Authenticator):
         return comp_id in self._sessions
 
     def add(self, session: SessionSettings) -> None:
-        """Admit one more session, which has a `password_hash`."""
+        """Admit one more session, which has a `password_hash` if it needs a password."""
         self._sessions[session.comp_id] = session
+        if session.allow_from is not None:
+            self._allowed[session.comp_id] = networks(session.allow_from)
+
+    def object_to_address(self, session: Session, host: str) -> str:
+        allowed = self._allowed.get(session.comp_id)
+        if allowed is None or is_among(host, allowed):
+            return ""
+        return f"the address is {host}, but allow_from has only {', '.join(map(str, allowed))}"
 
     def check(
         self, session: Session, password: bytes, peer: str, answer: Callable[[bool], None]
     ) -> None:
         comp_id = session.comp_id
+        if comp_id in self._sessions and not self._sessions[comp_id].password_required:
+            answer(True)
+            return
         if comp_id in self._known or comp_id not in self._sessions:
             answer(self._is_known(comp_id, password))
             return

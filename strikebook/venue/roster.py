@@ -40,7 +40,13 @@ def admission(session: SessionSettings) -> AdmitSession:
 
 
 def refuse_shipped(added: AddedSession, listen: Address) -> None:
-    if not listen.is_loopback and added.settings().accepts(SHIPPED_SECRET.encode()):
+    if not (added.password_required or added.allow_from or listen.is_loopback):
+        raise UserError(
+            f"the session {added.comp_id} was added with no password: give it one, or "
+            f"allow_from, under [[sessions]] before listening on {listen}"
+        )
+    is_exposed = added.password_required and not listen.is_loopback
+    if is_exposed and added.settings().accepts(SHIPPED_SECRET.encode()):
         raise UserError(
             f"the session {added.comp_id} was added with the shipped password: give it "
             f"another under [[sessions]] before listening on {listen}"
@@ -76,7 +82,7 @@ class Roster:
             refuse_shipped(added, self._listen)
             self._admit(added)
 
-    def add(self, session: SessionSettings, password_hash: str) -> None:
+    def add(self, session: SessionSettings, password_hash: str | None) -> None:
         """Add a session, or take back one that has left the settings. May raise CommandError."""
         if self._pump.stopped:
             raise StoppedError("the exchange has stopped")
@@ -89,7 +95,12 @@ class Roster:
         except UserError as error:
             raise CommandError(str(error)) from None
         added = AddedSession(
-            session.comp_id, password_hash, session.throttle, session.reject_unknown_tags
+            session.comp_id,
+            password_hash,
+            session.throttle,
+            session.reject_unknown_tags,
+            session.password_required,
+            session.allow_from,
         )
         self._added.add(added)
         self._pump.stamp()

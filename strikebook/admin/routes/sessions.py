@@ -10,6 +10,8 @@ from strikebook.admin.backend import Backend
 from strikebook.admin.inputs import ApiError, Body, bad_request
 from strikebook.admin.route import Routes
 from strikebook.config import SessionSettings
+from strikebook.config.errors import BadKeyError
+from strikebook.config.networks import check_access
 from strikebook.config.passwords import HASH_FORM, hash_password, matches_hash
 from strikebook.config.schema import SHIPPED_SECRET, SessionTerms
 from strikebook.config.values import Name, Secret
@@ -22,7 +24,7 @@ routes = Routes()
 
 
 class NewSession(SessionTerms):
-    """The keys of a session in the settings. Give `password` or `password_hash`."""
+    """The keys of a session in the settings. Give `password` or `password_hash`, if required."""
 
     comp_id: Name
     firm: Name | None = None
@@ -89,7 +91,13 @@ async def add_session(backend: Backend, body: NewSession) -> SessionState:
     """Add a FIX session. Only a hash of its password is kept."""
     if body.comp_id in (backend.venue.comp_id, ticket.SESSION):
         raise bad_request(f"the comp_id {body.comp_id} is the exchange's own")
-    password_hash = await asyncio.to_thread(_password_hash, backend, body)
+    try:
+        check_access(body.password_required, body.allow_from, backend.settings.gateway.listen, ())
+    except BadKeyError as error:
+        raise bad_request(str(error)) from None
+    password_hash = None
+    if body.password_required:
+        password_hash = await asyncio.to_thread(_password_hash, backend, body)
     if body.comp_id in backend.roster:
         raise ApiError(HTTPStatus.CONFLICT, f"there is a session {body.comp_id} already")
     terms: dict[str, Any] = structs.asdict(body) | {

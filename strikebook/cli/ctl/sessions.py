@@ -52,6 +52,10 @@ def add_session(
     password_hash: Annotated[
         str | None, typer.Option(metavar="HASH", help="From `strikebook hash-password`.")
     ] = None,
+    password_required: bool = True,
+    allow_from: Annotated[
+        list[str] | None, typer.Option(metavar="NETWORK", help="Such as 10.0.0.0/8. Repeatable.")
+    ] = None,
     capacity: Annotated[Capacity, typer.Option(help="For orders without tag 204.")] = "firm",
     cancel_on_disconnect: Annotated[Literal["no", "yes", "all"], typer.Option()] = "no",
     drop_copy: Annotated[Literal["no", "yes", "fills"], typer.Option()] = "no",
@@ -67,15 +71,20 @@ def add_session(
 
     \b
     strikebook ctl add-session DESK2 --firm BROKER1 --fix 4.4 --password s3cret
+    strikebook ctl add-session DESK3 --no-password-required --allow-from 10.0.0.0/8
     """
+    if password_required and password is None and password_hash is None:
+        password = _ask_password()
     switches = {"no": False, "yes": True}
     body = {
         "comp_id": session,
         "firm": firm,
         "fix": fix,
         "dialect": dialect,
-        "password": _ask_password() if password is None and password_hash is None else password,
+        "password": password,
         "password_hash": password_hash,
+        "password_required": None if password_required else False,
+        "allow_from": allow_from or None,
         "capacity": capacity,
         "cancel_on_disconnect": switches.get(cancel_on_disconnect, cancel_on_disconnect),
         "drop_copy": switches.get(drop_copy, drop_copy),
