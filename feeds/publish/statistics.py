@@ -17,6 +17,7 @@ class Sales:
         self.high = 0
         self.low = 0
         self.last = 0
+        self.last_size = 0
         self.volume = 0
         self._packed = BytesWriter()
 
@@ -26,6 +27,7 @@ class Sales:
         self.high = max(self.high, price)
         self.low = min(self.low, price)
         self.last = price
+        self.last_size = quantity
         self.volume += quantity
         write_u32_le(self._packed, trade_id & MAX_U32)
         write_u32_le(self._packed, price)
@@ -36,7 +38,7 @@ class Sales:
         trades = list(iter_unpack("<III", self.packed()))
         place = [trade[0] for trade in trades].index(trade_id & MAX_U32)
         del trades[place]
-        self.open = self.high = self.low = self.last = self.volume = 0
+        self.open = self.high = self.low = self.last = self.last_size = self.volume = 0
         self._packed.truncate(0)
         for other_id, price, quantity in trades:
             self.add(other_id, price, quantity)

@@ -197,6 +197,9 @@ class Validator:
         self._reason: i64 = 0
         self._tag: i64 = 0
 
+    def defines(self, msg_type: bytes) -> bool:
+        return msg_type in self._layouts
+
     def check(self, message: Message, ignore_private: bool) -> Fault | None:
         """Return a freshly loaded message's first fault, if it has one."""
         self._ignore_private = ignore_private

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 # In place of a first unread number: a client is logged on, and gets each batch as it is released.
 FOLLOWING: Final = 0
 _READ_AT_ONCE: Final = 1024
-_SIZES_KEPT: Final = 16
+_SIZES_KEPT: Final = 4096  # One that is forgotten only makes more count as unread.
 
 
 @final
@@ -37,7 +37,7 @@ class Delivery:
         self._ended = False
         self.written: i64 = 0
         self._heard: i64 = 0  # What had been written when the client last spoke.
-        # The number and size of each of the latest messages that are not stored.
+        # The first number and the size of each of the latest runs of messages that are not stored.
         self.unstored: deque[tuple[int, int]] = deque(maxlen=_SIZES_KEPT)
         session.delivery = self
         outbox.delivery = self
@@ -125,11 +125,15 @@ class Delivery:
 
     def _reached(self, first: int, unsent: int) -> int:
         """Go back over as many messages as those bytes can hold."""
+        unstored = list(self.unstored) if unsent > 0 else []
         while unsent > 0 and first > self._floor and self._session.delivery is self:
             last, first = first - 1, max(first - _READ_AT_ONCE, self._floor)
             stored = self._session.store.read(first, last, _READ_AT_ONCE)
             sizes = [(number_of(frame), len(frame)) for frame in stored]
-            sizes += [each for each in self.unstored if first <= each[0] <= last]
+            while unstored and unstored[-1][0] >= first:
+                run = unstored.pop()
+                if run[0] <= last:
+                    sizes.append(run)
             for number, size in sorted(sizes, reverse=True):
                 unsent -= size
                 if unsent <= 0:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from typing import Final, final
 
 from librt.strings import BytesWriter
@@ -16,6 +17,8 @@ from strikebook.gateway.session.resend import Resend
 _BATCH_BYTES: Final = 32_768
 _PATIENCE_MS: Final = 2000  # For a socket to drain, before the day roll goes on without it.
 _STALL_MS: Final = 100  # A reset waits no longer for a socket that takes nothing.
+# Public information waits while this much is on its way, so that a report never queues behind more.
+_WINDOW_BYTES: Final = 262_144
 
 
 @final
@@ -39,6 +42,8 @@ class Outbox:
         self.peer = peer
         self.comp_id = ""
         self.closing = False
+        self.is_leaving = False  # A Logout has been sent.
+        self.has_more = False  # Public information awaits its next slice.
         self.delivery: Delivery | None = None
         self.last_sent_ms = context.steady_ms
         self._context = context
@@ -54,6 +59,8 @@ class Outbox:
         self._backlog: i64 = -1
         self._moved_ms: i64 = 0
         self._unreleased: i64 = 0
+        self._unreleased_bytes: i64 = 0
+        self._in_socket: i64 = 0  # At most. The socket is asked only when that would matter.
         self._closed_ms: i64 = -1
 
     def send(self, message: bytes) -> None:
@@ -79,6 +86,18 @@ class Outbox:
         if len(self._resends) == 1:
             self._write_slice()
         return True
+
+    def spare(self, wanted: i64) -> i64:
+        """Return how many of so many bytes of public information the client can take for now."""
+        if self.closing or self.is_leaving or self._resends or not self._writable:
+            return 0
+        window: i64 = min(_WINDOW_BYTES, int(self._max_unsent) // 4)
+        window -= len(self._ready) + self._unreleased_bytes
+        if window - self._in_socket < wanted:
+            undelivered = self.transport.undelivered(True)
+            self._in_socket = undelivered if undelivered < sys.maxsize else self.transport.unsent()
+        window -= self._in_socket
+        return wanted if window > wanted else window
 
     def is_resending(self) -> bool:
         return len(self._resends) > 0
@@ -118,7 +137,7 @@ class Outbox:
     def set_writable(self, writable: bool) -> None:
         """Follow the socket's back-pressure."""
         self._writable = writable
-        if writable and self._resends:
+        if writable and (self._resends or self.has_more):
             self.transport.wake()
 
     def close(self) -> None:
@@ -157,10 +176,13 @@ class Outbox:
         self._ready.truncate(0)
         self._touched = False
         self._unreleased += 1
+        self._unreleased_bytes += len(output.data)
         return output
 
     def release(self, output: Output) -> None:
         self._unreleased -= 1
+        self._unreleased_bytes -= len(output.data)
+        self._in_socket += len(output.data)
         if not self._writable or self._resends:
             self._cut_off_if_slow()
         if output.data:
@@ -171,7 +193,7 @@ class Outbox:
         if output.close:
             self._closed_ms = self._context.steady_ms
             self.transport.close()
-        elif self._resends and self._writable:
+        elif (self.has_more or self._resends) and self._writable:
             self.transport.wake()
 
     def _stalled_ms(self) -> i64:

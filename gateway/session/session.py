@@ -95,6 +95,16 @@ class Session:
 
     def finish(self) -> None:
         """Number and store the message that `begin` started, and send it if logged on."""
+        self._send_stored(self.in_dialect(self._framed()))
+
+    def send_unstored(self, msg_type: bytes, body: bytes) -> i64:
+        """Send public information, and return its size. Its `Line` has the numbers journaled."""
+        self.begin(msg_type).write(body)
+        message = self._framed()
+        self._send(message)
+        return len(message)
+
+    def _framed(self) -> bytes:
         out = self._out
         start = self._body_start
         length = len(out) - start
@@ -104,10 +114,8 @@ class Session:
             out[start - 3] = digits // 10 + ZERO
             out[start - 2] = digits % 10 + ZERO
             write_trailer(out)
-            message = out.getvalue()
-        else:
-            message = frame(self.begin_string, out.getvalue()[int(start) :])
-        self._send_stored(self.in_dialect(message))
+            return out.getvalue()
+        return frame(self.begin_string, out.getvalue()[int(start) :])
 
     def in_dialect(self, message: bytes) -> bytes:
         rewrite = self._rewrite
@@ -123,6 +131,8 @@ class Session:
         if self.delivery is not None:
             self.delivery.unstored.append((int(self.next_out), len(message)))
         self._send(message)
+        if msg_type == b"5" and self.outbox is not None:
+            self.outbox.is_leaving = True
         self.context.log.on_numbers(self)
 
     def compose(self, msg_type: bytes, number: int, header: dict[int, bytes], body: bytes) -> bytes:

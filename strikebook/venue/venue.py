@@ -16,12 +16,16 @@ from strikebook.engine import reasons
 from strikebook.engine.commands import AddPort, CommandError
 from strikebook.engine.model.order import Capacity
 from strikebook.engine.model.partition import Partition
+from strikebook.engine.model.series import Series
 from strikebook.engine.sequencer import STEPS_AT_ONCE, Sequencer
 from strikebook.feeds.publish.publisher import CHANNEL_NAMES, Publisher
+from strikebook.feeds.publish.statistics import Sales
 from strikebook.feeds.recovery.store import PacketStore
 from strikebook.gateway.codec.message import Message
 from strikebook.gateway.dialects import dialect_named
 from strikebook.gateway.entry import OrderEntry
+from strikebook.gateway.public.desk import Desk
+from strikebook.gateway.public.figures import DayFigures
 from strikebook.gateway.reports.clients import disconnect_command
 from strikebook.gateway.reports.router import ReportRouter
 from strikebook.gateway.session.gateway import Gateway
@@ -130,6 +134,7 @@ class Venue(Application):
         self.sequencer = Sequencer(self.reports, self.publisher)
         self.entry = OrderEntry(self.sequencer, self.reports)
         self.gateway = Gateway(comp_id, self, self._recorder, authenticator)
+        self.public = Desk(self.sequencer.market, self._figures)
         self.roll = DayRoll(self.sequencer, self.gateway, stores, self._writer)
         self.doubts = Doubts(stores)
         self._replaying = False
@@ -212,6 +217,9 @@ class Venue(Application):
         self.record_time()
         if self._failure is not None:
             return
+        if self.public.takes(session, message):
+            self.public.on_request(session, message)
+            return
         self._writer.message(session.index, message.raw)
         self._writer.numbers_implied = True
         try:
@@ -247,6 +255,7 @@ class Venue(Application):
     def on_disconnect(self, session: Session) -> None:
         self.connected.remove(session)
         self._recorder.on_disconnect(session)
+        self.public.on_disconnect(session)
         setting = self.admitted[session.comp_id].cancel_on_disconnect
         command = disconnect_command(self.entry.client(session), setting)
         try:
@@ -268,6 +277,8 @@ class Venue(Application):
             raise self._failure
         if self.stores.damage:
             raise DamageError(self.stores.damage)
+        if self.public.lines:
+            self.public.write()
         if self._writer.size() == 0:
             return Batch(b"", self.gateway.seal(), []) if self.gateway.has_output() else None
         if self.reports.breaches:
@@ -354,6 +365,7 @@ class Venue(Application):
         elif isinstance(command, SwitchFeeds):
             switches = [name in command.on for name in CHANNEL_NAMES]
             self.publisher.switch(switches, self.sequencer.market)
+            self.public.feeds_switched()
         elif isinstance(command, NoteSettings):
             self.noted_settings = command
         elif isinstance(command, NotePlayed):
@@ -400,6 +412,12 @@ class Venue(Application):
         port = self.sequencer.market.ports[name]
         port.set_limits(admission.limits)
         self.entry.attach(session, port, dialect, Capacity(admission.capacity), admission.drop_copy)
+
+    def _figures(self, series: Series) -> DayFigures:
+        statistics = self.publisher.statistics
+        day = statistics.sales.get(series.index) or Sales()
+        before = statistics.previous_closes.get(series.index, 0)
+        return DayFigures(day.open, day.high, day.low, day.last, day.last_size, day.volume, before)
 
     def _digest(self, datagrams: list[tuple[int, bytes]]) -> int:
         digest = self.stores.seal()

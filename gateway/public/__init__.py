@@ -1,0 +1,1 @@
+"""Public information over FIX. `service.py` says how to add to it."""
