@@ -45,6 +45,7 @@ HOT = [
     "gateway/reports/clients.py",
     "gateway/reports/counters.py",
     "gateway/reports/fields.py",
+    "gateway/reports/plain.py",
     "gateway/reports/router.py",
     "gateway/reports/standard.py",
     "gateway/requests/instructions.py",

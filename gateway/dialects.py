@@ -8,8 +8,10 @@ from strikebook.engine.commands import CommandError
 from strikebook.engine.model.events import Reports
 from strikebook.engine.sequencer import Sequencer
 from strikebook.gateway.dictionary.model import Dictionary
+from strikebook.gateway.dictionary.plain import plain_dictionary, stock_part
 from strikebook.gateway.dictionary.standard import standard_dictionary
 from strikebook.gateway.reports.clients import Client
+from strikebook.gateway.reports.plain import as_plain
 from strikebook.gateway.reports.router import ReportRouter
 from strikebook.gateway.reports.standard import StandardReports
 from strikebook.gateway.requests.standard import StandardTranslator
@@ -20,12 +22,13 @@ _Writer = TypeVar("_Writer", bound=Reports)
 
 
 class Dialect(NamedTuple, Generic[_Writer]):
-    """How to make a session's three parts. Each is called when the session is admitted."""
+    """How to make a session's parts. Each is called when the session is admitted."""
 
     dictionary: Callable[[str], Dictionary]  # For a FIX version, such as "4.2".
     writer: Callable[[Client, ReportRouter], _Writer]
     translator: Callable[[Sequencer, _Writer], Translator]
     profile: Profile = Profile()
+    published: Callable[[str], Dictionary] | None = None  # For clients, if not all of `dictionary`.
 
     def profile_for(self, allow_reset: bool) -> Profile:
         return replace(self.profile, allow_reset=allow_reset)
@@ -34,7 +37,7 @@ class Dialect(NamedTuple, Generic[_Writer]):
 DIALECTS: Final[dict[str, Dialect[Any]]] = {
     "standard": Dialect(standard_dictionary, StandardReports, StandardTranslator),
     "plain": Dialect(
-        standard_dictionary, StandardReports, StandardTranslator, Profile(send_status=False)
+        plain_dictionary, StandardReports, StandardTranslator, Profile(rewrite=as_plain), stock_part
     ),
 }
 

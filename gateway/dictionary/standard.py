@@ -137,11 +137,11 @@ def standard_dictionary(version: str) -> Dictionary:
         _MESSAGES_BY_VERSION[version],
     )
     messages = {
-        msg_type: MessageType(msg_type, name, _layout(text), table is tables[0])
+        msg_type: MessageType(msg_type, name, layout(text), table is tables[0])
         for table in tables
         for msg_type, (name, text) in table.items()
     }
-    header, trailer = _layout(_HEADER), _layout(_TRAILER)
+    header, trailer = layout(_HEADER), layout(_TRAILER)
     layouts = [header, trailer, *(message.members for message in messages.values())]
     used = {tag for layout in layouts for tag in tags_within(layout)}
     return Dictionary(
@@ -169,7 +169,7 @@ def _pairs(table: str) -> dict[str, str]:
     return dict(pair.split(":") for pair in table.split())
 
 
-def _layout(text: str) -> tuple[Member, ...]:
+def layout(text: str) -> tuple[Member, ...]:
     return _members(_TOKEN.finditer(text))
 
 

@@ -31,7 +31,8 @@ class Resend:
         context = self._session.context
         stored = self._session.store.read(self.next, self._last, SLICE_MESSAGES)
         for original in stored:
-            number, duplicate = as_duplicate(original, context.sending_time())
+            current = self._session.in_dialect(original)  # It may have been stored under another.
+            number, duplicate = as_duplicate(current, context.sending_time())
             self._fill_gap(out, number)
             self._write(out, duplicate)
             self.next = number + 1

@@ -4,17 +4,20 @@ from typing import Annotated
 
 import typer
 
+from strikebook.config.schema import DialectName
 from strikebook.errors import UserError
 
 
 def dictionary(
     fix: Annotated[str, typer.Option(metavar="VERSION", help="4.2 or 4.4.")] = "4.2",
+    dialect: Annotated[DialectName, typer.Option(help="As in a session's settings.")] = "standard",
 ) -> None:
-    """Print the FIX dialect as a QuickFIX XML dictionary.
+    """Print a FIX dialect as a QuickFIX XML dictionary.
 
     \b
     strikebook dictionary > FIX42.xml
     strikebook dictionary --fix 4.4 > FIX44.xml
+    strikebook dictionary --dialect plain > plain-4.2.xml
     """
     from strikebook.gateway.dialects import dialect_named
     from strikebook.gateway.dictionary.model import to_xml
@@ -22,4 +25,5 @@ def dictionary(
 
     if fix not in VERSIONS:
         raise UserError(f"--fix must be {' or '.join(VERSIONS)}, not {fix!r}")
-    typer.echo(to_xml(dialect_named("standard").dictionary(fix)))
+    named = dialect_named(dialect)
+    typer.echo(to_xml((named.published or named.dictionary)(fix)))

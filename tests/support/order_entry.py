@@ -12,12 +12,14 @@ from strikebook.engine.sequencer import Sequencer
 from strikebook.gateway.codec.message import Message
 from strikebook.gateway.dialects import dialect_named
 from strikebook.gateway.entry import OrderEntry
+from strikebook.gateway.reports.plain import as_plain
 from strikebook.gateway.reports.router import ReportRouter
 from strikebook.gateway.session.gateway import Gateway
 from strikebook.gateway.session.hooks import Authenticator, MessageStore, SessionLog
-from strikebook.gateway.session.profile import Profile
+from support import stock
 from support.sans_io import START_NS, Pipe, PipedConversation, Rig
 from support.server import PUT, SERIES
+from support.shared import SHARED
 
 OTHER_CLASS = "ABC270115C00012500"
 DAY = trading_day(date(2027, 1, 4))
@@ -43,12 +45,12 @@ class KeptQuotes(MarketData):
 class Trader(PipedConversation):
     """A logged-on client, which is its own firm unless one is named."""
 
-    def __init__(self, desk, comp_id, version, firm=None, drop_copy=False):
+    def __init__(self, desk, comp_id, version, firm=None, drop_copy=False, dialect=None):
         super().__init__(comp_id, version)
         self.store = KeptFrames()
-        dialect = dialect_named("standard")
+        dialect = dialect_named(dialect or desk.dialect)
         dictionary = dialect.dictionary(version)
-        self.session = desk.gateway.add_session(comp_id, dictionary, self.store, Profile())
+        self.session = desk.gateway.add_session(comp_id, dictionary, self.store, dialect.profile)
         desk.sequencer.apply(commands.AddPort(comp_id, firm or comp_id))
         self.port = desk.sequencer.market.ports[comp_id]
         desk.entry.attach(self.session, self.port, dialect, Capacity.FIRM, drop_copy)
@@ -63,14 +65,18 @@ class Trader(PipedConversation):
         received = super().receive()
         assert self._message.load(received.raw)
         assert self.session.validator.check(self._message, False) is None, received
+        if SHARED.exists():  # So that the plain dialect meets all that these tests provoke.
+            rewritten = as_plain(received.raw)
+            stock.check(rewritten)
+            assert as_plain(rewritten) == rewritten
         return received
 
 
 class Desk:
     """Classes XYZ and ABC before the open, with `maker`, `buyer` and `seller` logged on."""
 
-    def __init__(self, version, **parameters):
-        self.version = version
+    def __init__(self, version, dialect="standard", **parameters):
+        self.version, self.dialect = version, dialect
         self.reports = ReportRouter()
         self.public = KeptQuotes()
         self.sequencer = Sequencer(self.reports, self.public)
