@@ -64,6 +64,8 @@ RESENT_TOO_LATE: Final = _add(806, "resent_too_late", "", "Resent request may re
 NO_OPEN_ORDERS: Final = _add(807, "no_open_orders", "", "No open order matches the request")
 WRONG_PARTITION: Final = _add(808, "wrong_partition", "", "Class is not traded here")
 SET_ASIDE: Final = _add(809, "set_aside", "", "The same request stopped the exchange with an internal error, and is refused for a day")
+NO_QUOTE: Final = _add(840, "no_quote", "", "The session has no open quote that matches the request")
+TRADES_FORGOTTEN: Final = _add(841, "trades_forgotten", "", "The day's earliest trades are no longer kept")
 TOO_MUCH_WORK: Final = _add(814, "too_much_work", "", "The request asks for too much at once: divide it")
 
 # What one session may make the exchange keep.
@@ -104,6 +106,10 @@ FOK_UNFILLED: Final = _add(229, "fok_unfilled", "6.62P-O(b)(3)", "FOK order coul
 MINIMUM_UNMET: Final = _add(540, "minimum_unmet", "6.62P-O(i)(3)", "Minimum Trade Size was not available")
 SERIES_EXPIRED: Final = _add(246, "series_expired", "6.62P-O(b)(4)", "Series has expired")
 GTC_CARRIED: Final = _add(541, "gtc_carried", "6.64P-O(a)(12)(A)", "GTC order carried into a new day")
+GTD_EXPIRED: Final = _add(542, "gtd_expired", "", "Expired at its own date or time")
+NO_EXPIRY: Final = _add(543, "no_expiry", "", "A Good Till Date order needs ExpireDate (432) or ExpireTime (126)")
+EXPIRY_PASSED: Final = _add(544, "expiry_passed", "", "The order's expiry date or time has passed")
+EXPIRY_MISMATCH: Final = _add(545, "expiry_mismatch", "", "ExpireTime (126) is not on ExpireDate (432)")
 
 # Protections.
 LIMIT_PRICE_PROTECTION: Final = _add(81, "limit_price_protection", "6.62P-O(a)(3)", "Limit price is too far through the reference price")

@@ -3,11 +3,15 @@
 Programs are written against all but the prose, so a word may be added here but never changed.
 """
 
+from datetime import date, datetime
 from typing import Final, NamedTuple
+from zoneinfo import ZoneInfo
 
 from strikebook.engine.model import order as bits
-from strikebook.engine.model.order import Capacity, TimeInForce
-from strikebook.engine.prices import BUY, SELL
+from strikebook.engine.model.order import Capacity, Order, TimeInForce
+from strikebook.engine.prices import BUY, SECOND, SELL
+
+_EASTERN: Final = "America/New_York"
 
 
 class Choice(NamedTuple):
@@ -38,6 +42,7 @@ TIMES_IN_FORCE: Final = {
     TimeInForce.FOK: Choice("fok", "fok", "FOK", 4),
     TimeInForce.GTX: Choice("gtx", "gtx", "GTX", 5),
 }
+GOOD_TILL_DATE: Final = Choice("gtd", "gtd", "GTD", 6)  # To the core, a GTC order with an expiry.
 CAPACITIES: Final = {
     Capacity.CUSTOMER: Choice("customer", "customer", "Customer", 0),
     Capacity.FIRM: Choice("firm", "firm", "Firm", 1),
@@ -79,3 +84,33 @@ INSTRUCTIONS: Final = {
 
 def instructions(flags: int) -> list[Instruction]:
     return [each for bit, each in INSTRUCTIONS.items() if flags & bit]
+
+
+def time_in_force(order: Order) -> Choice:
+    return GOOD_TILL_DATE if order.has_expiry() else TIMES_IN_FORCE[order.time_in_force]
+
+
+def expiry(order: Order) -> str | None:
+    """Return a Good Till Date order's date, or its Eastern time, in ISO 8601."""
+    terms = order.terms
+    if terms is not None and terms.expires_at:
+        seconds, rest = divmod(terms.expires_at, SECOND)
+        moment = datetime.fromtimestamp(seconds, ZoneInfo(_EASTERN))
+        return moment.replace(microsecond=rest // 1000).isoformat(timespec="milliseconds")
+    if terms is not None and terms.expire_date:
+        digits = f"{terms.expire_date:08}"
+        return f"{digits[:4]}-{digits[4:6]}-{digits[6:]}"
+    return None
+
+
+def read_expiry(text: str) -> date | datetime:
+    """Read a date, or a date and time that is Eastern unless it has an offset."""
+    try:
+        if ":" not in text:
+            return date.fromisoformat(text)
+        moment = datetime.fromisoformat(text)
+    except ValueError:
+        raise ValueError(f"expected 2027-01-15 or 2027-01-15T14:30, not {text!r}") from None
+    if not 2000 <= moment.year <= 2099:
+        raise ValueError(f"{text} is not in the years 2000 to 2099")
+    return moment if moment.tzinfo else moment.replace(tzinfo=ZoneInfo(_EASTERN))

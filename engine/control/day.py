@@ -7,6 +7,7 @@ from strikebook.engine.auction.process import begin_auction_process, begin_class
 from strikebook.engine.commands import ScheduleDay
 from strikebook.engine.complex import books, coa
 from strikebook.engine.control.settle import settle
+from strikebook.engine.entry.expiry import expire_dated
 from strikebook.engine.matching.bbo import publish
 from strikebook.engine.matching.lifecycle import cancel, lift
 from strikebook.engine.matching.resting import wait_for_auction
@@ -49,7 +50,9 @@ def reschedule(market: Market, days: list[ScheduleDay], begun: bool) -> None:
 
 def start_day(market: Market) -> None:
     date = market.days[0].date
-    _cancel_expired(market, _open_orders(market), date - 1)
+    orders = _open_orders(market)
+    expire_dated(market, orders, date - 1)  # Their last day was taken out of the calendar.
+    _cancel_expired(market, orders, date - 1)
     _delist_expired(market, date - 1)
     market.trade_log.clear()
     market.reports.day_started(date)
@@ -169,6 +172,8 @@ def _close_classes(market: Market, trading: set[str], closing: set[str], date: i
             _carry(market, order)
         else:
             cancel(market, order, reasons.DONE_FOR_DAY)
+    following: int = min([day.date for day in market.days if day.date > date], default=date + 1)
+    expire_dated(market, orders, following - 1)
     _cancel_expired(market, orders, date)
     settle(market)  # Nothing may be published after the end of the day.
 

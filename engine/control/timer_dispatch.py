@@ -5,6 +5,7 @@ from strikebook.engine.auction.information import on_imbalance_timer, publish_im
 from strikebook.engine.auction.process import begin_auction_process, conclude, next_series
 from strikebook.engine.complex import coa
 from strikebook.engine.control import circuit_breaker, day
+from strikebook.engine.entry import expiry
 from strikebook.engine.matching.arrival import on_route_timer
 from strikebook.engine.model.market import Market
 from strikebook.engine.model.option_class import OptionClass
@@ -51,6 +52,8 @@ def _fire_in_series(market: Market, timer: Timer, series: Series) -> None:
         conclude(market, series)
     elif kind is TimerKind.ROUTE and order is not None:
         on_route_timer(market, order, timer)
+    elif kind is TimerKind.EXPIRY and order is not None:
+        expiry.on_timer(market, order)
     elif kind is TimerKind.COLLAR:
         series.option_class.rules.collar.on_timer(market, series, order)
     elif kind is TimerKind.COA_END:

@@ -2,6 +2,7 @@
 
 from strikebook.engine import reasons
 from strikebook.engine.entry import orders
+from strikebook.engine.entry.expiry import check_expiry
 from strikebook.engine.entry.screening import check_format
 from strikebook.engine.entry.session_limits import check_stops
 from strikebook.engine.matching import lifecycle
@@ -25,7 +26,7 @@ def cancel(market: Market, order: Order, request_id: bytes) -> None:
 
 
 def replace(market: Market, order: Order, replacement: Order) -> None:
-    reason = _unavailable(order, reasons.TOO_LATE_TO_REPLACE) or _mismatch(order, replacement)
+    reason = _objection(market, order, replacement)
     if reason is not None:
         _refuse_replace(market, order, replacement, reason)
     elif must_wait(order):
@@ -49,11 +50,19 @@ def carry_out(market: Market, held: Held, order: Order) -> None:
         if order.leaves:
             lifecycle.cancel(market, order, held.reason)
     else:
-        reason = _unavailable(order, reasons.TOO_LATE_TO_REPLACE) or _mismatch(order, replacement)
+        reason = _objection(market, order, replacement)
         if reason is not None:
             _refuse_replace(market, order, replacement, reason)
         if reason is not None or not _exchange(market, order, replacement, None):
             held.arrival = None
+
+
+def _objection(market: Market, order: Order, replacement: Order) -> Reason | None:
+    return (
+        _unavailable(order, reasons.TOO_LATE_TO_REPLACE)
+        or _mismatch(order, replacement)
+        or check_expiry(market, replacement)
+    )
 
 
 def _unavailable(order: Order, too_late: Reason) -> Reason | None:
@@ -101,7 +110,7 @@ def _exchange(market: Market, order: Order, replacement: Order, reason: Reason |
         _refuse_replace(market, order, replacement, reason)
         return False
     lifecycle.lift(order)
-    lifecycle.release(order)
+    lifecycle.release(market, order)
     order.port.remove(order)
     replacement.filled = order.filled
     replacement.notional = order.notional
@@ -130,10 +139,18 @@ def same_terms(order: Order, other: Order) -> bool:
     )
 
 
-def _asked(terms: Terms | None) -> tuple[int, int, int, bytes, str]:
+def _asked(terms: Terms | None) -> tuple[int, int, int, bytes, str, int, int]:
     if terms is None:
-        return 0, 0, 0, b"", ""
-    return terms.stop_price, terms.display_size, terms.minimum_size, terms.sub_id, terms.directed_to
+        return 0, 0, 0, b"", "", 0, 0
+    return (
+        terms.stop_price,
+        terms.display_size,
+        terms.minimum_size,
+        terms.sub_id,
+        terms.directed_to,
+        terms.expire_date,
+        terms.expires_at,
+    )
 
 
 def _modify(market: Market, order: Order, replacement: Order) -> None:

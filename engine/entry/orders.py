@@ -3,6 +3,7 @@
 from strikebook.engine import reasons
 from strikebook.engine.complex import books
 from strikebook.engine.complex import checks as complex_checks
+from strikebook.engine.entry.expiry import check_expiry
 from strikebook.engine.entry.screening import screen
 from strikebook.engine.entry.session_limits import check_held, check_room, check_strategies
 from strikebook.engine.matching.arrival import arrive, check_price
@@ -19,6 +20,8 @@ from strikebook.engine.risk import check_blocks, check_risk
 def submit(market: Market, order: Order) -> None:
     reference = reference_price(order)
     reason = check_identifier(order) or check_room(order, 1) or refusal(order, reference)
+    if reason is None and order.terms is not None:
+        reason = check_expiry(market, order)
     if reason is None:
         accept(market, order)
         admit(market, order, reference)

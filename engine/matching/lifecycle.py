@@ -4,6 +4,7 @@ from strikebook.engine import reasons
 from strikebook.engine.model.events import Liquidity
 from strikebook.engine.model.market import Market
 from strikebook.engine.model.order import CANCELLED, CANCELLING, EXPIRED, QUOTE, Order
+from strikebook.engine.model.timers import Timer, TimerKind
 from strikebook.engine.reasons import Reason
 from strikebook.engine.risk import count_execution
 
@@ -21,6 +22,9 @@ def open_order(market: Market, order: Order) -> None:
     order.display = order.limit_display()
     if not order.flags & QUOTE:
         order.port.add(order)
+        terms = order.terms
+        if terms is not None and terms.expires_at:
+            market.timers.set(Timer(terms.expires_at, TimerKind.EXPIRY, order.series, order))
 
 
 def fill(
@@ -42,7 +46,7 @@ def fill(
     if risk is not None:
         count_execution(market, order, quantity, risk)
     if not order.leaves:
-        _finish(order)
+        _finish(market, order)
 
 
 def take_traded(market: Market, place: Order, quantity: int) -> None:
@@ -106,26 +110,30 @@ def complete_cancel(market: Market, order: Order) -> None:
         )
 
 
-def release(order: Order) -> None:
+def release(market: Market, order: Order) -> None:
     """Let go of an order that is off the book for good."""
     order.leaves = 0
     watch = order.series.watch
     if watch is not None:
         watch.forget(order)
         watch.end_collar(order)
-    if order.terms is not None:
-        order.terms.hidden = None
+    terms = order.terms
+    if terms is not None:
+        terms.hidden = None
+        if terms.expires_at:
+            market.timers.unset_expiry(terms.expires_at, order)
 
 
 def _close(market: Market, order: Order, reason: Reason, request_id: bytes) -> None:
-    order.marks |= EXPIRED if reason is reasons.DONE_FOR_DAY else CANCELLED
+    is_due = reason is reasons.DONE_FOR_DAY or reason is reasons.GTD_EXPIRED
+    order.marks |= EXPIRED if is_due else CANCELLED
     order.leaves = 0
     market.reports.cancelled(order, request_id, reason)
-    _finish(order)
+    _finish(market, order)
 
 
-def _finish(order: Order) -> None:
-    release(order)
+def _finish(market: Market, order: Order) -> None:
+    release(market, order)
     if not order.flags & QUOTE:
         order.port.remove(order)
         order.port.finished.add(order)

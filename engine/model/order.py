@@ -119,6 +119,9 @@ class Terms:
         self.minimum_size = 0
         self.sub_id = b""  # Narrows self-trade prevention; empty for the whole firm.
         self.directed_to = ""
+        # Either makes a GTC order Good Till Date. With both, the time decides.
+        self.expire_date = 0  # YYYYMMDD.
+        self.expires_at = 0
         self.auction_id = 0  # The auction that a GTX Order is meant for, if it names one.
         self.responses_up_to = 0  # Set while it trades with what a CUBE Auction has left.
         self.found: Found | None = None  # Set while it ends a CUBE Auction under Rule 6.60.
@@ -208,6 +211,10 @@ class Order:
     def local(self) -> int:
         """Return the open quantity that can trade here."""
         return 0 if self.marks & CANCELLING else self.leaves - self.routed
+
+    def has_expiry(self) -> bool:
+        terms = self.terms
+        return terms is not None and (terms.expire_date != 0 or terms.expires_at != 0)
 
     def is_immediate(self) -> bool:
         return self.time_in_force is TimeInForce.IOC or self.time_in_force is TimeInForce.FOK

@@ -26,7 +26,7 @@ class HiddenRecord(_Record):
     resting: int
 
 
-class TermsRecord(_Record):
+class TermsRecord(_Record, omit_defaults=True):
     stop_price: int
     display_size: int
     minimum_size: int
@@ -39,6 +39,8 @@ class TermsRecord(_Record):
     auction_id: int
     leg_notionals: list[int]
     first_id: int
+    expire_date: int = 0
+    expires_at: int = 0
 
 
 class OrderRecord(_Record):

@@ -13,13 +13,14 @@ from strikebook.engine.model.order import (
     STOP,
     STP_NEWEST,
     Order,
+    Terms,
     TimeInForce,
 )
 from strikebook.engine.prices import BUY
 from strikebook.gateway.codec import tags
 from strikebook.gateway.codec.message import Fields
 from strikebook.gateway.codec.values import POINT, SOH, ZERO
-from strikebook.gateway.codec.writers import put, put_decimal, put_int, write_digits
+from strikebook.gateway.codec.writers import Timestamps, put, put_decimal, put_int, write_digits
 
 SERIES_PART_TAGS: Final = (
     tags.MATURITY_MONTH_YEAR,
@@ -63,9 +64,21 @@ def put_terms(out: BytesWriter, order: Order) -> None:
 
 
 def put_handling(out: BytesWriter, order: Order) -> None:
-    out.write(_time_in_force_field(order.time_in_force))
+    terms = order.terms
+    if terms is not None and order.has_expiry():
+        _put_expiry(out, terms)
+    else:
+        out.write(_time_in_force_field(order.time_in_force))
     if order.flags & SELF_TRADE:
         out.write(_self_trade_field(order.flags))
+
+
+def _put_expiry(out: BytesWriter, terms: Terms) -> None:
+    out.write(b"59=6\x01")
+    if terms.expire_date:
+        out.write(b"432=%08d\x01" % terms.expire_date)
+    if terms.expires_at:
+        put(out, b"126=", Timestamps().format(terms.expires_at))
 
 
 def _self_trade_field(flags: int) -> bytes:

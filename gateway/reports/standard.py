@@ -54,6 +54,7 @@ _CANCELLED: Final = 52
 _REPLACED: Final = 53
 _PENDING_CANCEL: Final = 54
 _REJECTED: Final = 56
+_EXPIRED: Final = 67
 _RESTATED: Final = 68
 _TRADE: Final = 70
 _TRADE_CANCEL: Final = 72
@@ -155,7 +156,7 @@ class StandardReports(Reports):
     def cancelled(self, order: Order, request_id: bytes, reason: Reason) -> None:
         if reason is reasons.QUOTE_REPLACED:
             return
-        status: i64 = _DONE_FOR_DAY if _is_done_for_day(order) else _CANCELLED
+        status = _ending(order)
         if request_id:
             self._answer(order, request_id, order.client_id, status, status, reason)
         else:
@@ -361,16 +362,22 @@ class StandardReports(Reports):
         return _FILLED
 
 
-def _is_done_for_day(order: Order) -> bool:
+def _ending(order: Order) -> i64:
     """A GTC order that is done for the day would be expected back, so its end is a cancel."""
-    return order.marks & EXPIRED != 0 and order.time_in_force is not TimeInForce.GTC
+    if not order.marks & EXPIRED:
+        return _CANCELLED
+    if order.time_in_force is not TimeInForce.GTC:
+        return _DONE_FOR_DAY
+    if order.has_expiry():
+        return _EXPIRED
+    return _CANCELLED
 
 
 def _status(order: Order) -> i64:
     if order.leaves:
         return _PARTLY_FILLED if order.filled else _NEW
     if order.marks & (CANCELLED | EXPIRED):
-        return _DONE_FOR_DAY if _is_done_for_day(order) else _CANCELLED
+        return _ending(order)
     return _FILLED
 
 

@@ -36,7 +36,8 @@ from strikebook.engine.reasons import Reason
 from strikebook.gateway.codec import tags
 from strikebook.gateway.codec.message import Fields
 from strikebook.gateway.codec.values import ABSENT
-from strikebook.gateway.requests.screening import MAX_IDENTIFIER, field_error
+from strikebook.gateway.requests.expiry import add_expiry
+from strikebook.gateway.requests.screening import MAX_IDENTIFIER, field_error, is_good_till_date
 
 _EXEC_INSTRUCTIONS: Final = {b"f": ISO, b"G": ALL_OR_NONE, b"N": NON_DISPLAYED}
 SELF_TRADE_TYPES: Final = {b"0": 0, b"T": 0, b"N": STP_NEWEST, b"O": STP_OLDEST, b"C": SELF_TRADE}
@@ -96,6 +97,8 @@ def add_instructions(order: Order, fields: Fields) -> None:
         order.flags |= MINIMUM_SIZE
         order.more_terms().minimum_size = _size(fields, tags.MIN_QTY, reasons.BAD_MINIMUM_SIZE)
     _add_sub_id(order, fields)
+    if is_good_till_date(fields):
+        add_expiry(order, fields)
     if fields.has(tags.DIRECTED_TO):
         order.flags |= DIRECTED
         order.more_terms().directed_to = _name(fields, tags.DIRECTED_TO).decode("latin-1")

@@ -55,6 +55,8 @@ _RESTRICTIONS: Final[dict[int, tuple[bytes, ...]]] = {
     tags.ALLOCATION_PCT: (),
 }
 
+_EXPIRY_TAGS: Final = (tags.EXPIRE_DATE, tags.EXPIRE_TIME)  # Restricted, but for Good Till Date.
+
 # Every private tag is looked up as the last one in the table.
 _PRIVATE: Final = 1000
 
@@ -68,6 +70,8 @@ def _kinds() -> bytes:
     for tag in ECHOED_TAGS:
         kinds[tag] |= ECHOED
     for tag in [tags.EXEC_INST, tags.STOP_PX, tags.MIN_QTY, tags.MAX_FLOOR]:
+        kinds[tag] |= INSTRUCTIONS
+    for tag in _EXPIRY_TAGS:
         kinds[tag] |= INSTRUCTIONS
     return bytes(kinds)
 
@@ -109,7 +113,13 @@ def check_restrictions(fields: Fields, security_type: bytes = b"OPT") -> None:
         if fields.has(tag) and fields.value(tag) not in harmless:
             if tag == tags.SECURITY_TYPE and fields.equals(tags.SECURITY_TYPE, security_type):
                 continue
+            if tag in _EXPIRY_TAGS and is_good_till_date(fields):
+                continue
             raise field_error(reasons.UNSUPPORTED_FIELD, tag)
+
+
+def is_good_till_date(fields: Fields) -> bool:
+    return fields.equals(tags.TIME_IN_FORCE, b"6")
 
 
 def check_identifier(identifier: bytes, tag: i64) -> None:

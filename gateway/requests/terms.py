@@ -14,6 +14,7 @@ from strikebook.engine.prices import BUY, MAX_PRICE, MAX_QUANTITY, SELL
 from strikebook.gateway.codec import tags
 from strikebook.gateway.codec.message import Fields, Message
 from strikebook.gateway.codec.values import ABSENT, TOO_PRECISE, ZERO
+from strikebook.gateway.reports.rejects import RequestError
 from strikebook.gateway.requests.instructions import add_instructions
 from strikebook.gateway.requests.naming import Naming
 from strikebook.gateway.requests.screening import (
@@ -24,6 +25,7 @@ from strikebook.gateway.requests.screening import (
     check_restrictions,
     field_error,
     field_kinds,
+    is_good_till_date,
 )
 
 # Each by its value in tag 59, 204, or 40 less one.
@@ -126,6 +128,10 @@ def read_time_in_force(fields: Fields) -> TimeInForce:
         return TimeInForce.DAY
     index = fields.char(tags.TIME_IN_FORCE) - ZERO
     if index < 0 or index >= len(_TIMES_IN_FORCE):
+        if is_good_till_date(fields):
+            if not (fields.has(tags.EXPIRE_DATE) or fields.has(tags.EXPIRE_TIME)):
+                raise RequestError(reasons.NO_EXPIRY)
+            return TimeInForce.GTC  # Its expiry is among its instructions.
         raise field_error(reasons.BAD_TIME_IN_FORCE, tags.TIME_IN_FORCE)
     return _TIMES_IN_FORCE[index]
 

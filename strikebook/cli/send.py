@@ -24,7 +24,15 @@ def send(
     market: Annotated[bool, typer.Option("--market", help="Send a Market Order.")] = False,
     tif: Annotated[
         str | None,
-        typer.Option(metavar="NAME", help="day (default), gtc, opening, ioc, fok or gtx."),
+        typer.Option(metavar="NAME", help="day (default), gtc, gtd, opening, ioc, fok or gtx."),
+    ] = None,
+    expires: Annotated[
+        str | None,
+        typer.Option(
+            metavar="WHEN",
+            help="The end of a gtd order: 2027-01-15 for that day's close, or 2027-01-15T14:30 "
+            "in Eastern time.",
+        ),
     ] = None,
     capacity: Annotated[
         str | None,
@@ -132,6 +140,7 @@ def send(
         auto_match_limit,
         legs or None,
         coa,
+        expires,
     )
     kind, fields = build(ticket)
     settings = nearby.choose(config_file, address).settings

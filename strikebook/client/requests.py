@@ -1,6 +1,7 @@
 """The bodies of the requests that a client sends."""
 
 from collections.abc import Sequence
+from datetime import UTC, datetime
 from typing import Final, NamedTuple
 
 from strikebook import order_words
@@ -9,7 +10,10 @@ from strikebook.engine.prices import BUY, SELL, format_price
 from strikebook.gateway.codec import tags
 
 _SIDES: Final = {BUY: 1, SELL: 2}
-TIMES_IN_FORCE: Final = {each.option: each.code for each in order_words.TIMES_IN_FORCE.values()}
+TIMES_IN_FORCE: Final = {
+    each.option: each.code
+    for each in (*order_words.TIMES_IN_FORCE.values(), order_words.GOOD_TILL_DATE)
+}
 CAPACITIES: Final = {each.option: each.code for each in order_words.CAPACITIES.values()}
 
 
@@ -40,6 +44,18 @@ def order(
         *_priced(1 if price is None else 2, price),
         (tags.TIME_IN_FORCE, TIMES_IN_FORCE[time_in_force]),
     ]
+
+
+def expiry(time_in_force: str, text: str | None) -> list[Field]:
+    """Return the field that ends a Good Till Date order, or raise ValueError."""
+    if (time_in_force == order_words.GOOD_TILL_DATE.option) != (text is not None):
+        raise ValueError("the time in force gtd needs it, and no other takes it")
+    if text is None:
+        return []
+    end = order_words.read_expiry(text)
+    if isinstance(end, datetime):
+        return [(tags.EXPIRE_TIME, f"{end.astimezone(UTC):%Y%m%d-%H:%M:%S.%f}"[:-3])]
+    return [(tags.EXPIRE_DATE, end.isoformat().replace("-", ""))]
 
 
 class Leg(NamedTuple):

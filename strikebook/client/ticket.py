@@ -23,7 +23,7 @@ _FORMS: Final = {
     "quote": "quote SERIES",
     "cube": "cube buy|sell QUANTITY SERIES",
 }
-_ORDER_OPTIONS: Final = ("price", "market", "tif", "auction_id", "leg", "coa")
+_ORDER_OPTIONS: Final = ("price", "market", "tif", "expires", "auction_id", "leg", "coa")
 _LEG: Final = re.compile(r"([+-]?)([0-9]{1,9}):(.+)")
 _QUOTE_OPTIONS: Final = ("bid", "offer", "size")
 _CONTRA_OPTIONS: Final = ("stop_price", "auto_match", "auto_match_limit")
@@ -48,6 +48,7 @@ class Ticket:
     auto_match_limit: str | None = None
     leg: list[str] | None = None
     coa: bool = False
+    expires: str | None = None
 
 
 def build(ticket: Ticket) -> tuple[str, list[Field]]:
@@ -100,7 +101,7 @@ def _order(ticket: Ticket, name: str, side: str, quantity: str, series: str = ""
     if ticket.market == (ticket.price is not None):
         raise UserError("give either --price for a Limit Order or --market for a Market Order")
     size = _quantity(quantity)
-    time_in_force = (ticket.tif or "day").lower()
+    time_in_force = (ticket.tif or ("day" if ticket.expires is None else "gtd")).lower()
     _choice("--tif", time_in_force, requests.TIMES_IN_FORCE)
     price = None if ticket.price is None else read_price("--price", ticket.price)
     sign = _choice("the side", side, SIDES)
@@ -110,6 +111,10 @@ def _order(ticket: Ticket, name: str, side: str, quantity: str, series: str = ""
         fields += [(tags.EXTENDED_EXEC_INST, "C")] if ticket.coa else []
     else:
         fields = requests.order(name, series, sign, size, price, time_in_force)
+    try:
+        fields += requests.expiry(time_in_force, ticket.expires)
+    except ValueError as error:
+        raise UserError(f"--expires: {error}") from None
     if ticket.auction_id is None:
         return fields
     if time_in_force != "gtx":

@@ -12,7 +12,14 @@ from strikebook.engine.model.series import Phase, Series
 from strikebook.engine.model.side import BookSide
 from strikebook.engine.prices import BUY, MILLISECOND, SECOND, SELL, format_price
 from strikebook.explain.answer import Facts
-from strikebook.order_words import CAPACITIES, QUOTE_SIDES, SIDE_WORDS, TIMES_IN_FORCE, instructions
+from strikebook.order_words import (
+    CAPACITIES,
+    QUOTE_SIDES,
+    SIDE_WORDS,
+    expiry,
+    instructions,
+    time_in_force,
+)
 
 PHASES: Final = {
     Phase.CLOSED: "closed",
@@ -119,7 +126,7 @@ def headline(order: Order) -> str:
 
 def terms(order: Order) -> str:
     parts = [
-        TIMES_IN_FORCE[order.time_in_force].prose,
+        f"{time_in_force(order).prose} {expiry(order) or ''}".rstrip(),
         capacity(order),
         *(each.prose for each in instructions(order.flags) if each.prose),
     ]

@@ -14,7 +14,7 @@ from strikebook.engine.model.series import Series
 from strikebook.engine.model.strategy import strategy_of
 from strikebook.engine.prices import BUY, format_price
 from strikebook.engine.reasons import Reason
-from strikebook.order_words import QUOTE_SIDES, SIDE_WORDS
+from strikebook.order_words import QUOTE_SIDES, SIDE_WORDS, expiry, time_in_force
 from strikebook.scenario.words import Sized
 
 Narrator = Callable[[int, str], None]  # Takes the venue's time and a sentence.
@@ -105,7 +105,8 @@ def _name(identifier: bytes) -> str:
 def _terms(order: Order) -> str:
     sign = order.sign()
     price = "market" if order.flags & MARKET else format_price(sign * order.limit)
-    return f"{verb(sign * order.side)} {order.quantity} at {price} {order.time_in_force.value}"
+    lasting = f"{time_in_force(order).word} {expiry(order) or ''}".rstrip()
+    return f"{verb(sign * order.side)} {order.quantity} at {price} {lasting}"
 
 
 class Story:

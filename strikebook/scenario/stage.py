@@ -169,12 +169,15 @@ class Stage:
         if time_ns >= LATEST_NS:
             raise StepError("the clock cannot go past the year 2099")
         while self.market.now < time_ns:
-            self.sequencer.advance(min(time_ns, self.market.scheduled_until))
-            self._schedule()
+            close_ns = self.market.scheduled_until
+            if time_ns >= close_ns:
+                self._schedule(close_ns)  # A close must know the next day, as in a venue.
+            self.sequencer.advance(min(time_ns, close_ns))
 
-    def _schedule(self) -> None:
+    def _schedule(self, now_ns: int = 0) -> None:
         market, late = self.market, any(each.get("late_close") for each in self._settings.values())
-        for day in days_to_schedule(market.scheduled_until, market.now, self._closures, late=late):
+        now_ns = max(now_ns, market.now)
+        for day in days_to_schedule(market.scheduled_until, now_ns, self._closures, late=late):
             self.sequencer.apply(day)
 
 

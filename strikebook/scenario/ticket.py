@@ -1,14 +1,23 @@
 """The words that give an order or a quote its terms."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from typing import Any, Final
 
+from strikebook.calendar import to_ns
 from strikebook.engine.model import order as flag
 from strikebook.engine.model.order import Capacity, Order, TimeInForce
 from strikebook.engine.model.participants import Port
 from strikebook.engine.model.series import Series
-from strikebook.order_words import CAPACITIES, INSTRUCTIONS, TIMES_IN_FORCE
+from strikebook.order_words import (
+    CAPACITIES,
+    GOOD_TILL_DATE,
+    INSTRUCTIONS,
+    TIMES_IN_FORCE,
+    read_expiry,
+)
 from strikebook.scenario.words import Net, StepError, Words
 
 
@@ -24,6 +33,14 @@ class Ticket:
     port: str = ""
     terms: dict[str, Any] = field(default_factory=dict)  # By attribute of the core's Terms.
     net: Net | None = None  # It makes the order a complex one.
+    lifetime: int | None = None  # Of a Good Till Date order, from when it is sent.
+
+    def sent_at(self, now_ns: int) -> "Ticket":
+        if self.lifetime is None:
+            return self
+        return replace(
+            self, lifetime=None, terms=self.terms | {"expires_at": now_ns + self.lifetime}
+        )
 
     def order(self, port: Port, client_id: bytes, series: Series, side: int) -> Order:
         time_in_force = self.time_in_force or TimeInForce.DAY
@@ -47,6 +64,8 @@ class Ticket:
     def amended(self, changes: "Ticket") -> "Ticket":
         """Return this ticket with whatever `changes` states, and the rest as it was."""
         repriced = changes.limit is not None
+        dropped = ("expire_date", "expires_at") if changes.time_in_force else ()
+        kept = {name: value for name, value in self.terms.items() if name not in dropped}
         return replace(
             self,
             quantity=changes.quantity,
@@ -54,7 +73,7 @@ class Ticket:
             flags=changes.flags | self.flags & ~(flag.MARKET if repriced else 0),
             time_in_force=changes.time_in_force or self.time_in_force,
             capacity=changes.capacity or self.capacity,
-            terms=self.terms | changes.terms,
+            terms=kept | changes.terms,
             net=changes.net or self.net,
         )
 
@@ -96,6 +115,25 @@ def _at(ticket: Ticket, words: Words) -> None:
         _once(ticket, "limit", words.price())
 
 
+def _good_till(ticket: Ticket, words: Words) -> None:
+    """Read a date, a date and a time, or `for` and a length of time."""
+    _once(ticket, "time_in_force", TimeInForce.GTC)
+    if words.accept("for"):
+        ticket.lifetime = words.duration()
+        return
+    text = words.take('a date such as 2027-01-15, or "for" and a length of time')
+    if ":" in words.peek():
+        text += "T" + re.sub(r"^(?=[0-9]:)", "0", words.take("a time"))
+    try:
+        end = read_expiry(text.upper())
+    except ValueError as error:
+        raise StepError(str(error)) from None
+    if isinstance(end, datetime):
+        ticket.terms["expires_at"] = to_ns(end)
+    else:
+        ticket.terms["expire_date"] = int(f"{end:%Y%m%d}")
+
+
 QUOTE_TERMS: Final = {"alo": flag.ALO, "mmrp": flag.REPRICING, "mmlo": flag.LIGHT_ONLY}
 
 TERMS: Final[dict[str, Term]] = {
@@ -106,6 +144,7 @@ TERMS: Final[dict[str, Term]] = {
     "via": lambda ticket, words: _once(ticket, "port", words.name("a port's name")),
     **{each.word: _means(time_in_force=time) for time, each in TIMES_IN_FORCE.items()},
     **{each.word: _means(capacity=capacity) for capacity, each in CAPACITIES.items()},
+    GOOD_TILL_DATE.word: _good_till,
     "moo": _means(flag.MARKET, TimeInForce.OPENING),
     "loo": _means(0, TimeInForce.OPENING),
     "io": _means(flag.IMBALANCE_OFFSET, TimeInForce.OPENING),

@@ -87,7 +87,7 @@ def test_a_trading_session_needs_no_count(desk):
         ("40=4", "R506", "StopPx (99)"),
         ("54=5", "R500", "Side (54)"),
         ("54=", "R500", "Side (54)"),
-        ("59=6", "R022", "TimeInForce (59)"),
+        ("59=7", "R022", "TimeInForce (59)"),
         ("204=7", "R038", "CustomerOrFirm (204)"),
         ("77=X", "R500", "OpenClose (77)"),
         ("55=", "R500", "Symbol (55)"),

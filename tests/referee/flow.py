@@ -136,7 +136,14 @@ class Flow:
                 words.append(self.pick(*_SPELLINGS.get(term, (term,))))
         if terms in ([], ["market"]) and self.on & {"auction", "halts"} and self.chance(0.25):
             words.append(self.pick("loo", "io", "loo"))
-        return " ".join(words) + self.sender() + where
+        return self.dated(" ".join(words)) + self.sender() + where
+
+    def dated(self, line: str) -> str:
+        """Give some GTC orders an end."""
+        if " gtc" not in line or self.chance(0.4):
+            return line
+        ends = ("for 1ms", "for 3ms", "for 60ms", "for 1s", "for 5h", "2027-01-04", "2027-01-05")
+        return line.replace(" gtc", f" gtd {self.pick(*ends)}")
 
     def order(self) -> str:
         side = self.pick(1, -1)
@@ -178,7 +185,7 @@ class Flow:
     def _complex(self, strategy: Strategy, side: int, lean: int, terms: str) -> str:
         where = "" if strategy is self.strategies[0] else f" in {strategy.name}"
         net = self.net(strategy, lean)
-        return f"{self.head(side, strategy)} net {net}{terms}{self.sender()}{where}"
+        return f"{self.head(side, strategy)} net {net}{self.dated(terms)}{self.sender()}{where}"
 
     def complex_order(self) -> str:
         side = self.pick(1, -1)
@@ -189,7 +196,7 @@ class Flow:
     def coa(self) -> list[str]:
         """Return an order that may start a COA, and responses."""
         side, strategy = self.pick(1, -1), self.pick(*self.strategies)
-        return [self._complex(strategy, side, -side, " coa")] + [
+        return [self._complex(strategy, side, -side, self.pick(" coa", " coa", " coa gtc"))] + [
             self._complex(strategy, -side, 0, " gtx") for _ in range(self.between(0, 2))
         ]
 

@@ -5,6 +5,7 @@ from referee.properties import (
     auctions,
     contracts,
     cube,
+    expiry,
     prices,
     priority,
     resting,
@@ -203,6 +204,7 @@ class Referee:
             elif book.imbalance and book.phase is not Phase.AUCTION_PROCESSING:
                 auctions.judge_until(self.ledger, book, last, self.timing.days)
         self.timing.judge_until(last)
+        expiry.judge_until(self.ledger, last)
 
     def end_step(self) -> None:
         """Judge what an input or a timer has done, now that the core is at rest."""
@@ -214,6 +216,7 @@ class Referee:
                 ledger.touched[book] = None
         after = {book: ledger.look(book) for book in ledger.touched}
         contracts.judge_fills(ledger)
+        expiry.judge_cancels(ledger)
         self.firms.judge_breaches()
         for trade in ledger.trades.values():
             if trade.book.phase is not Phase.COMPLEX:

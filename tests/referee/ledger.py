@@ -31,6 +31,8 @@ class Entry:
         self.minimum = terms.minimum_size if terms else 0
         self.display_size = terms.display_size if terms else 0
         self.stop = terms.stop_price if terms else 0  # Until it is elected.
+        self.expires_at = terms.expires_at if terms else 0
+        self.expire_date = terms.expire_date if terms else 0
         self.sub_id = terms.sub_id if terms else b""
         self.quantity = self.open = order.quantity
         self.filled = self.routed = 0

@@ -11,6 +11,7 @@ Fails = Callable[[list[str]], bool]
 _OPTIONAL = re.compile(
     r" (?:customer|via \w+|stp[noc]|gtc|ioc minimum \d+|ioc|fok|aon|alo|iso|loo|io|coa|r?pnp|mmrp"
     r"|mmlo|routable|non-routable|non-displayed|showing \d+|directed \w+|complex-only|all|class XYZ"
+    r"|gtd (?:for )?\S+"
     r"|route-if-locked|cancel-after-reprice|in \w+)(?= |$)|(?<=\.\d\d) stop [\d.]+"
 )
 # An away size of 900 stays: a mirror image counts on a market that cannot be used up.
@@ -18,7 +19,7 @@ _SIZE = re.compile(r"(?:(?<=buys )|(?<=sells )|(?<=with )|(?<=\dx)(?!900))\d+")
 _TELLING = re.compile(
     r"\b(?:aon|fok|minimum|alo|iso|stop|market\b|showing|non-displayed|non-routable|rpnp|mmrp|mmlo|io\b"
     r"|stp|cube|coa|net|halts?|replace|busts|risk|kill|disconnect|relief|delays|opens|route_delay"
-    r"|auction_processing|trigger|series L)"
+    r"|auction_processing|trigger|gtd|series L)"
 )
 
 

@@ -17,7 +17,7 @@ from strikebook.engine.model.participants import Port
 from strikebook.engine.model.side import BookSide
 from strikebook.engine.prices import BUY, NEVER, UNPRICED_BUY, UNPRICED_SELL, format_price
 from strikebook.gateway.reports.clients import known_order
-from strikebook.order_words import CAPACITIES, TIMES_IN_FORCE, instructions
+from strikebook.order_words import CAPACITIES, expiry, instructions, time_in_force
 
 OrderType = Literal["limit", "market", "stop", "stop-limit", "quote"]
 Status = Literal["open", "filled", "cancelled", "expired"]
@@ -36,6 +36,7 @@ class OrderState(Struct):
     side: Literal["buy", "sell"]
     type: OrderType
     time_in_force: str
+    expires: str | None
     capacity: str
     instructions: list[str]
     status: Status
@@ -173,7 +174,8 @@ def order_state(order: Order) -> OrderState:
         series=order.series.symbol,
         side="buy" if order.side == BUY else "sell",
         type=_type(order),
-        time_in_force=TIMES_IN_FORCE[order.time_in_force].word,
+        time_in_force=time_in_force(order).word,
+        expires=expiry(order),
         capacity=CAPACITIES[order.capacity].word,
         instructions=[each.word for each in instructions(order.flags) if each.word],
         status=_status(order),

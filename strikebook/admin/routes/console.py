@@ -14,6 +14,7 @@ from strikebook.console import ticket
 from strikebook.console.auction import AuctionWait, Curve, curve, waiting_for
 from strikebook.engine.auction.information import imbalance_information
 from strikebook.engine.auction.match_price import Interest
+from strikebook.engine.commands import CommandError
 from strikebook.engine.model.open_orders import oldest_first
 from strikebook.engine.model.order import MARKET, Order
 from strikebook.engine.prices import BUY, SELL, format_price
@@ -34,9 +35,10 @@ class TicketOrder(Body):
     quantity: Size
     price: Price = None
     stop_price: Price = None
-    time_in_force: Literal["day", "gtc", "opening", "ioc", "fok", "gtx"] = "day"
+    time_in_force: Literal["day", "gtc", "gtd", "opening", "ioc", "fok", "gtx"] = "day"
     capacity: Literal["customer", "professional-customer", "firm", "broker"] = "customer"
     client_id: _Text | None = None
+    expires: _Text | None = None
 
 
 class TicketCancel(Body):
@@ -100,6 +102,10 @@ def send_order(backend: Backend, body: TicketOrder) -> TicketAnswer:
     if body.stop_price is not None:
         fields[tags.ORD_TYPE] = 3 if limit is None else 4
         fields[tags.STOP_PX] = format_price(price("stop_price", body.stop_price))
+    try:
+        fields.update(requests.expiry(body.time_in_force, body.expires))
+    except ValueError as error:
+        raise CommandError(f"expires: {error}") from None
     del fields[tags.CL_ORD_ID]
     return _send(backend, "D", body.client_id, list(fields.items()))
 

@@ -23,6 +23,7 @@ def order(
     market: Annotated[bool, typer.Option("--market", help="Instead of --price.")] = False,
     stop_price: Price = None,
     time_in_force: Annotated[str | None, typer.Option(metavar="day|gtc|ioc|...")] = None,
+    expires: Annotated[str | None, typer.Option(metavar="WHEN")] = None,
     capacity: Annotated[str | None, typer.Option(metavar="customer|firm|...")] = None,
     client_id: Annotated[str | None, typer.Option(metavar="ID")] = None,
 ) -> None:
@@ -40,6 +41,7 @@ def order(
         "price": price,
         "stop_price": stop_price,
         "time_in_force": time_in_force,
+        "expires": expires,
         "capacity": capacity,
         "client_id": client_id,
     }

@@ -75,6 +75,7 @@ def send_cross(kind: CrossKind, sides: list[tuple[str, Ticket, int]]) -> Action:
 
 def _new_order(stage: Stage, name: str, ticket: Ticket, side: int) -> Order:
     identifier, port = client_id(name), stage.port(ticket.port or name)
+    ticket = ticket.sent_at(stage.market.now)
     if ticket.net:
         sent = ticket.complex_order(port, identifier, *stage.book(), side)
     else:
@@ -110,7 +111,8 @@ def replace(words: Words) -> Action:
 
     def send(stage: Stage) -> None:
         earlier, target = _sent(stage, name)
-        ticket, identifier = earlier.amended(changes), _request(stage, name)
+        ticket = earlier.amended(changes.sent_at(stage.market.now))
+        identifier = _request(stage, name)
         port = stage.port(changes.port) if changes.port else target.port
         if (changes.limit is not None) if earlier.net else changes.net:
             raise StepError('price a complex order with "net", and any other with "at"')

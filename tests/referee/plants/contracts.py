@@ -13,6 +13,11 @@ FAULTS = {
     "contracts.printed": (TRADE, doctored("trade", lose)),
     "contracts.one_place": (TRADE + " ioc", doctored("cancelled", lose)),
     "contracts.lifetime": (TRADE + " ioc", core("B1", time_in_force=TimeInForce.DAY)),
+    "contracts.outlived": (TRADE + " gtd for 2s; wait 3s", told("B1", expires_at=1)),
+    "contracts.expired_early": (
+        TRADE + " gtd 2027-01-04; at 16:01",
+        told("B1", expire_date=20270105),
+    ),
     "contracts.one_quote": (MAKERS + "M1 bids 1.45x1; M2 bids 1.45x1", told("M2 bid", port="M1")),
     "contracts.quoted": (
         TRADE,
