@@ -33,7 +33,11 @@ series = [                          # OSI symbols, padded or not; or series_file
 
 
 def starter_settings(
-    today: date, *, simulate: bool = False, chain: tuple[str, datetime] | None = None
+    today: date,
+    *,
+    simulate: bool = False,
+    chain: tuple[str, datetime] | None = None,
+    dialect: str = "standard",
 ) -> str:
     """Return settings that work unchanged. A `chain` is its classes and its start."""
     # No holiday falls on a Wednesday in March.
@@ -50,7 +54,9 @@ def starter_settings(
         files("strikebook.config").joinpath("template.toml").read_text(encoding="utf-8")
     )
     simulator = f"{'' if simulate else '# '}enabled = true"
-    return template.substitute(clock="\n".join(clock), simulator=simulator, classes=classes)
+    return template.substitute(
+        clock="\n".join(clock), simulator=simulator, classes=classes, dialect=dialect
+    )
 
 
 def _own_class(today: date, years_ahead: Sequence[int]) -> str:

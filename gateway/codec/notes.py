@@ -1,18 +1,18 @@
-"""What a stock dictionary lacks, said at the end of Text: `words [Name=value; Name=value]`."""
+"""What a stock dictionary lacks, said at the end of Text: `words [Name: value; Name: value]`."""
 
 import re
 from typing import Final
 from urllib.parse import unquote
 
 _RESERVED: Final = re.compile(rb"[%;\[\]]")
-_NOTES: Final = re.compile(r"(?:^| )\[(\w+=[^;\[\]]*(?:; \w+=[^;\[\]]*)*)\]\Z")
+_NOTES: Final = re.compile(r"(?:^| )\[(\w+: [^;\[\]]*(?:; \w+: [^;\[\]]*)*)\]\Z")
 
 
 def note(name: bytes, value: bytes) -> bytes:
     """A client's own value may be among them, so what separates notes is escaped as in a URL."""
     if _RESERVED.search(value) is not None:
         value = _RESERVED.sub(_escaped, value)
-    return name + b"=" + value
+    return name + b": " + value
 
 
 def with_notes(text: bytes, notes: list[bytes]) -> bytes:
@@ -26,7 +26,7 @@ def read_notes(text: str) -> tuple[str, list[tuple[str, str]]]:
     found = _NOTES.search(text)
     if found is None:
         return text, []
-    parts = [each.partition("=") for each in found[1].split("; ")]
+    parts = [each.partition(": ") for each in found[1].split("; ")]
     return text[: found.start()], [(name, unquote(value)) for name, _, value in parts]
 
 

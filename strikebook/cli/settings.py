@@ -15,6 +15,7 @@ from strikebook.cli.nearby import DEFAULT_FILE
 from strikebook.client.reports import printable
 from strikebook.config import passwords
 from strikebook.config.partitions.narrowing import every, processes
+from strikebook.config.schema import DialectName
 from strikebook.config.series.chain import read_chain
 from strikebook.config.template import inferred_classes, starter_settings
 from strikebook.errors import UserError
@@ -34,12 +35,16 @@ def init(
         Path | None,
         typer.Option(metavar="FILE", help="Take the classes and the date from an option chain."),
     ] = None,
+    dialect: Annotated[
+        DialectName, typer.Option(help="For every session. plain suits a stock FIX dictionary.")
+    ] = "standard",
 ) -> None:
     """Write a commented settings file that works unchanged.
 
     \b
     strikebook init --simulate
     strikebook init --simulate --chain spy_quotedata.csv
+    strikebook init --simulate --dialect plain
     strikebook init venues/test.toml
     """
     path = file or path
@@ -53,7 +58,8 @@ def init(
         classes, start, said = inferred_classes(chain, folder=path.parent, market_makers=_MAKERS)
         # With nobody to open it, there is nothing to watch before the open.
         inferred = classes, start if simulate else start.replace(minute=30, second=0)
-    text = starter_settings(datetime.now(UTC).date(), simulate=simulate, chain=inferred)
+    today = datetime.now(UTC).date()
+    text = starter_settings(today, simulate=simulate, chain=inferred, dialect=dialect)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         settings = config.loads(text, path)

@@ -5,7 +5,7 @@ import ssl
 from dataclasses import dataclass, field
 from pathlib import Path
 from ssl import SSLContext
-from typing import Final, NamedTuple
+from typing import Final, Literal, NamedTuple
 
 from strikebook.config import Address, SessionSettings, Settings
 from strikebook.errors import UserError
@@ -44,12 +44,24 @@ def _trusting(path: Path, *, pinned: bool) -> ssl.SSLContext:
     return context
 
 
+_PLAIN: Final[dict[str, Literal["4.2", "4.4"]]] = {"PLAIN42": "4.2", "PLAIN44": "4.4"}
 # The sessions that the demo leaves free, and that a client assumes when given no settings.
 FREE_SESSIONS: Final = (
     SessionSettings(comp_id="CLIENT1", firm="BROKER1", capacity="customer"),
     SessionSettings(comp_id="CLIENT42", firm="BROKER42", capacity="customer"),
     SessionSettings(comp_id="CLIENT44", firm="BROKER44", capacity="customer", fix="4.4"),
     SessionSettings(comp_id="MM1", firm="MM1", capacity="market-maker"),
+    *(
+        SessionSettings(
+            comp_id=name,
+            firm=name,
+            capacity="customer",
+            fix=fix,
+            dialect="plain",
+            password_required=False,
+        )
+        for name, fix in _PLAIN.items()
+    ),
 )
 
 

@@ -1,6 +1,7 @@
 """Opening a session: the same few steps for the asyncio initiator and the load driver."""
 
 import os
+import re
 import socket
 import ssl
 import time
@@ -26,6 +27,7 @@ HEARTBEAT_S: Final = 30
 PATIENCE_S: Final = 20
 _NODE_PATIENCE_S: Final = 3  # A leader that is paused accepts connections, and says nothing.
 _ROUND_PAUSE_S: Final = 0.1
+_TOO_LOW: Final = re.compile(r"MsgSeqNum too low, expecting (\d+)")
 CLOSED_UNANSWERED: Final = (
     "the connection was closed. Check the CompIDs and the version, whether the port needs TLS, "
     "and that no other client is logged on to this session"
@@ -99,9 +101,10 @@ def number_to_retry(account: Account, tried: int, refusal: Received) -> int:
     """Return the number for a second Logon, or raise ClientError with the refusal's cause.
 
     This client keeps no state, so where it may not reset the sequence numbers it takes its next
-    one from the exchange's refusal (789).
+    one from the exchange's refusal: from 789, or from the text in a dialect that has no such tag.
     """
-    expected = refusal[tags.NEXT_EXPECTED_MSG_SEQ_NUM]
+    told = _TOO_LOW.match(refusal[tags.TEXT])
+    expected = refusal[tags.NEXT_EXPECTED_MSG_SEQ_NUM] or (told[1] if told else "")
     if tried == 1 and not account.reset and expected.isdecimal() and int(expected) > 1:
         return int(expected)
     cause = printable(refusal[tags.TEXT]) or "no reason given"

@@ -4,6 +4,7 @@ from typing import Final
 
 from strikebook.client.wire import Received
 from strikebook.gateway.codec import tags
+from strikebook.gateway.codec.notes import read_notes
 
 _EVENTS: Final = {
     "0": "accepted",
@@ -20,6 +21,7 @@ _EVENTS: Final = {
 _FILLS: Final = ("1", "2", "F")
 _FINAL_STATUSES: Final = ("2", "3", "4", "8", "C")
 _SIDES: Final = {"1": "buy", "2": "sell"}
+_PEGGED_PRICE: Final = 839
 
 
 def printable(text: str) -> str:
@@ -49,9 +51,16 @@ def is_refusal(message: Received) -> bool:
 
 def cause(message: Received) -> str:
     """Return the exchange's reason, with the rule paragraph if it gave one."""
-    text = message[tags.TEXT] or message[tags.QUOTE_ENTRY_TEXT]
-    rule = message[tags.RULE_REF] or message[tags.QUOTE_ENTRY_RULE_REF]
+    text = read_notes(message[tags.TEXT])[0] or message[tags.QUOTE_ENTRY_TEXT]
+    rule = (
+        message[tags.RULE_REF] or message[tags.QUOTE_ENTRY_RULE_REF] or _noted(message, "RuleRef")
+    )
     return printable(f"{text} [rule {rule}]".strip() if rule else text)
+
+
+def _noted(message: Received, name: str) -> str:
+    """Return a field that the plain dialect says in Text."""
+    return dict(read_notes(message[tags.TEXT])[1]).get(name, "")
 
 
 def describe(message: Received) -> str:
@@ -99,5 +108,6 @@ def _execution(report: Received) -> tuple[str, str]:
 def _price(report: Received) -> str:
     if report[tags.ORD_TYPE] == "9":
         return f"auto-match to {report[tags.PRICE]}" if report[tags.PRICE] else "auto-match"
-    working = f", working at {report[tags.WORKING_PRICE]}" if report[tags.WORKING_PRICE] else ""
+    price = report[tags.WORKING_PRICE] or report[_PEGGED_PRICE] or _noted(report, "WorkingPrice")
+    working = f", working at {price}" if price else ""
     return f"at {report[tags.PRICE] or 'market'}{working}"

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Final
 
 from strikebook.client.account import FREE_SESSIONS
-from strikebook.config import Address, Settings
+from strikebook.config import Address, SessionSettings, Settings
 from strikebook.demo.shows import Show, table
 
 LEAD_IN_S: Final = 5
@@ -45,7 +45,7 @@ def settings_text(endpoints: Endpoints, show: Show, seed: int) -> str:
         *(_feed(name, to, endpoints.answers) for name, to in endpoints.feeds().items()),
         table("[feeds.requests]", listen=str(endpoints.requests)),
         show.classes.strip(),
-        *(_session(each.comp_id, each.firm, each.fix, each.capacity) for each in FREE_SESSIONS),
+        *map(_session, FREE_SESSIONS),
     ]
     return "\n\n".join(tables) + "\n"
 
@@ -60,14 +60,19 @@ def _feed(name: str, destination: Address, answers: Address | None) -> str:
     return table(f"[feeds.{name}]", **keys)
 
 
-def _session(comp_id: str, firm: str, fix: str, capacity: str) -> str:
-    return table("[[sessions]]", comp_id=comp_id, firm=firm, fix=fix, capacity=capacity)
+def _session(session: SessionSettings) -> str:
+    keys = ("comp_id", "firm", "fix", "dialect", "capacity", "password_required")
+    return table("[[sessions]]", **{key: getattr(session, key) for key in keys})
+
+
+def _named(*, password_required: bool) -> str:
+    chosen = (each for each in FREE_SESSIONS if each.password_required == password_required)
+    return ", ".join(f"{each.comp_id} (FIX {each.fix})" for each in chosen)
 
 
 def banner(endpoints: Endpoints, settings: Settings, show: Show, path: Path) -> str:
     series = sum(len(each.series) for each in settings.classes)
     roots = ", ".join(show.roots)
-    sessions = ", ".join(f"{each.comp_id} (FIX {each.fix})" for each in FREE_SESSIONS)
     is_usual = endpoints.fix == Settings().gateway.listen
     address = "" if is_usual else f" --address {endpoints.fix}"
     more_feeds = ", ".join(f"{name} {to}" for name, to in endpoints.more_feeds.items())
@@ -76,8 +81,9 @@ def banner(endpoints: Endpoints, settings: Settings, show: Show, path: Path) -> 
 Strikebook demo: {series} series in {roots}, {LEAD_IN_S} seconds before the open on {day}.
 
   FIX port     {endpoints.fix}, TargetCompID {settings.venue.comp_id}
-  Sessions     {sessions}
+  Sessions     {_named(password_required=True)}
   Password     {FREE_SESSIONS[0].password}
+  Stock FIX    {_named(password_required=False)}: your engine's own dictionary, no password
   Console      http://{endpoints.admin}/console/#token={endpoints.token}
   Admin API    http://{endpoints.admin}
   Admin token  {endpoints.token}

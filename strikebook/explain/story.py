@@ -15,6 +15,7 @@ from strikebook.explain.fills import Fill, Sharing
 from strikebook.explain.listening import Scene
 from strikebook.explain.standstill import notices
 from strikebook.gateway.codec import tags
+from strikebook.gateway.codec.notes import read_notes
 
 _PASSES_TOLD: Final = 5
 _REFUSAL: Final = re.compile(rb"\x01(?:58|20103)=R(\d+) ([^\x01]*)")
@@ -112,7 +113,8 @@ class Story:
         fields = [f for f in message.split(b"\x01") if f.partition(b"=")[0] not in _HEADER_TAGS]
         sent = f"{self.session} sent: {words.text(b' '.join(fields))}"
         reason = _BY_CODE[int(found[1])]
-        self.refusal = f"Rejected before it reached the market. {words.text(found[2])}."
+        cause, _ = read_notes(words.text(found[2]))
+        self.refusal = f"Rejected before it reached the market. {cause}."
         rejected = self.scene.step("rejected", self.refusal, reason.rule, reason=reason.name)
         self.steps += [self.scene.step("sent", sent), rejected]
 

@@ -40,6 +40,7 @@ class LocalExchange:
     every class, by default MM1 and MM2. `settings` is TOML text, laid over the launcher's own.
     With `folder`, the settings file, the journal and the log are kept there, and another start
     carries on from them. `simulate` adds simulated traders, who act as the clock is moved.
+    `dialect` is that of all `sessions`.
     """
 
     host = HOST
@@ -60,6 +61,7 @@ class LocalExchange:
         market_makers: str | Iterable[str] | None = None,
         increments: str = "penny",
         simulate: bool = False,
+        dialect: str = "standard",
     ) -> None:
         symbols = [series] if isinstance(series, str) else list(series)
         makers = tables.appointed(sessions, market_makers)
@@ -70,6 +72,8 @@ class LocalExchange:
             raise LaunchError(f"the Market Maker {strangers[0]} is not one of {list(sessions)}")
         terms = {"rules": rules, "increments": increments, "market_makers": makers}
         usual = tables.usual_tables(symbols, terms, sessions, secrets.token_hex(12))
+        for row in usual["sessions"]:
+            row["dialect"] = dialect
         if simulate:
             usual["simulator"] = {"enabled": True}
         self._tables = tables.overlaid(usual, settings)

@@ -6,7 +6,7 @@ strict as the strictest common engine: a group's fields must be in the dictionar
 
 import re
 import xml.etree.ElementTree as ET
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from support.shared import shared_path
@@ -51,17 +51,36 @@ class XmlDictionary:
         self.values = {tag: {value.get("enum") for value in each} for tag, each in fields.items()}
         self._tags = {name: tag for tag, name in self.names.items()}
         self._components = {each.get("name"): each for each in root.find("components")}
+        self._counters = {self._tags[each.get("name")] for each in root.iter("group")}
         self.header = self._members(root.find("header"))
         self.trailer = self._members(root.find("trailer"))
         self.messages = {each.get("msgtype"): self._members(each) for each in root.find("messages")}
+        self._shapes = set()  # Of frames that have passed.
+        self._part_of_shape = lru_cache(10_000)(self._shape_part)
 
     def fault(self, frame):
         """Say what is wrong with a frame, or return None."""
+        shape = tuple(map(self._part_of_shape, frame.split(b"\x01")[:-1]))
         try:
-            self._check(frame)
+            if shape not in self._shapes:
+                self._check(frame)
+            _check_envelope(frame)
         except InvalidError as error:
             return str(error)
+        if None not in shape:
+            self._shapes.add(shape)
         return None
+
+    def _shape_part(self, field):
+        """Return all that a field's place can depend on, or None if it needs the whole check."""
+        name, _, value = field.decode("latin-1").partition("=")
+        if not name.isdigit() or self.types.get(tag := int(name)) == "DATA":
+            return None
+        try:
+            self._check_value(tag, value)
+        except InvalidError:
+            return None
+        return field if tag in (8, 35) or tag in self._counters else tag
 
     def _members(self, element, required=True):
         members = {}
@@ -79,9 +98,6 @@ class XmlDictionary:
             raise InvalidError("it does not start with 8, 9 and 35, and end with 10")
         if pairs[0][1] != self.begin_string:
             raise InvalidError(f"it is not {self.begin_string}")
-        length = len(frame) - 7 - frame.index(b"\x0135=") - 1
-        if (int(pairs[1][1]), pairs[-1][1]) != (length, f"{sum(frame[:-7]) % 256:03d}"):
-            raise InvalidError("its length or checksum is wrong")
         if pairs[2][1] not in self.messages:
             raise InvalidError(f"there is no message {pairs[2][1]}")
         for tag, value in pairs:
@@ -142,6 +158,13 @@ class XmlDictionary:
                     raise InvalidError(f"group {tag} has {count} entries, not {stated}")
         missing += [tag for tag, member in members.items() if member.required and tag not in seen]
         return at
+
+
+def _check_envelope(frame):
+    start = frame.index(b"\x0135=") + 1
+    length, trailer = int(frame[:start].split(b"=")[2][:-1]), b"10=%03d\x01"
+    if frame[start + length :] != trailer % (sum(frame[:-7]) % 256):
+        raise InvalidError("its length or checksum is wrong")
 
 
 def path(version):
