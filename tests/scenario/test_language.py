@@ -228,7 +228,7 @@ def test_every_term_of_the_core_has_a_word():
 
 
 def _stands_alone(term):
-    valued = ("stop", "showing", "minimum", "directed", "sub-id", "auction", "net")
+    valued = ("stop", "showing", "minimum", "directed", "sub-id", "auction", "net", "gtd")
     return term not in ("at", "@", "via", *valued)
 
 
