@@ -11,7 +11,7 @@ from functools import cache
 from typing import Final
 
 from strikebook.gateway.codec import tags
-from strikebook.gateway.dictionary import standard_fields
+from strikebook.gateway.dictionary import market_data, standard_fields
 from strikebook.gateway.dictionary.model import (
     STANDARD_TYPES,
     Dictionary,
@@ -124,6 +124,7 @@ _MESSAGES_BY_VERSION: Final[dict[str, dict[str, tuple[str, str]]]] = {
     },
 }
 
+_FIELD_TABLES: Final = (standard_fields.FIELDS_BY_TYPE, market_data.FIELDS_BY_TYPE)
 
 _TOKEN: Final = re.compile(r"(\d+)(\*?)(\[?)|\]")
 
@@ -135,6 +136,7 @@ def standard_dictionary(version: str) -> Dictionary:
         _SESSION_MESSAGES,
         _APPLICATION_MESSAGES,
         _MESSAGES_BY_VERSION[version],
+        market_data.messages(version, _INSTRUMENT, _LEGS),
     )
     messages = {
         msg_type: MessageType(msg_type, name, layout(text), table is tables[0])
@@ -159,7 +161,8 @@ def _fields(version: str) -> dict[int, Field]:
     values = standard_fields.VALUES | standard_fields.VALUES_BY_VERSION[version]
     fields = [
         Field(int(tag), name, kind, _pairs(values.get(int(tag), "")))
-        for kind, table in standard_fields.FIELDS_BY_TYPE.items()
+        for by_type in _FIELD_TABLES
+        for kind, table in by_type.items()
         for tag, name in _pairs(table).items()
     ]
     return {field.tag: field for field in sorted(fields, key=lambda field: field.tag)}

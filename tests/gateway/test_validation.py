@@ -71,8 +71,8 @@ def test_an_unknown_type_comes_before_its_fields():
 
 
 def test_a_standard_type_that_we_lack_has_only_its_header_checked():
-    assert fault_in("V", "262=x|267=2|269=0|269=1") is None
-    assert fault_in("V", "43=maybe|262=x") == (6, 43)
+    assert fault_in("R", "131=x|146=2|55=A|55=B") is None
+    assert fault_in("R", "43=maybe|131=x") == (6, 43)
     assert fault_in("BE", "923=x|554=secret") == (11, None)
 
 
