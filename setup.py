@@ -29,6 +29,7 @@ HOT = [
     "feeds/recovery/store.py",
     "gateway/codec/framer.py",
     "gateway/codec/message.py",
+    "gateway/codec/notes.py",
     "gateway/codec/tags.py",
     "gateway/codec/values.py",
     "gateway/codec/writers.py",

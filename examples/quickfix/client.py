@@ -25,7 +25,8 @@ class Client(fix.Application):
         self.reports: queue.Queue[dict[str, str]] = queue.Queue()
 
     def onCreate(self, session: fix.SessionID) -> None:  # noqa: N802
-        self.password = self.settings.get(session).getString("Password")
+        own = self.settings.get(session)
+        self.password = own.getString("Password") if own.has("Password") else ""
 
     def onLogon(self, session: fix.SessionID) -> None:  # noqa: N802
         self.logons.put(session)
@@ -34,7 +35,7 @@ class Client(fix.Application):
         pass
 
     def toAdmin(self, message: fix.Message, session: fix.SessionID) -> None:  # noqa: N802
-        if message.getHeader().getField(35) == "A":
+        if self.password and message.getHeader().getField(35) == "A":
             message.setField(554, self.password)
 
     def fromAdmin(self, message: fix.Message, session: fix.SessionID) -> None:  # noqa: N802
@@ -53,6 +54,7 @@ def send(session: fix.SessionID, msg_type: str, fields: dict[int, str]) -> None:
     message.getHeader().setField(35, msg_type)
     for tag, value in fields.items():
         message.setField(tag, value)
+    message.setField(fix.TransactTime())
     fix.Session.sendToTarget(message, session)
 
 
@@ -65,7 +67,8 @@ def follow(client: Client, seconds: float) -> bool:
             return False
         status = report.get("39", "")
         fill = f" {report['32']} at {report['31']}" if "32" in report else ""
-        print(f"{STATUSES.get(status, status)}{fill} {report.get('58', '')}".strip())
+        reason = report.get("58", "").partition(" [")[0]  # What follows is for programs.
+        print(f"{STATUSES.get(status, status)}{fill} {reason}".strip())
         if status in FINISHED:
             return True
 
@@ -76,9 +79,10 @@ def trade(client: Client, series: str, price: str) -> None:
     except queue.Empty:
         sys.exit("No Logon: check that the exchange runs, and the port, CompIDs and password.")
     order_id = uuid.uuid4().hex
-    send(session, "D", {11: order_id, 55: series, 54: "1", 38: "1", 40: "2", 44: price})
+    terms = {55: series, 54: "1", 38: "1"}
+    send(session, "D", {11: order_id, 21: "1", **terms, 40: "2", 44: price})
     if not follow(client, 2):
-        send(session, "F", {11: uuid.uuid4().hex, 41: order_id})
+        send(session, "F", {11: uuid.uuid4().hex, 41: order_id, **terms})
         follow(client, WAIT_SECONDS)
 
 

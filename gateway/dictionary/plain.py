@@ -83,7 +83,10 @@ _FIELDS: Final = (
 )
 
 _LAST_TAG: Final = {"4.2": 446, "4.4": 956}
-_WITHDRAWN: Final = {"4.2": (), "4.4": (20, 46, 47, 76, 109, 204, 205, 314, 370, 439, 440)}
+_GAPS: Final = {
+    "4.2": {*range(220, 262)} - {223, 231},
+    "4.4": {20, 46, 47, 76, 109, 204, 205, 314, 370, 439, 440},
+}
 _LAST_TYPE_OF_42: Final = "m"
 
 
@@ -129,5 +132,5 @@ def _stock_members(members: tuple[Member, ...], version: str) -> tuple[Member, .
     return tuple(
         replace(member, members=_stock_members(member.members, version))
         for member in members
-        if member.tag <= _LAST_TAG[version] and member.tag not in _WITHDRAWN[version]
+        if member.tag <= _LAST_TAG[version] and member.tag not in _GAPS[version]
     )

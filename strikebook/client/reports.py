@@ -52,9 +52,8 @@ def is_refusal(message: Received) -> bool:
 def cause(message: Received) -> str:
     """Return the exchange's reason, with the rule paragraph if it gave one."""
     text = read_notes(message[tags.TEXT])[0] or message[tags.QUOTE_ENTRY_TEXT]
-    rule = (
-        message[tags.RULE_REF] or message[tags.QUOTE_ENTRY_RULE_REF] or _noted(message, "RuleRef")
-    )
+    rule = message[tags.RULE_REF] or message[tags.QUOTE_ENTRY_RULE_REF]
+    rule = rule or _noted(message, "RuleRef")
     return printable(f"{text} [rule {rule}]".strip() if rule else text)
 
 

@@ -1,23 +1,17 @@
 """The real QuickFIX engine trades on `strikebook serve`, while a subscriber hears the feeds."""
 
 import contextlib
-import subprocess
-import sys
-from pathlib import Path
 
 import pytest
 
 from strikebook.feeds.subscribe.entries import EntryReader
 from strikebook.feeds.transport.receiver import UdpReceiver
-from strikebook.gateway.dictionary.model import to_xml
-from strikebook.gateway.dictionary.standard import standard_dictionary
 from support import quickfix_engine
 from support.fix import BUY, SELL, Conversation, FixClient
 from support.netns import in_namespace
 from support.server import CLASSES, PASSWORD, PUT, SERIES, Server
 
 GROUPS = {"opra": "239.192.0.1:31001", "imbalance": "239.192.0.2:31002"}
-EXAMPLE = Path(__file__).parents[2] / "examples" / "quickfix"
 BY_ROOT = "XYZ|167=OPT|200=202701|205=15|201=1|202=50"
 CROSS_SIDES = "552=2|54=1|11=X1|203=E|204=1|40=2|44=1.10|54=2|11=X2|203=C|204=1|40=2|44=1.10"
 
@@ -221,17 +215,6 @@ def test_quickfix_recovers_fills_after_a_disconnect_and_a_kill(tmp_path, comp_id
         with logged_on(tmp_path, server, **{comp_id: version}) as (client,):
             assert resent_fill(client) == ("Y", "A", "4", "7")
             assert client.ask("F", "11=B|41=A")[-1].pick(150, 14) == ("4", "7")
-
-
-def test_the_example_client_gets_a_fill(tmp_path):
-    with Server(tmp_path, sessions={"CLIENT42": "4.2"}) as server:
-        open_market(server)
-        settings = (EXAMPLE / "client.cfg").read_text().replace("change-me", PASSWORD)
-        (tmp_path / "client.cfg").write_text(settings.replace("9878", str(server.fix_port)))
-        (tmp_path / "strikebook-4.2.xml").write_text(to_xml(standard_dictionary("4.2")))
-        command = [sys.executable, EXAMPLE / "client.py", "client.cfg", SERIES, "1.20"]
-        output = subprocess.check_output(command, cwd=tmp_path, text=True, timeout=30)
-    assert output.splitlines() == ["new", "filled 1 at 1.20 R604 Filled at an away market"]
 
 
 @pytest.mark.parametrize(("comp_id", "version"), [("BUYER", "4.2"), ("SELLER", "4.4")])

@@ -29,7 +29,7 @@ def check_invariants(market):
 
 def check_every_report_seen(venue, clients):
     """ExecIDs count up, so between them the traders must have seen every number."""
-    seen = set().union(*(each.exec_ids for each in clients if each.admission is not DROP_COPY))
+    seen = set().union(*(each.exec_ids for each in clients if not each.admission.drop_copy))
     missing = [n for n in range(1, venue.reports.last_exec_id + 1) if str(n) not in seen]
     assert not missing, f"reports were never seen: ExecIDs {missing[:8]}"
     for client in clients:
@@ -39,7 +39,7 @@ def check_every_report_seen(venue, clients):
 def check_clients(market, clients):
     copied = []
     for client in clients:
-        if client.admission is DROP_COPY:
+        if client.admission.drop_copy:
             copies = client.view.executions
             continue
         view, port = client.view, market.ports[client.name]

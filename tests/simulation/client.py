@@ -1,10 +1,13 @@
 """A FIX initiator's session layer, which shares no code with the gateway's."""
 
+import re
 from datetime import UTC, datetime
 from functools import lru_cache
 
+from simulation.dictionaries import as_standard, validating
 from simulation.listing import COMP_ID
 
+_FRAME_END = re.compile(r"(?<=\x0110=\d{3}\x01)")
 _SESSION_LEVEL = frozenset("012345A")
 _EXPECTED_LOGOUTS = ("A new trading day", "Operator")
 
@@ -28,6 +31,9 @@ class Client:
         self.host, self.chance, self.view = host, chance, view
         self._begin = f"8=FIX.{admission.fix}\x019="
         self._names = f"49={self.name}|56={COMP_ID}|52="
+        self._is_plain = admission.dialect_name == "plain"
+        self._dictionary, dictionary_name = validating(admission.dialect_name, admission.fix)
+        self._validated = f"messages valid by {dictionary_name}"
         self.exec_ids = set()
         self.may_get_repeats = False  # The exchange cannot know how far it has read.
         self.lose_link()
@@ -66,14 +72,21 @@ class Client:
         self.send_session("2", f"7={max(1, self.next_in - 30)}|16=0|")
 
     def receive(self, data):
-        *frames, self._unread = (self._unread + data.decode()).split("\x0110=")
+        *frames, self._unread = _FRAME_END.split(self._unread + data.decode())
         for frame in frames:
             fields = parse(frame[frame.index("\x0135=") + 1 :])
             try:
-                self._sequence(fields)
+                self._validate(frame)
+                self._sequence(as_standard(fields) if self._is_plain else fields)
             except Exception as error:
                 error.add_note(f"{self.name} was reading {frame.replace(chr(1), '|')}")
                 raise
+
+    def _validate(self, frame):
+        if self._dictionary is not None:
+            fault = self._dictionary.fault(frame.encode())
+            assert fault is None, f"a message is not valid: {fault}"
+            self.host.tally[self._validated] += 1
 
     def _sequence(self, fields):
         kind, number = fields["35"], int(fields["34"])

@@ -2,6 +2,8 @@
 
 from datetime import datetime
 
+from msgspec import structs
+
 from strikebook import calendar
 from strikebook.engine.commands import ListClass, ListSeries
 from strikebook.engine.parameters import ClassParameters
@@ -61,9 +63,17 @@ def mixed_parameters(chance):
     }
 
 
-def first_commands(parameters):
+def admissions(seed):
+    """Return the sessions by name. Half speak the plain dialect: with the next seed, the rest."""
+    return {
+        each.comp_id: structs.replace(each, dialect="plain") if (at + seed) % 2 else each
+        for at, each in enumerate(SESSIONS)
+    }
+
+
+def first_commands(parameters, sessions):
     yield SwitchFeeds(tuple(CHANNEL_NAMES))
-    yield from SESSIONS
+    yield from sessions
     for root in MIXED:
         yield ListClass(root, root, parameters[root], ("MM1", "MM2"), "MM1")
         yield ListSeries(tuple(root + tail for tail in VALUES))

@@ -6,9 +6,11 @@ import sys
 
 import pytest
 
-from support.shared import REPOSITORY
+from support.shared import REPOSITORY, SHARED
 
 TESTS = str(REPOSITORY / "tests")
+DICTIONARIES = ("0.1.0's", "stock") if SHARED.exists() else ("0.1.0's",)
+VERSIONS = ("4.2", "4.4")
 
 
 def run(*arguments, hash_seed="0", source=False):
@@ -42,6 +44,7 @@ def test_both_builds_send_and_journal_the_same_bytes():
         *("crashes", "links cut", "nights"),
         *("busted fills", "complex fills", "fills matched with the model"),
         *(f"fills {liquidity}" for liquidity in "ARCOX"),
+        *(f"messages valid by {whose} FIX {fix}" for whose in DICTIONARIES for fix in VERSIONS),
     }
 
 

@@ -68,6 +68,7 @@ class World:
         self.network = Network(self.host, chance, self.digest)
         self.parameters = listing.mixed_parameters(chance)
         self.outside = Outside(self.host, chance, self.parameters, self.ledger)
+        self.admissions = listing.admissions(seed)
         self.clients = []
         self.away = []  # Those that will not come back before the morning.
         self.traders = [
@@ -96,7 +97,7 @@ class World:
 
     def run(self, events):
         host, chance = self.host, self.chance
-        host.found(listing.first_commands(self.parameters))
+        host.found(listing.first_commands(self.parameters, self.admissions.values()))
         while host.events() < events:
             self.turn()
             if chance.roll() < 0.06:
@@ -269,6 +270,7 @@ class World:
                 self.network.carry_down(link)
 
     def _client(self, admission, view):
+        admission = self.admissions[admission.comp_id]
         self.clients.append(Client(admission, self.host, self.chance, view))
         return self.clients[-1]
 

@@ -1,4 +1,4 @@
-"""The real QuickFIX engine as a client, validating everything by our published dictionary.
+"""The real QuickFIX engine as a client, validating everything by our dictionary or the stock one.
 
 It runs in a child process (this file, as a script), because an error in one of its callbacks
 aborts the interpreter. The parent writes messages for it to send, one a line, and reads back those
@@ -38,12 +38,13 @@ def require():
         unavailable("QuickFIX is not installed: `make test` installs it wherever it has a wheel")
 
 
-def start(folder, port, comp_id, version, password):
+def start(folder, port, comp_id, version, password, dictionary=None):
     """Start an engine that logs on by itself, with the output of `strikebook dictionary`.
 
+    Or give another `dictionary`. With an empty password, it adds nothing to its Logon.
     One started again in the same folder goes on from its stored sequence numbers.
     """
-    dictionary = folder / f"strikebook-{version}.xml"
+    dictionary = dictionary or folder / f"strikebook-{version}.xml"
     if not dictionary.exists():
         command = [sys.executable, "-m", "strikebook", "dictionary", "--fix", version]
         dictionary.write_bytes(subprocess.check_output(command))
@@ -73,7 +74,7 @@ def _run(settings_path, dictionary_path, password):
 
     def to_admin(message, _session):
         msg_type = message.getHeader().getField(35)
-        if msg_type == "A":
+        if msg_type == "A" and password:
             message.setField(554, password)
         elif msg_type == "3":
             pass_back(message)

@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 from support import netns
+from support.fix import FixClient
 from support.shared import REPOSITORY
 
 STRIKEBOOK = [sys.executable, "-m", "strikebook"]
@@ -52,6 +53,10 @@ def test_the_demo_opens_and_its_send_line_gets_a_fill(demo):
     settings = Path(expect(demo, r"Settings +(.*)")[1])
     send_line = shlex.split(expect(demo, r".*strikebook send .*")[0])
     assert re.search(r"^filled +buy", output_of(send_line), re.MULTILINE)
+    for name in ("PLAIN42", "PLAIN44"):
+        with FixClient(9878, name, f"4.{name[-1]}") as client:
+            stock_fix = client.ask("A", "98=0|108=30")
+            assert [each.pick(35, 1409) for each in stock_fix] == [("A", None)]
     expect(demo, r" imbalance .* opening, [1-9]\d* paired")
     expect(demo, r" quote +XYZ.* rotation")
     expect(demo, r" trade +XYZ.*<- opening print")
