@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from ipaddress import ip_address
 from itertools import pairwise
+from pathlib import Path
 from typing import Final
 
 from strikebook.config.address import HIGHEST_PORT, Address, require_ipv4
@@ -33,10 +34,15 @@ def cross_check(settings: Settings) -> None:
         check_class(option_class, ("classes", index))
     _check_firms(settings)
     check_simulator(settings.simulator, {c.root: c.series for c in settings.classes if c.simulated})
-    data_dir = settings.venue.data_dir
-    for folder in (data_dir, *data_dir.parents):
+    _check_folder(settings.venue.data_dir, ("venue", "data_dir"))
+    if settings.gateway.log_dir is not None:
+        _check_folder(settings.gateway.log_dir, ("gateway", "log_dir"))
+
+
+def _check_folder(path: Path, key: Key) -> None:
+    for folder in (path, *path.parents):
         if folder.is_file():
-            raise BadKeyError(("venue", "data_dir"), f"cannot make {data_dir}: {folder} is a file")
+            raise BadKeyError(key, f"cannot make {path}: {folder} is a file")
 
 
 def _check_clock(clock: ClockSettings) -> None:

@@ -120,6 +120,8 @@ def _complete(settings: Settings, folder: Path) -> None:
             listener.tls_certificate = _beside(folder, listener.tls_certificate).absolute()
         if listener.tls_key:
             listener.tls_key = _beside(folder, listener.tls_key).absolute()
+    if settings.gateway.log_dir:
+        settings.gateway.log_dir = _beside(folder, settings.gateway.log_dir).absolute()
     complete_inbound(settings.inbound, folder)
     if settings.cluster is not None:
         cluster.complete(settings.cluster, folder, settings.venue.comp_id)

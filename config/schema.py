@@ -80,6 +80,9 @@ class GatewaySettings(ListenerSettings):
     max_gap_bytes: Annotated[int, Meta(ge=4096, le=1 << 32)] = 8 << 20
     max_unsent_bytes: Annotated[int, Meta(ge=1 << 17, le=1 << 32)] = 32 << 20
     logged_messages: Annotated[int, Meta(ge=512, le=1 << 24)] = 512
+    log_dir: Path | None = None  # The loader makes it absolute.
+    log_file_mb: Megabytes = 16.0
+    log_backups: Annotated[int, Meta(ge=0, le=1000)] = 4
 
 
 class AdminSettings(ListenerSettings):

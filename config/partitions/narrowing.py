@@ -67,9 +67,10 @@ def narrow(settings: Settings, own: PartitionSettings) -> OnePartition:
     data_dir = own.data_dir or settings.venue.data_dir / FOLDER / own.name
     fix_at = own.listen or _listener(settings.gateway.listen, steps)
     admin_at = own.admin_listen or _listener(settings.admin.listen, steps)
+    log_dir = settings.gateway.log_dir and settings.gateway.log_dir / own.name
     changed: dict[str, Any] = {
         "venue": structs.replace(settings.venue, data_dir=data_dir),
-        "gateway": structs.replace(settings.gateway, listen=fix_at),
+        "gateway": structs.replace(settings.gateway, listen=fix_at, log_dir=log_dir),
         "admin": structs.replace(settings.admin, listen=admin_at),
         "feeds": _feeds(settings.feeds, own),
         "inbound": _inbound(settings.inbound, own),

@@ -37,9 +37,18 @@ class Framer:
         self._collected = BytesWriter()
         self._needed: i64 = 0
         self._seeking_trailer = False
+        self._refused_at: i64 = -1
 
     def buffered(self) -> int:
         return len(self._data) - self._at + len(self._collected)
+
+    def unfinished(self) -> bytes:
+        """Return the bytes that are not yet a frame."""
+        return self._data[int(self._at) :] + self._collected.getvalue()
+
+    def refused(self) -> tuple[bytes, int]:
+        """Just after a discard, return the read and where the bad bytes begin; -1 if earlier."""
+        return self._data, int(self._refused_at)
 
     def feed(self, data: bytes) -> None:
         if self._needed == 0 and self._at == len(self._data):
@@ -61,11 +70,13 @@ class Framer:
         if self._needed > 0 or size - start < 4:
             return None
         if self._seeking_trailer:
+            self._refused_at = -1
             return self._discard_through_trailer()
         end = self._stated_end(data, start, size)
         if end == _INCOMPLETE:
             return None
         if end == _BAD:
+            self._refused_at = start
             return self._discard_to_start()
         if end + TRAILER_BYTES > size:
             self._needed = end + TRAILER_BYTES - start
@@ -76,6 +87,7 @@ class Framer:
             or read_digits(data, end + 3, end + 6) != checksum(data, start, end)
         ):
             self._seeking_trailer = True
+            self._refused_at = start
             return self._discard(end - 1)
         self._at = end + TRAILER_BYTES
         self.discarded = 0

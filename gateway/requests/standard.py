@@ -1,5 +1,6 @@
 """The standard dialect's translator: each message becomes a sequencer call, or a refusal."""
 
+import re
 from typing import Final, final
 
 from mypy_extensions import i64
@@ -51,6 +52,7 @@ _BUSINESS_REJECT: Final = 106  # j
 _MASS_CANCEL: Final = 113  # q
 _CROSS: Final = 115  # s
 
+_SHORT_FORM: Final = re.compile(rb"[0-2].?|..[0TNOC].?")
 _CANCEL_LEVELS: Final = {b"1": CANCEL_DAY_ORDERS, b"2": CANCEL_ALL_ORDERS}
 
 
@@ -67,12 +69,12 @@ class StandardTranslator(Translator):
         self._crosses = CrossEntry(sequencer, reports, self._naming)
 
     def asked_cancel_level(self, logon: Message) -> int:
-        """Read RawData's first character. Some engines put other things there, which ask none."""
-        return _CANCEL_LEVELS.get(logon.value(tags.RAW_DATA)[:1], CANCEL_NOTHING)
+        """Read RawData's first character."""
+        return _CANCEL_LEVELS.get(_choices(logon)[:1], CANCEL_NOTHING)
 
     def asked_self_trade(self, logon: Message) -> int:
         """Read RawData's third character."""
-        return SELF_TRADE_TYPES.get(logon.value(tags.RAW_DATA)[2:3], 0)
+        return SELF_TRADE_TYPES.get(_choices(logon)[2:3], 0)
 
     def on_message(self, message: Message) -> None:
         kind = _kind_of(message)
@@ -261,3 +263,9 @@ def _resent_objection(client: Client, message: Message) -> Reason | None:
         return reasons.ALREADY_RECEIVED
     # With PossDupFlag alone, its unused sequence number shows that it is new.
     return reasons.RESENT_TOO_LATE if in_doubt and message.flag(tags.POSS_RESEND) else None
+
+
+def _choices(logon: Message) -> bytes:
+    """Some engines put a token or a password in RawData, which chooses nothing."""
+    given = logon.value(tags.RAW_DATA)
+    return given if _SHORT_FORM.fullmatch(given) else b""

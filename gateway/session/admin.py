@@ -38,13 +38,22 @@ def send_logon(session: Session, heartbeat_s: int, reset: bool) -> None:
 
 
 def send_logout(session: Session, text: str) -> None:
+    session.send_admin(b"5", {}, _logout_body(session, text))
+
+
+def unnumbered_logout(session: Session, text: str) -> bytes:
+    """Build a Logout that leaves its number to the next message."""
+    return session.compose(b"5", session.next_out, {}, _logout_body(session, text))
+
+
+def _logout_body(session: Session, text: str) -> bytes:
     body = BytesWriter()
     if text:
         put_text(body, b"58=", text.encode())
     if session.profile.send_status:
         put_int(body, b"789=", session.next_in)
         put_int(body, b"1409=", _LOGOUT_COMPLETE)
-    session.send_admin(b"5", {}, body.getvalue())
+    return body.getvalue()
 
 
 def bad_credentials_logout(session: Session) -> bytes:

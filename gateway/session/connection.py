@@ -5,8 +5,9 @@ from typing import Final, final
 
 from mypy_extensions import i64
 
-from strikebook.gateway.codec import tags
+from strikebook.gateway.codec import garbled, tags
 from strikebook.gateway.codec.framer import Framer
+from strikebook.gateway.session import refusing
 from strikebook.gateway.session.admin import bad_credentials_logout
 from strikebook.gateway.session.backoff import host_of
 from strikebook.gateway.session.context import Context, printable
@@ -23,6 +24,9 @@ _TURN_BYTES: Final = 131_072
 _FRAME_COST: Final = 32
 _TURN_ANSWERS: Final = 16_384  # Or after this many messages out, as mass requests cause.
 _THROTTLE_WINDOW_MS: Final = 100
+_GARBLED_LOGGED: Final = 16  # Of a run with no good message in it.
+# A Logon that has ended short of its BodyLength is given this long to prove that it has not.
+_SHORT_LOGON_MS: Final = 1000
 
 
 @final
@@ -56,7 +60,8 @@ class Connection:
         self._framer = Framer(context.limits.logon_bytes)
         self._opened_ms = context.steady_ms
         self._reading = True
-        self._garbled = False
+        self._garbled: i64 = 0
+        self._read_ms = context.steady_ms
         self._throttle: Throttle | None = None
         # The Logon whose password is being checked, and the answer once it comes.
         self._logon = b""
@@ -77,6 +82,7 @@ class Connection:
             self._context.counters.bytes_in += len(data)
             if self.outbox.delivery is not None:
                 self.outbox.delivery.hear()
+            self._read_ms = self._context.steady_ms
             self._framer.feed(data)
             self._read()
 
@@ -97,7 +103,13 @@ class Connection:
         if self.conversation is None:
             timeout_ms = self._context.limits.logon_timeout_ms
             if self._context.steady_ms - self._opened_ms >= timeout_ms:
-                self.turn_away(Refusal.LOGON_TIMEOUT, f"not logged on within {timeout_ms} ms")
+                self._refuse_unfinished(Refusal.LOGON_TIMEOUT)
+                if not self.outbox.closing:
+                    self.turn_away(Refusal.LOGON_TIMEOUT, f"not logged on within {timeout_ms} ms")
+            elif self._context.steady_ms - self._read_ms >= _SHORT_LOGON_MS:
+                self._read_ms = self._context.steady_ms
+                if garbled.has_ended(self._framer.unfinished()):
+                    self._refuse_unfinished(Refusal.INVALID_LOGON)
             return
         if not self._reading:
             self.conversation.hear()
@@ -108,6 +120,7 @@ class Connection:
     def end_of_input(self) -> None:
         """The client will send no more."""
         if self.conversation is None:
+            self._refuse_unfinished(Refusal.INVALID_LOGON)
             self.outbox.close()
         else:
             self.conversation.hang_up()
@@ -116,6 +129,8 @@ class Connection:
         delivery = self.outbox.delivery
         if delivery is not None and (broken or not delivery.is_over()):
             delivery.doubt()
+        if self.conversation is None:
+            self._refuse_unfinished(Refusal.INVALID_LOGON)
         self.outbox.discard()
         self.end_of_input()
 
@@ -142,9 +157,9 @@ class Connection:
                 break
             spent += len(frame) + _FRAME_COST
             if len(frame) == 0 or not message.load(frame):
-                self._on_garbled()
+                self._on_garbled(frame)
                 continue
-            self._garbled = False
+            self._garbled = 0
             context.counters.messages_in += 1
             conversation = self.conversation
             if conversation is None:
@@ -166,24 +181,48 @@ class Connection:
             self._reading = reading
             self.outbox.transport.set_reading(reading)
 
-    def _on_garbled(self) -> None:
+    def _on_garbled(self, frame: bytes) -> None:
         limit = self._framer.max_bytes
+        data, start = (frame, 0) if frame else self._framer.refused()
         if self.conversation is None:
-            detail = f"the first bytes are not a well-formed FIX message of at most {limit} bytes"
-            self.turn_away(Refusal.INVALID_LOGON, detail)
+            self.turn_away(Refusal.INVALID_LOGON, self._log_garbled(data, start))
         elif self._framer.discarded > limit:
             self.conversation.expel(Refusal.MESSAGE_TOO_LARGE, f"Message exceeds {limit} bytes")
-        elif not self._garbled:
-            self._garbled = True
-            self.outbox.refuse(Refusal.GARBLED, "ignored: bad length, checksum, tag or tag order")
+        elif self._garbled == 0:
+            self._garbled = 1
+            self.outbox.refuse(Refusal.GARBLED, f"ignored: {self._log_garbled(data, start)}")
+        elif self._garbled < _GARBLED_LOGGED and start >= 0 and data.startswith(b"8=FIX", start):
+            self._garbled += 1  # A run counts as one refusal, but each message has its cause.
+            cause = f"garbled from {self.outbox.peer}: ignored: {self._log_garbled(data, start)}"
+            self.conversation.session.traffic.blame(cause)
+            self.conversation.session.traffic.tell(self._context.wall_ms, cause)
+
+    def _log_garbled(self, data: bytes, start: int) -> str:
+        """Put bad bytes in the log of the session that they name, and return their fault."""
+        context = self._context
+        shown, cause = garbled.examine(data, max(start, 0), self._framer.max_bytes)
+        if self.conversation is None:
+            known = [name for name in garbled.senders(shown) if name in context.sessions]
+            self.outbox.comp_id = known[0] if known else ""
+        context.traffic_of(self.outbox.comp_id).add(context.wall_ms, masked(shown), True)
+        return cause
+
+    def _refuse_unfinished(self, refusal: Refusal) -> None:
+        """If a first message has begun, give up on the rest of it."""
+        if not self.outbox.closing and not self._must_wait() and self._framer.buffered() > 0:
+            cause = self._log_garbled(self._framer.unfinished(), 0)
+            traffic = self._context.traffic_of(self.outbox.comp_id)
+            traffic.blame(f"{refusal.value} from {self.outbox.peer}: {cause}")
+            self.turn_away(refusal, cause)
 
     def _on_first_message(self) -> None:
         logon = self._context.message
-        self.outbox.comp_id = printable(logon.value(tags.SENDER_COMP_ID))
+        sender = logon.value(tags.SENDER_COMP_ID)
+        name = sender.decode("latin-1")
+        self.outbox.comp_id = name if name in self._context.sessions else printable(sender)
         session = self._identify()
         if session is not None:
             self._logon = logon.raw
-            session.traffic.add(self._context.wall_ms, masked(logon.raw), True)
             password, peer = logon.value(tags.PASSWORD), self.outbox.peer
             self._context.authenticator.check(session, password, peer, self._on_verdict)
             self._admit()
@@ -192,11 +231,18 @@ class Connection:
         found = identify(self._context, self._context.message, self.host)
         if isinstance(found, Session):
             return found
+        self._log_logon()
         if found.refusal in (Refusal.UNKNOWN_SESSION, Refusal.ADDRESS_NOT_ALLOWED):
             self._fail(found.refusal, found.text, b"")
         else:
             self.turn_away(found.refusal, found.text)
         return None
+
+    def _log_logon(self) -> None:
+        """It is logged when it is judged, so that a refusal's cause goes with it."""
+        context = self._context
+        traffic = context.traffic_of(self.outbox.comp_id)
+        traffic.add(context.wall_ms, masked(context.message.raw), True)
 
     def _fail(self, refusal: Refusal, detail: str, farewell: bytes) -> None:
         """Refuse a wrong name or password, the later the more often its address has given one."""
@@ -228,10 +274,16 @@ class Connection:
         session = self._identify()  # Another connection may have taken it meanwhile.
         if session is None:
             return
+        self._log_logon()
         if self._verdict == 0:
-            logout = bad_credentials_logout(session)
-            session.traffic.add(self._context.wall_ms, logout, False)
-            self._fail(Refusal.BAD_CREDENTIALS, "wrong or missing password", logout)
+            given = logon.has(tags.PASSWORD)
+            detail = f"wrong or missing password: tag 554 {'differs' if given else 'is absent'}"
+            if refusing.may_answer(session, logon):
+                logout = bad_credentials_logout(session)
+                session.traffic.add(self._context.wall_ms, logout, False)
+                self._fail(Refusal.BAD_CREDENTIALS, detail, logout)
+            else:
+                self._fail(Refusal.BAD_CREDENTIALS, detail + refusing.WITHHELD, b"")
             return
         self._framer.max_bytes = self._context.limits.message_bytes
         if session.profile.throttle > 0:

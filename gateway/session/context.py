@@ -12,12 +12,21 @@ from strikebook.gateway.codec.writers import Timestamps
 from strikebook.gateway.session.backoff import Backoff
 from strikebook.gateway.session.hooks import Application, Authenticator, Refusal, SessionLog
 from strikebook.gateway.session.profile import Limits
+from strikebook.gateway.session.traffic import Traffic
 
 if TYPE_CHECKING:
     from strikebook.gateway.session.outbox import Outbox
     from strikebook.gateway.session.session import Session
 
 _LONGEST_STEP_MS: Final = 1000
+# These are no fault of the latest message.
+_UNPROMPTED: Final = (
+    Refusal.TOO_MANY_PENDING,
+    Refusal.TLS_HANDSHAKE,
+    Refusal.LOGON_TIMEOUT,
+    Refusal.SLOW_READER,
+    Refusal.SILENT,
+)
 
 
 @final
@@ -57,6 +66,7 @@ class Context:
         self.counters = Counters()
         self.backoff = Backoff()
         self.sessions: dict[str, Session] = {}
+        self.strangers = Traffic()  # Refused input that names no session.
         self.message = Message()
         # The outboxes that have something for the next batch.
         self.touched: list[Outbox] = []
@@ -83,9 +93,26 @@ class Context:
         skew_ms = message.timestamp_ms(tags.SENDING_TIME) - self.wall_ms
         return -self.clock_skew_ms <= skew_ms <= self.clock_skew_ms
 
+    def untimely_text(self, message: Message) -> str:
+        return (
+            f"SendingTime (52) is {printable(message.value(tags.SENDING_TIME))}, expected within "
+            f"{self.clock_skew_ms // 1000} seconds of {self.sending_time().decode()} UTC"
+        )
+
+    def traffic_of(self, comp_id: str) -> Traffic:
+        session = self.sessions.get(comp_id)
+        return self.strangers if session is None else session.traffic
+
     def refuse(self, refusal: Refusal, peer: str, comp_id: str, detail: str) -> None:
         self.counters.refusals[refusal] += 1
         self.log.on_refusal(refusal, peer, comp_id, detail)
+        traffic, cause = self.traffic_of(comp_id), f"{refusal.value} from {peer}: {detail}"
+        traffic.tell(self.wall_ms, cause)
+        if refusal not in _UNPROMPTED:
+            traffic.blame(cause)
+        elif traffic is self.strangers:
+            traffic.add(self.wall_ms, b"", True)
+            traffic.blame(cause)
 
 
 def printable(value: bytes) -> str:
@@ -95,3 +122,11 @@ def printable(value: bytes) -> str:
     """
     shown, equals, _ = value[:40].partition(b"=")
     return repr(shown + equals)[2:-1]
+
+
+def mismatch(message: Message, tag: int, name: str, ours: bytes) -> str:
+    """Say how a field differs from what it must be, or nothing if it does not."""
+    if message.equals(tag, ours):
+        return ""
+    actual = printable(message.value(tag)) or "missing"
+    return f"{name} ({tag}) is {actual}, expected {ours.decode()}"

@@ -9,11 +9,16 @@ from strikebook.gateway.codec import tags
 from strikebook.gateway.codec.message import Message
 from strikebook.gateway.dictionary import faults
 from strikebook.gateway.dictionary.faults import Fault
-from strikebook.gateway.session import admin
-from strikebook.gateway.session.context import printable
-from strikebook.gateway.session.delivery import Delivery
+from strikebook.gateway.session import admin, refusing
+from strikebook.gateway.session.context import mismatch, printable
+from strikebook.gateway.session.delivery import Delivery, number_of
 from strikebook.gateway.session.hooks import Refusal
-from strikebook.gateway.session.logon import object_to_terms, restarts_numbers, too_low_text
+from strikebook.gateway.session.logon import (
+    Objection,
+    object_to_terms,
+    restarts_numbers,
+    too_low_text,
+)
 from strikebook.gateway.session.outbox import Outbox
 from strikebook.gateway.session.profile import Limits
 from strikebook.gateway.session.resend import Resend
@@ -103,10 +108,13 @@ class Conversation:
         session = self.session
         objection = object_to_terms(session, logon)
         if objection is not None:
-            self.expel(objection.refusal, objection.text)
+            self._refuse_logon(objection)
             return
+        self._tell(f"Received logon request from {self._outbox.peer}")
         restart = restarts_numbers(session, logon)
         if restart:
+            unread = refusing.unread_reports(session)
+            self._tell(f"Sequence numbers reset to 1, discarding {unread} unread reports")
             session.reset()
             self._queue = GapQueue(self._context.limits)
             self._has_gap = False
@@ -120,6 +128,9 @@ class Conversation:
         self._heartbeat_ms = heartbeat_s * 1000
         expected = logon.integer(tags.NEXT_EXPECTED_MSG_SEQ_NUM)
         says_what_it_has = expected > 0 and not restart
+        if session.logouts_ahead > 0 and refusing.unread_reports(session, 1) == 0:
+            session.set_logouts_ahead(0)
+        skipped = refusing.passed_over(session, expected) if says_what_it_has else []
         Delivery(session, self._outbox, int(expected) if says_what_it_has else session.first_unread)
         admin.send_logon(session, heartbeat_s, logon.flag(tags.RESET_SEQ_NUM_FLAG))
         if says_what_it_has and expected < reply_number:
@@ -129,6 +140,27 @@ class Conversation:
         self._announced = True
         self._context.counters.logons += 1
         self._context.application.on_logon(session, logon)
+        self._repeat(skipped)
+
+    def _repeat(self, reports: list[bytes]) -> None:
+        for report in reports:
+            self._tell(f"Sending report {number_of(report)} anew: the client has passed over it")
+            self._context.application.repeat(self.session, report)
+
+    def _refuse_logon(self, objection: Objection) -> None:
+        session, text = self.session, objection.text
+        detail = f"{text}; it was {objection.actual}" if objection.actual else text
+        self._outbox.refuse(objection.refusal, detail)
+        if objection.takes_number or self._announced:
+            self.drop(text)
+            return
+        logout = admin.unnumbered_logout(session, text)
+        session.traffic.add(self._context.wall_ms, logout, False)
+        self._outbox.send(logout)
+        self.end()
+
+    def _tell(self, event: str) -> None:
+        self.session.traffic.tell(self._context.wall_ms, event)
 
     def receive(self, message: Message) -> None:
         self.hear()
@@ -169,6 +201,8 @@ class Conversation:
         if self._logout_deadline_ms == 0 and self.session.outbox is self._outbox:
             wait_ms = self._context.limits.logout_timeout_ms
             self._logout_deadline_ms = self._context.steady_ms + wait_ms
+            refusing.count_logout(self.session)
+            self._tell(f"Sending logout: {text}" if text else "Sending logout")
             admin.send_logout(self.session, text)
 
     def drop(self, text: str) -> None:
@@ -197,6 +231,7 @@ class Conversation:
             elif delivery is not None:
                 delivery.close()
             self.session.outbox = None
+            self._tell("Disconnecting")
             if self._announced:
                 self._context.application.on_disconnect(self.session)
 
@@ -209,13 +244,16 @@ class Conversation:
         if fault is not None:
             self._reject(message, fault)
         elif not self._context.is_timely(message):
-            self._reject(message, Fault(faults.BAD_SENDING_TIME))
+            untimely = self._context.untimely_text(message)
+            self._reject(message, Fault(faults.BAD_SENDING_TIME), untimely)
             self.log_out("")
         elif not (
             message.equals(tags.SENDER_COMP_ID, session.wire_comp_id)
             and message.equals(tags.TARGET_COMP_ID, self._context.comp_id)
         ):
-            self._reject(message, Fault(faults.BAD_COMP_ID))
+            sender = mismatch(message, tags.SENDER_COMP_ID, "SenderCompID", session.wire_comp_id)
+            target = mismatch(message, tags.TARGET_COMP_ID, "TargetCompID", self._context.comp_id)
+            self._reject(message, Fault(faults.BAD_COMP_ID), sender or target)
             self.log_out("")
         else:
             self._sequence(message)
@@ -292,7 +330,7 @@ class Conversation:
         if _kind(message) == _LOGOUT:
             self.drop("")
         else:
-            version = printable(message.value(tags.BEGIN_STRING))
+            version = mismatch(message, tags.BEGIN_STRING, "BeginString", self.session.begin_string)
             self._outbox.refuse(Refusal.WRONG_BEGIN_STRING, version)
             self.log_out("Incorrect BeginString")
 
@@ -313,9 +351,15 @@ class Conversation:
             self._send_reject(message, Fault(faults.OUT_OF_RANGE, tags.BEGIN_SEQ_NO))
         elif last != 0 and last < first:
             self._send_reject(message, Fault(faults.OUT_OF_RANGE, tags.END_SEQ_NO))
-        elif not self._outbox.resend(
-            Resend(self.session, max(first, 1), min(last or newest, newest))
-        ):
+        else:
+            self._resend(max(first, 1), min(last or newest, newest))
+
+    def _resend(self, first: int, last: int) -> None:
+        self._tell(f"Received ResendRequest FROM: {first} TO: {last}")
+        skipped = refusing.passed_over(self.session, first)
+        if self._outbox.resend(Resend(self.session, first, last)):
+            self._repeat(skipped)
+        else:
             limit = self._context.limits.queued_resends
             self.expel(Refusal.TOO_MANY_RESENDS, f"More than {limit} ResendRequests are waiting")
 
@@ -334,6 +378,7 @@ class Conversation:
 
     def _request_resend(self) -> None:
         self._gap_moved_ms = self._context.steady_ms
+        self._tell(f"Sent ResendRequest FROM: {self.session.next_in} TO: 0")
         admin.send_resend_request(self.session)
 
     def _drain(self, message: Message) -> None:
@@ -352,16 +397,16 @@ class Conversation:
                 session.expect(session.next_in + 1)
         self._has_gap = len(self._queue) > 0
 
-    def _reject(self, message: Message, fault: Fault) -> None:
+    def _reject(self, message: Message, fault: Fault, values: str = "") -> None:
         self._use_up(message)
-        self._send_reject(message, fault)
+        self._send_reject(message, fault, values)
 
     def _use_up(self, message: Message) -> None:
         unnumbered = _kind(message) == _SEQUENCE_RESET and not message.flag(tags.GAP_FILL_FLAG)
         if message.integer(tags.MSG_SEQ_NUM) == self.session.next_in and not unnumbered:
             self.session.expect(self.session.next_in + 1)
 
-    def _send_reject(self, message: Message, fault: Fault) -> None:
+    def _send_reject(self, message: Message, fault: Fault, values: str = "") -> None:
         number = printable(message.value(tags.MSG_SEQ_NUM))
-        self._outbox.refuse(Refusal.REJECTED, f"message {number}: {fault}")
+        self._outbox.refuse(Refusal.REJECTED, f"message {number}: {values or fault}")
         admin.send_reject(self.session, message, fault)

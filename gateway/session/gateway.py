@@ -5,6 +5,7 @@ Nothing reaches a socket before that.
 """
 
 from collections import Counter
+from collections.abc import Callable
 from typing import final
 
 from mypy_extensions import i64
@@ -26,6 +27,7 @@ from strikebook.gateway.session.hooks import (
 from strikebook.gateway.session.outbox import Output
 from strikebook.gateway.session.profile import Limits, Profile
 from strikebook.gateway.session.session import Session
+from strikebook.gateway.session.traffic import Tap
 
 
 @final
@@ -44,6 +46,8 @@ class Gateway:
         self._context = Context(comp_id, application, log, authenticator, self.limits)
         self.counters = self._context.counters
         self.sessions = self._context.sessions
+        self.strangers = self._context.strangers
+        self._tap_named: Callable[[str], Tap] | None = None
         self.connections: list[Connection] = []
         self._paused = False
         self._held = False
@@ -58,11 +62,25 @@ class Gateway:
         validator = self._validator(dictionary)
         session = Session(self._context, len(self.sessions), comp_id, validator, store, profile)
         self.sessions[comp_id] = session
+        self._tap(session)
         return session
 
     def configure_session(self, session: Session, dictionary: Dictionary, profile: Profile) -> None:
         """Change a session's dictionary or profile, keeping its numbers."""
         session.configure(self._validator(dictionary), profile)
+        self._tap(session)
+
+    def copy_logs(self, tap_named: Callable[[str], Tap]) -> None:
+        """Copy every log from here on, under QuickFIX's name for it."""
+        self._tap_named = tap_named
+        self.strangers.tap = tap_named("GLOBAL")
+        for session in self.sessions.values():
+            self._tap(session)
+
+    def _tap(self, session: Session) -> None:
+        if self._tap_named is not None:
+            name = b"-".join([session.begin_string, self._context.comp_id, session.wire_comp_id])
+            session.traffic.tap = self._tap_named(name.decode())
 
     def set_limits(self, limits: Limits) -> None:
         """Change the limits, before the first connection."""

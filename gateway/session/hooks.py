@@ -51,6 +51,13 @@ class Application:
     def on_disconnect(self, session: Session) -> None:
         """A session that had logged on has lost its connection, for whatever reason."""
 
+    def repeat(self, session: Session, report: bytes) -> None:
+        """A client has passed over a stored frame: give it to `refusing.send_anew`."""
+
+    def may_report(self, session: Session) -> bool:
+        """Say whether a session that is away could be sent a report."""
+        return False
+
 
 @mypyc_attr(allow_interpreted_subclasses=True)
 class SessionLog:
@@ -64,6 +71,9 @@ class SessionLog:
 
     def on_unread(self, session: Session) -> None:
         """`first_unread` has changed. Replay it by setting that."""
+
+    def on_logouts_ahead(self, session: Session) -> None:
+        """`logouts_ahead` has changed. Replay it by setting that."""
 
     def on_refusal(self, refusal: Refusal, peer: str, comp_id: str, detail: str) -> None:
         """Something was refused. The strings are short, printable and free of secrets."""

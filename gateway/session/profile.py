@@ -2,6 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Final
+
+LOGGED_MESSAGES: Final = 512  # The usual, and the least. A power of two.
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,6 @@ class Limits:
     gap_bytes: int = 8 << 20
     queued_resends: int = 64
     unsent_bytes: int = 32 << 20
-    logged_messages: int = 512
+    logged_messages: int = LOGGED_MESSAGES
     # Hold back the refusal of an address that keeps giving wrong CompIDs or passwords.
     slow_failures: bool = False

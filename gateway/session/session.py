@@ -48,6 +48,7 @@ class Session:
         # The first message that the client has had no chance to read, or FOLLOWING.
         self.first_unread = 1
         self.delivery: Delivery | None = None
+        self.logouts_ahead = 0  # Sent past an unread report; see refusing.py.
         self.traffic = Traffic(context.limits.logged_messages)
         self.socketless = False  # The host reads its messages, so they count as sent.
         self._out = BytesWriter()
@@ -160,6 +161,11 @@ class Session:
             self.first_unread = first
             self.context.log.on_unread(self)
 
+    def set_logouts_ahead(self, count: int) -> None:
+        if count != self.logouts_ahead:
+            self.logouts_ahead = count
+            self.context.log.on_logouts_ahead(self)
+
     def restore(self, next_in: int, next_out: int) -> None:
         """Set both numbers from a journal or a snapshot, telling nobody."""
         self.next_in = next_in
@@ -171,6 +177,7 @@ class Session:
             self.outbox.drop_resends()
         self.restore(1, 1)
         self.first_unread = 1
+        self.logouts_ahead = 0
         self.delivery = None
         self.store.reset()
         self.context.log.on_reset(self)

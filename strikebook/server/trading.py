@@ -18,6 +18,7 @@ from strikebook.errors import UserError
 from strikebook.feeds.publish.publisher import CHANNEL_NAMES
 from strikebook.feeds.transport.sender import UdpSender
 from strikebook.gateway.acceptor import Acceptor
+from strikebook.gateway.log_files import LogFiles
 from strikebook.gateway.reports.counters import Counters
 from strikebook.inbound.service import Inbound
 from strikebook.inbound.track import venue_date
@@ -126,6 +127,7 @@ class Trading:
         if bound := self.inbound.addresses.get("away"):
             self._ports.keep_away_port(bound)
         configure(self.venue.gateway, settings)
+        self._write_fix_logs()
         roster.admit_all()
         self.simulator.enrol(pump, self._passwords)
         self.backend = Backend(pump, self._journal, settings)
@@ -172,6 +174,14 @@ class Trading:
         stores = ResendStores(self._settings.venue.data_dir / folder.RESEND)
         self._resources.callback(stores.close)
         return Venue(comp_id, stores, self._passwords, packet_stores(self._settings.feeds))
+
+    def _write_fix_logs(self) -> None:
+        chosen = self._settings.gateway
+        if chosen.log_dir is not None:
+            files = LogFiles(chosen.log_dir, int(chosen.log_file_mb * MEGABYTE), chosen.log_backups)
+            files.start()
+            self._resources.push_async_callback(asyncio.to_thread, files.close)
+            self.venue.gateway.copy_logs(files.tap)
 
     def _provide_for_sessions(self) -> None:
         named = {session.comp_id for session in self._settings.sessions}

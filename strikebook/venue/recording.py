@@ -11,6 +11,7 @@ from strikebook.gateway.session.hooks import Refusal, SessionLog
 from strikebook.gateway.session.session import Session
 from strikebook.journal import batch
 from strikebook.journal.batch import BatchWriter
+from strikebook.venue import records
 
 _REFUSALS_LOGGED_A_SECOND: Final = 20
 log: Final = structlog.get_logger()
@@ -34,6 +35,10 @@ class SessionRecorder(SessionLog):
 
     def on_unread(self, session: Session) -> None:
         self._writer.unread(session.index, session.first_unread)
+
+    def on_logouts_ahead(self, session: Session) -> None:
+        note = records.NoteLogouts(session.comp_id, session.logouts_ahead)
+        self._writer.command(records.encode(note))
 
     def on_logon(self, session: Session) -> None:
         self._writer.event(batch.LOGON, session.index)

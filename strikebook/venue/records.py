@@ -49,6 +49,20 @@ class AskSelfTrade(Struct, frozen=True, tag=True):
     flags: int
 
 
+class NoteLogouts(Struct, frozen=True, tag=True):
+    """How many Logouts a session was sent while a report waited for it."""
+
+    comp_id: str
+    count: int
+
+
+class RepeatReport(Struct, frozen=True, tag=True):
+    """Send under a new number a report that its client has passed over."""
+
+    comp_id: str
+    report: bytes
+
+
 class SwitchFeeds(Struct, frozen=True, tag=True):
     """Name the feeds that are on. Until a journal says otherwise, all are."""
 
@@ -122,6 +136,8 @@ Input = (
     | AdmitSession
     | AskCancelLevel
     | AskSelfTrade
+    | NoteLogouts
+    | RepeatReport
     | SwitchFeeds
     | NoteSettings
     | NotePlayed

@@ -35,6 +35,7 @@ class SavedSession(Struct):
     checksums: list[int]
     recent: bytes
     first_unread: int | None = None
+    logouts_ahead: int | UnsetType = UNSET
 
 
 class _Signed(Struct):
@@ -128,6 +129,7 @@ def _save_session(venue: Venue, admission: AdmitSession) -> SavedSession:
         store.checksums,
         store.recent(),
         session.first_unread,
+        session.logouts_ahead or UNSET,
     )
 
 
@@ -135,6 +137,7 @@ def _load_session(venue: Venue, saved: SavedSession) -> None:
     venue.admit(saved.admission)
     session = venue.gateway.sessions[saved.admission.comp_id]
     session.restore(saved.next_in, saved.next_out)
+    session.logouts_ahead = saved.logouts_ahead or 0
     store = venue.stores.by_session[session.index]
     store.restore(
         saved.generation, saved.first_numbers, saved.offsets, saved.checksums, saved.recent

@@ -28,6 +28,7 @@ from strikebook.gateway.public.desk import Desk
 from strikebook.gateway.public.figures import DayFigures
 from strikebook.gateway.reports.clients import disconnect_command
 from strikebook.gateway.reports.router import ReportRouter
+from strikebook.gateway.session import refusing
 from strikebook.gateway.session.gateway import Gateway
 from strikebook.gateway.session.hooks import Application, Authenticator
 from strikebook.gateway.session.outbox import Output
@@ -51,9 +52,11 @@ from strikebook.venue.records import (
     Input,
     JoinPartition,
     NoteAddedClass,
+    NoteLogouts,
     NotePlayed,
     NoteSettings,
     RejectNext,
+    RepeatReport,
     SetAside,
     SwitchFeeds,
 )
@@ -264,6 +267,16 @@ class Venue(Application):
         except CommandError as error:
             log.error("cancel_on_disconnect_failed", session=session.comp_id, cause=str(error))
 
+    def repeat(self, session: Session, report: bytes) -> None:
+        try:
+            self.apply(RepeatReport(session.comp_id, report))
+        except CommandError as error:
+            log.error("report_not_repeated", session=session.comp_id, cause=str(error))
+
+    def may_report(self, session: Session) -> bool:
+        client = self.entry.client(session)
+        return client.drop_copy is not None or len(client.port.orders) + len(client.port.quotes) > 0
+
     def end_lost_connections(self, wall_ns: int) -> None:
         """Disconnect the sessions that were logged on when the journal ended, at that time."""
         self.doubts.settle(self._sessions)
@@ -362,6 +375,10 @@ class Venue(Application):
             self.entry.client(self.gateway.sessions[command.comp_id]).cancel_level = command.level
         elif isinstance(command, AskSelfTrade):
             self.entry.client(self.gateway.sessions[command.comp_id]).self_trade = command.flags
+        elif isinstance(command, NoteLogouts):
+            self.gateway.sessions[command.comp_id].logouts_ahead = command.count
+        elif isinstance(command, RepeatReport):
+            refusing.send_anew(self.gateway.sessions[command.comp_id], command.report)
         elif isinstance(command, SwitchFeeds):
             switches = [name in command.on for name in CHANNEL_NAMES]
             self.publisher.switch(switches, self.sequencer.market)

@@ -79,7 +79,7 @@ def test_unacceptable_terms_get_a_logout_that_says_why(number, terms, refusal):
     venue.session.restore(5, 7)
     client = Client(venue, number=number)
     client.send("A", f"98=0|554=change-me|{terms}")
-    assert client.got(35, 34, 789, 58) == [("5", "7", "5", venue.log.lines[0][2:])]
+    assert client.got(35, 34, 789, 58) == [("5", "7", "5", venue.log.lines[0][2:].split("; it")[0])]
     assert (client.pipe.closed, venue.events, venue.refusals) == (True, [], [refusal])
 
 
@@ -276,7 +276,7 @@ def test_connections_that_never_log_on_are_bounded_in_number_and_time():
 
 def test_a_strangers_comp_id_cannot_add_a_log_line(venue):
     Pipe(venue).send(frame("4.4", "35=A|49=x\ny\x1b"))
-    assert venue.log.lines == ["x\\ny\\x1b no session has this SenderCompID"]
+    assert venue.log.lines == ["x\\ny\\x1b no session has this SenderCompID (49): x\\ny\\x1b"]
 
 
 def test_a_throttled_session_is_slowed_but_not_thought_silent():

@@ -1,16 +1,15 @@
 """FIX sessions."""
 
 import sys
-from collections.abc import Iterator
 from getpass import getpass
 from typing import Annotated, Literal
 
 import typer
 
 from strikebook.cli.connection import PasswordOption
-from strikebook.cli.ctl.arguments import Limit, Session
+from strikebook.cli.ctl.arguments import Session
 from strikebook.cli.ctl.link import get, post
-from strikebook.cli.ctl.output import Json, cell, group, rows
+from strikebook.cli.ctl.output import group, rows
 from strikebook.client.admin import segment
 from strikebook.config.schema import Capacity, DialectName
 from strikebook.errors import UserError
@@ -126,24 +125,6 @@ def logout(
     strikebook ctl logout MM1 --text 'Please reconnect'
     """
     post(ctx, f"/v1/sessions/{segment(session)}/logout", {"text": text})
-
-
-@commands.command()
-def log(ctx: typer.Context, session: Session, limit: Limit = None) -> None:
-    """Show a session's latest FIX messages.
-
-    \b
-    strikebook ctl log MM1 --limit 20
-    """
-    get(ctx, f"/v1/sessions/{segment(session)}/log", _messages, limit=limit)
-
-
-def _messages(answer: Json) -> Iterator[str]:
-    for each in answer["messages"]:
-        name = cell(each["name"] or each["type"])
-        yield f"{each['time'][11:23]} {each['direction']:3} {name:18} {cell(each['text'])}"
-    if not answer["messages"]:
-        yield "no messages since the start"
 
 
 def _ask_password() -> str:

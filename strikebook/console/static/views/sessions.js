@@ -50,7 +50,7 @@ export function sessionsView() {
       el(
         "td.text.gist",
         el("i", tagged(message, 11)?.value ?? tagged(message, 117)?.value),
-        ` ${gist(message)}`,
+        message.cause ? ` refused: ${message.cause}` : ` ${gist(message)}`,
       ),
     );
   }
@@ -130,6 +130,7 @@ function fields(message, session) {
     );
   return [
     el("div.bar", el("b", message.name), client_id && el("a.aside", { href }, "explain order")),
+    message.cause ? el("p.raw", `Refused: ${message.cause}`) : null,
     table(["Tag", "<Name", "<Value"], rows, "The message is garbled."),
     el("p.raw", message.text),
   ];
