@@ -67,6 +67,9 @@ SET_ASIDE: Final = _add(809, "set_aside", "", "The same request stopped the exch
 NO_QUOTE: Final = _add(840, "no_quote", "", "The session has no open quote that matches the request")
 TRADES_FORGOTTEN: Final = _add(841, "trades_forgotten", "", "The day's earliest trades are no longer kept")
 TOO_MUCH_WORK: Final = _add(814, "too_much_work", "", "The request asks for too much at once: divide it")
+UNKNOWN_SUBSCRIPTION: Final = _add(860, "unknown_subscription", "", "No subscription has this identifier")
+DUPLICATE_SUBSCRIPTION: Final = _add(861, "duplicate_subscription", "", "Identifier is in use by a subscription")
+TOO_MANY_SUBSCRIPTIONS: Final = _add(862, "too_many_subscriptions", "", "The connection has reached its limit of subscriptions")
 
 # What one session may make the exchange keep.
 OPEN_ORDER_LIMIT: Final = _add(810, "open_order_limit", "", "The session has as many open orders as its max_open_orders allows")

@@ -11,7 +11,7 @@ from functools import cache
 from typing import Final
 
 from strikebook.gateway.codec import tags
-from strikebook.gateway.dictionary import market_data, standard_fields
+from strikebook.gateway.dictionary import market_data, reference, standard_fields
 from strikebook.gateway.dictionary.model import (
     STANDARD_TYPES,
     Dictionary,
@@ -124,7 +124,11 @@ _MESSAGES_BY_VERSION: Final[dict[str, dict[str, tuple[str, str]]]] = {
     },
 }
 
-_FIELD_TABLES: Final = (standard_fields.FIELDS_BY_TYPE, market_data.FIELDS_BY_TYPE)
+_FIELD_TABLES: Final = (
+    standard_fields.FIELDS_BY_TYPE,
+    market_data.FIELDS_BY_TYPE,
+    reference.FIELDS_BY_TYPE,
+)
 
 _TOKEN: Final = re.compile(r"(\d+)(\*?)(\[?)|\]")
 
@@ -137,6 +141,7 @@ def standard_dictionary(version: str) -> Dictionary:
         _APPLICATION_MESSAGES,
         _MESSAGES_BY_VERSION[version],
         market_data.messages(version, _INSTRUMENT, _LEGS),
+        reference.messages(version, _SERIES, _UNDERLYING, _FINANCING, _LEGS),
     )
     messages = {
         msg_type: MessageType(msg_type, name, layout(text), table is tables[0])

@@ -12,6 +12,9 @@ from strikebook.gateway.session.outbox import Outbox
 from strikebook.gateway.session.session import Session
 
 MOST_ANSWERS: Final = 10_000
+# For one connection, over every kind of public information.
+MOST_SUBSCRIPTIONS: Final = 1000
+MOST_SERIES: Final = 200_000
 _SLICE_BYTES: Final = 65_536  # For one line in one batch.
 _STEP_BYTES: Final = 64  # What a step that sends nothing counts as.
 
@@ -50,6 +53,8 @@ class Line:
         self.session = session
         self.speaks_42 = session.begin_string == b"FIX.4.2"
         self.last_request = b""  # Its MsgType.
+        self.subscriptions = 0
+        self.series = 0  # Those that the services remember something of, for this line.
         self._outbox = outbox
         self._answers = _Answers()
         self._due: dict[Source, None] = {}

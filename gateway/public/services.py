@@ -2,8 +2,15 @@
 
 from strikebook.engine.model.market import Market
 from strikebook.gateway.public.figures import Figures
+from strikebook.gateway.public.reference import ReferenceData
+from strikebook.gateway.public.security_status import SecurityStatus
 from strikebook.gateway.public.service import Service
+from strikebook.gateway.public.session_status import SessionStatus
 
 
 def make_services(market: Market, figures: Figures) -> list[Service]:
-    return []
+    return [
+        ReferenceData(market),
+        SecurityStatus(market, figures),
+        SessionStatus(market),
+    ]

@@ -1,0 +1,327 @@
+"""The series that a request for reference data or status means, and a walk through them."""
+
+from bisect import bisect_right
+from collections.abc import Iterator
+from operator import attrgetter
+from typing import Final, NamedTuple
+
+from strikebook.engine import reasons
+from strikebook.engine.instruments.osi import LONGEST_ROOT, Contract
+from strikebook.engine.model.market import Market
+from strikebook.engine.model.option_class import OptionClass, Underlying
+from strikebook.engine.model.series import Series
+from strikebook.gateway.codec import tags
+from strikebook.gateway.codec.message import Fields
+from strikebook.gateway.codec.values import ABSENT
+from strikebook.gateway.requests.naming import type_by_cfi_code, unknown_series, unknown_underlying
+from strikebook.gateway.requests.screening import field_error
+
+NO_SYMBOL: Final = b"[N/A]"  # Stock engines must send some symbol.
+SESSION_ID: Final = b"CORE"
+_SERIES_A_STEP: Final = 8  # A slice has about a thousand steps.
+_LAST_MONTH: Final = 999_912
+_OPTION_PRODUCTS: Final = (ABSENT, 5, 12)  # Equity, and other.
+_INDEX_PRODUCT: Final = 7
+_OWN_SOURCES: Final = (b"", b"8", b"J")  # None given, the exchange's symbol, and OPRA's.
+
+# These would narrow a request by something that no series has.
+_UNSUPPORTED: Final = (
+    tags.SYMBOL_SFX,
+    tags.UNDERLYING_SYMBOL_SFX,
+    tags.SECURITY_SUB_TYPE,
+    tags.UNDERLYING_SECURITY_SUB_TYPE,
+    tags.CONTRACT_SETTL_MONTH,
+)
+_UNSUPPORTED_UNLESS_0: Final = (
+    tags.NO_LEGS,
+    tags.NO_EVENTS,
+    tags.NO_INSTR_ATTRIB,
+    tags.EXPIRATION_CYCLE,
+)
+
+
+class Spelling(NamedTuple):
+    """The tags that describe a security. FIX has one set for it, and one for an underlying."""
+
+    symbol: int
+    identifier: int
+    source: int
+    other_identifiers: int
+    security_type: int
+    product: int
+    month: int
+    day: int
+    date: int
+    put_or_call: int
+    cfi_code: int
+    strike: int
+    multiplier: int
+    currency: int
+
+
+INSTRUMENT: Final = Spelling(55, 48, 22, 454, 167, 460, 200, 205, 541, 201, 461, 202, 231, 15)
+UNDERLYING: Final = Spelling(311, 309, 305, 457, 310, 462, 313, 314, 542, 315, 463, 316, 436, 318)
+
+
+class Terms:
+    """What a request says of the series that it wants. Each part that it gives must fit."""
+
+    def __init__(self, fields: Fields, spelling: Spelling) -> None:
+        month = fields.integer(spelling.month)
+        week = fields.value(spelling.month).partition(b"w")
+        if week[1]:
+            month = int(week[0])
+        said = (
+            (_week, int(week[2]) if week[1] else ABSENT),
+            (_month, month if month <= _LAST_MONTH else ABSENT),
+            (_date, month if month > _LAST_MONTH else ABSENT),
+            (_day, fields.integer(spelling.day)),
+            (_date, fields.integer(spelling.date)),
+            (_is_call, fields.integer(spelling.put_or_call)),
+            (_is_call, type_by_cfi_code(fields, spelling.cfi_code)),
+            (_strike, fields.decimal(spelling.strike)),
+            (_multiplier, fields.quantity(spelling.multiplier) or ABSENT),
+        )
+        self._given = [(part, value) for part, value in said if value != ABSENT]
+
+    def fit(self, series: Series) -> bool:
+        return all(part(series) == value for part, value in self._given)
+
+    def symbol(self, root: str) -> bytes:
+        """Return the OSI symbol that they spell with a root, or nothing if they lack a part."""
+        given = dict(self._given)
+        date = given.get(_date, given.get(_month, 0) * 100 + given.get(_day, 0))
+        if not self.are_complete() or date % 100 == 0:
+            return b""
+        return Contract(root, date, given[_is_call] == 1, given[_strike]).symbol().encode()
+
+    def are_empty(self) -> bool:
+        return not self._given
+
+    def are_complete(self) -> bool:
+        """Tell whether they give an expiry, a type and a strike, as an order must."""
+        parts = {part for part, _ in self._given}
+        return {_is_call, _strike} <= parts and not parts.isdisjoint((_month, _date))
+
+
+_date: Final = attrgetter("expiration")
+_is_call: Final = attrgetter("is_call")
+_strike: Final = attrgetter("strike")
+_multiplier: Final = attrgetter("option_class.parameters.contract_multiplier")
+_index: Final = attrgetter("index")
+
+
+def _month(series: Series) -> int:
+    return series.expiration // 100
+
+
+def _week(series: Series) -> int:
+    return (_day(series) + 6) // 7
+
+
+def _day(series: Series) -> int:
+    return series.expiration % 100
+
+
+class Extent(NamedTuple):
+    """Part of a class as it once was: the core only appends to this list, or replaces it."""
+
+    series: list[Series]
+    start: int
+    end: int
+
+
+class Selection:
+    """One series, or those that fit the terms in some classes, some underlyings or the market."""
+
+    def __init__(self, market: Market, terms: list[Terms]) -> None:
+        self._market = market
+        self._terms = [each for each in terms if not each.are_empty()]
+        self.series: Series | None = None
+        self.option_class: OptionClass | None = None
+        self.underlyings: list[Underlying] = []
+
+    def is_whole_market(self) -> bool:
+        return self.option_class is None and not self.underlyings
+
+    def names_one(self) -> bool:
+        return self.series is not None or any(terms.are_complete() for terms in self._terms)
+
+    def name(self) -> str:
+        """Return a name for the narrowest thing given, which is not the whole market."""
+        if self.series is not None:
+            return self.series.symbol
+        return self.option_class.root if self.option_class else self.underlyings[0].symbol
+
+    def indexes(self) -> list[int]:
+        """Return the index of its one series, or else those of its underlyings."""
+        if self.series is not None:
+            return [self.series.index]
+        stocks = [self.option_class.underlying] if self.option_class else self.underlyings
+        return [each.index for each in stocks]
+
+    def holds(self, series: Series) -> bool:
+        return (
+            self.series in (None, series)
+            and self.option_class in (None, series.option_class)
+            and (not self.underlyings or series.option_class.underlying in self.underlyings)
+            and self._fits(series)
+        )
+
+    def extents(self, after: int = 0) -> list[Extent]:
+        """Fix what is listed at this moment, past an index, at a cost of one entry a class."""
+        if self.series is not None:
+            is_wanted = self.series.index > after and self.holds(self.series)
+            return [Extent([self.series], 0, 1)] if is_wanted else []
+        lists = (each.series for each in self._classes())
+        return [
+            Extent(each, bisect_right(each, after, key=_index), len(each))
+            for each in lists
+            if each and each[-1].index > after
+        ]
+
+    def walk(self, extent: Extent, size: int) -> Iterator[list[Series]]:
+        """Yield what fits, so many at a time. An empty list marks a stretch of searching."""
+        found: list[Series] = []
+        for at in range(extent.start, extent.end, _SERIES_A_STEP):
+            found += self._fitting(extent, at)
+            if len(found) < size:
+                yield []
+            while len(found) >= size:
+                yield found[:size]
+                del found[:size]
+        if found:
+            yield found
+
+    def count(self, extents: list[Extent]) -> Iterator[int]:
+        """Yield numbers that add up to the count, each after a bounded amount of work."""
+        for extent in extents:
+            if not self._terms:
+                yield extent.end - extent.start
+                continue
+            for at in range(extent.start, extent.end, _SERIES_A_STEP):
+                yield len(self._fitting(extent, at))
+
+    def _fitting(self, extent: Extent, at: int) -> list[Series]:
+        some = extent.series[at : min(at + _SERIES_A_STEP, extent.end)]
+        return list(filter(self._fits, some)) if self._terms else some
+
+    def _fits(self, series: Series) -> bool:
+        return all(terms.fit(series) for terms in self._terms)
+
+    def _classes(self) -> list[OptionClass]:
+        if self.option_class is not None:
+            is_wanted = not self.underlyings or self.option_class.underlying in self.underlyings
+            return [self.option_class] if is_wanted else []
+        if self.underlyings:
+            return [each for underlying in self.underlyings for each in underlying.classes]
+        return list(self._market.classes.values())
+
+
+def select(message: Fields, market: Market) -> Selection:
+    """Read a request, or raise RequestError. Whatever it gives narrows it."""
+    check_session(message)
+    _check(message, INSTRUMENT, (b"", b"OPT"), b"O")
+    stocks = [message, *message.group(tags.NO_UNDERLYINGS), *message.group(tags.NO_RELATED_SYM)]
+    for each in stocks:
+        _check(each, UNDERLYING, (b"", b"OPT", b"CS"), b"OE")
+    # A stock has no expiry or strike, so any that are given for it are meant for its options.
+    terms = [Terms(message, INSTRUMENT), *(Terms(each, UNDERLYING) for each in stocks)]
+    if sum(not each.are_empty() for each in terms[1:]) > 1:
+        group = tags.NO_RELATED_SYM if message.has(tags.NO_RELATED_SYM) else tags.NO_UNDERLYINGS
+        raise field_error(reasons.UNSUPPORTED_FIELD, group)
+    selection = Selection(market, terms)
+    names = dict.fromkeys(name for each in stocks for name in names_in(each, UNDERLYING)[:1])
+    selection.underlyings = list(dict.fromkeys(_underlying(market, name) for name in names))
+    for name in names_in(message, INSTRUMENT):
+        _narrow(selection, market, name, tags.SYMBOL)
+    _look_up(selection, market, terms[0])
+    return selection
+
+
+def select_leg(entry: Fields, market: Market) -> Series:
+    """Return the one series that an entry names with the underlying's tags."""
+    _check(entry, UNDERLYING, (b"", b"OPT"), b"O")
+    terms = Terms(entry, UNDERLYING)
+    selection = Selection(market, [terms])
+    for name in names_in(entry, UNDERLYING):
+        _narrow(selection, market, name, tags.UNDERLYING_SYMBOL)
+    _look_up(selection, market, terms)
+    if selection.series is None or not selection.holds(selection.series):
+        raise field_error(reasons.UNKNOWN_SERIES, tags.UNDERLYING_SYMBOL)
+    return selection.series
+
+
+def _look_up(selection: Selection, market: Market, terms: Terms) -> None:
+    """Spare a search of the class, if the terms spell a listed series."""
+    if selection.series is None and selection.option_class is not None:
+        selection.series = market.find_series(terms.symbol(selection.option_class.root))
+
+
+def check_session(message: Fields) -> None:
+    if message.value(tags.TRADING_SESSION_ID) not in (b"", SESSION_ID):
+        raise field_error(reasons.UNSUPPORTED_FIELD, tags.TRADING_SESSION_ID)
+    if message.has(tags.TRADING_SESSION_SUB_ID):
+        raise field_error(reasons.UNSUPPORTED_FIELD, tags.TRADING_SESSION_SUB_ID)
+
+
+def check_product(fields: Fields, tag: int) -> None:
+    if fields.integer(tag) == _INDEX_PRODUCT:  # The exchange cannot tell an index from a stock.
+        raise field_error(reasons.UNSUPPORTED_FIELD, tag)
+    if fields.integer(tag) not in _OPTION_PRODUCTS:
+        raise field_error(reasons.UNKNOWN_SERIES, tag)
+
+
+def names_in(fields: Fields, spelling: Spelling) -> list[bytes]:
+    """Return the symbol and the identifier, if given. Another body's identifier is no name."""
+    given = [fields.value(spelling.symbol)]
+    if fields.value(spelling.source) in _OWN_SOURCES:
+        given.append(fields.value(spelling.identifier))
+    return [name for name in given if name not in (b"", NO_SYMBOL)]
+
+
+def _check(fields: Fields, spelling: Spelling, types: tuple[bytes, ...], categories: bytes) -> None:
+    for tag in _UNSUPPORTED:
+        if fields.has(tag):
+            raise field_error(reasons.UNSUPPORTED_FIELD, tag)
+    if fields.value(spelling.source) not in _OWN_SOURCES and not names_in(fields, spelling):
+        raise field_error(reasons.UNSUPPORTED_FIELD, spelling.source)
+    unnamed = () if names_in(fields, spelling) else (spelling.other_identifiers,)
+    for tag in (*_UNSUPPORTED_UNLESS_0, *unnamed):
+        if fields.integer(tag) > 0:
+            raise field_error(reasons.UNSUPPORTED_FIELD, tag)
+    check_product(fields, spelling.product)
+    for tag, is_listed in (
+        (spelling.security_type, fields.value(spelling.security_type) in types),
+        (spelling.cfi_code, fields.value(spelling.cfi_code)[:1] in categories),
+        (spelling.currency, fields.value(spelling.currency) in (b"", b"USD")),
+    ):
+        if not is_listed:
+            raise field_error(reasons.UNKNOWN_SERIES, tag)
+
+
+def _underlying(market: Market, name: bytes) -> Underlying:
+    underlying = market.underlyings.get(name.decode("latin-1"))
+    if underlying is None:
+        raise unknown_underlying(market, name, tags.UNDERLYING_SYMBOL)
+    return underlying
+
+
+def _narrow(selection: Selection, market: Market, name: bytes, tag: int) -> None:
+    """A name is an OSI symbol, or else a root, or else an underlying."""
+    text = name.decode("latin-1")
+    series = market.find_series(name) if len(name) > LONGEST_ROOT else None
+    option_class = market.classes.get(text) if series is None else series.option_class
+    if option_class is not None:
+        agrees = selection.option_class in (None, option_class)
+        agrees = agrees and (series is None or selection.series in (None, series))
+        selection.option_class, selection.series = option_class, series or selection.series
+    elif text in market.underlyings:
+        agrees = not selection.underlyings or market.underlyings[text] in selection.underlyings
+        selection.underlyings = [market.underlyings[text]]
+    elif text in market.partition.underlyings:
+        raise unknown_underlying(market, name, tag)
+    else:
+        raise unknown_series(market, name, tag)
+    if not agrees:
+        raise field_error(reasons.UNKNOWN_SERIES, tag)
