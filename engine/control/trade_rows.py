@@ -83,6 +83,17 @@ def execution(trade_log: TradeLog, trade_id: int) -> list[tuple[TradeRow, list[F
     return []
 
 
+def fills_after(page: Page, number: int) -> Iterator[tuple[TradeRow, FillRow]]:
+    """Yield each fill of a page's trades past a row number, with its trade, oldest first."""
+    first, trades, fills, text = page
+    later = trades[max(number + 1 - first, 0) * _TRADE.size :]
+    rows = {values[0]: TradeRow(*values) for values in _TRADE.iter_unpack(later)}
+    if rows:
+        for values in _FILL.iter_unpack(fills):
+            if values[0] in rows:
+                yield rows[values[0]], FillRow._make((*values, text))
+
+
 def latest_fill(trade_log: TradeLog, fill: FillRow) -> FillRow:
     """Return the latest fill of the same order."""
     by_page = (_fills(page, _FIRST_ID_AT, fill.first_id) for page in reversed(_pages(trade_log)))

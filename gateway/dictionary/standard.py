@@ -11,7 +11,7 @@ from functools import cache
 from typing import Final
 
 from strikebook.gateway.codec import tags
-from strikebook.gateway.dictionary import market_data, reference, standard_fields
+from strikebook.gateway.dictionary import market_data, own_business, reference, standard_fields
 from strikebook.gateway.dictionary.model import (
     STANDARD_TYPES,
     Dictionary,
@@ -128,6 +128,7 @@ _FIELD_TABLES: Final = (
     standard_fields.FIELDS_BY_TYPE,
     market_data.FIELDS_BY_TYPE,
     reference.FIELDS_BY_TYPE,
+    own_business.FIELDS_BY_TYPE,
 )
 
 _TOKEN: Final = re.compile(r"(\d+)(\*?)(\[?)|\]")
@@ -142,6 +143,7 @@ def standard_dictionary(version: str) -> Dictionary:
         _MESSAGES_BY_VERSION[version],
         market_data.messages(version, _INSTRUMENT, _LEGS),
         reference.messages(version, _SERIES, _UNDERLYING, _FINANCING, _LEGS),
+        own_business.messages(version, _INSTRUMENT, _LEGS, _PARTIES),
     )
     messages = {
         msg_type: MessageType(msg_type, name, layout(text), table is tables[0])

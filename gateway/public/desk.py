@@ -8,6 +8,7 @@ from strikebook.engine.model.market import Market
 from strikebook.gateway.codec.message import Message
 from strikebook.gateway.public.figures import Figures
 from strikebook.gateway.public.line import Line
+from strikebook.gateway.public.own import Clients
 from strikebook.gateway.public.service import Service
 from strikebook.gateway.public.services import make_services
 from strikebook.gateway.public.tap import Tap
@@ -24,18 +25,19 @@ log: Final = structlog.get_logger()
 class Desk:
     """Nothing here is saved or replayed, so a restart or a standby begins with no lines."""
 
-    def __init__(self, market: Market, figures: Figures) -> None:
+    def __init__(self, market: Market, figures: Figures, clients: Clients) -> None:
         self.lines: list[Line] = []
         self.faults = 0
         self.services: list[Service] = []
         self._market = market
         self._figures = figures
+        self._clients = clients
         self._by_type: dict[bytes, Service] = {}
         self._initials = b""  # By byte, whether one of those types starts with it.
         self._by_session: dict[int, Line] = {}
         self._tap: Tap | None = None
         self._notes_places = False  # The core does so for our sake alone.
-        self.serve(make_services(market, figures))
+        self.serve(make_services(market, figures, clients))
 
     def serve(self, services: list[Service]) -> None:
         self.services = services
@@ -143,7 +145,7 @@ class Desk:
             return
         self._log(tap.fault)
         tap.fault = None
-        self.serve(make_services(self._market, self._figures))
+        self.serve(make_services(self._market, self._figures, self._clients))
         self._listen()
         for line in self.lines:
             line.forget()

@@ -245,6 +245,15 @@ class StandardReports(Reports):
         out.write(reason_fields(reasons.BULK_CANCEL if count else reasons.NO_OPEN_ORDERS))
         self.client.finish_answer()
 
+    def status_ended(self, message: Message, count: int, extra: bytes) -> None:
+        """End the answer to an OrderStatusRequest for many orders, as a bulk cancel's ends."""
+        out = self._begin_without_order(message, _BULK, _STATUS, _CANCELLED)
+        out.write(
+            b"58=End of the open orders\x01" if count else reason_fields(reasons.NO_OPEN_ORDERS)
+        )
+        out.write(extra)
+        self.client.finish_answer()
+
     def _cancel_reject(
         self,
         request: i64,

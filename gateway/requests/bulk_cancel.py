@@ -1,4 +1,4 @@
-"""Cancel many orders at once: an OrderCancelRequest with OrderID 0, or OrderMassCancelRequest."""
+"""Cancel many orders at once: OrderCancelRequest with OrderID 0, ALL or FIRM, or its 4.4 form."""
 
 from typing import final
 
@@ -10,12 +10,14 @@ from strikebook.gateway.codec.message import Message
 from strikebook.gateway.reports.rejects import RequestError
 from strikebook.gateway.reports.standard import CANCEL, StandardReports
 from strikebook.gateway.requests.naming import Naming
-from strikebook.gateway.requests.scope import choose_orders
+from strikebook.gateway.requests.scope import choose_orders, is_for_many
 from strikebook.gateway.requests.screening import MAX_IDENTIFIER, check_identifier
 
 
 def is_bulk_cancel(message: Message) -> bool:
     """Some engines send OrderID 0 when they know none, so that alone does not outweigh tag 41."""
+    if is_for_many(message):
+        return True
     scoped = any(map(message.has, (tags.SESSION_NAME, tags.FIRM_NAME, tags.BULK_CANCEL_TYPE)))
     return message.equals(tags.ORDER_ID, b"0") and (scoped or not message.has(tags.ORIG_CL_ORD_ID))
 

@@ -20,6 +20,7 @@ from strikebook.gateway.requests.screening import SERIES_PARTS, field_error
 from strikebook.gateway.requests.terms import read_side
 
 _NO_SYMBOL: Final = (b"", b"[N/A]")  # Stock engines must send some symbol.
+_WHOLE_FIRM: Final = b"FIRM"
 
 # MassCancelRequestType and MassStatusReqType.
 _FOR_SECURITY: Final = b"1"
@@ -54,13 +55,13 @@ def choose_orders(
     message: Message, type_tag: int, port: Port, market: Market, naming: Naming
 ) -> list[Order]:
     """Return the open orders meant, oldest first. `type_tag` is 0 if the message has no type."""
-    ports = _ports(message, port)
+    ports = chosen_ports(message, port)
     series = _series(message, type_tag, market, naming)
-    side = None if message.value(tags.SIDE) in (b"", b"7") else read_side(message)
+    side = chosen_side(message)
     kind = message.value(tags.BULK_CANCEL_TYPE)
     if kind not in (b"", b"1", b"2", b"3"):
         raise field_error(reasons.BAD_FIELD, tags.BULK_CANCEL_TYPE)
-    security_type = message.value(tags.SECURITY_TYPE)
+    security_type = b"" if _names_stock(message) else message.value(tags.SECURITY_TYPE)
     simple = kind != b"2" and security_type in (b"", b"OPT")
     strategies = kind != b"1" and security_type in (b"", b"OPT", b"MLEG")
     chosen = [
@@ -74,6 +75,21 @@ def choose_orders(
     return sorted(chosen, key=lambda order: order.id)
 
 
+def chosen_side(message: Message) -> int | None:
+    """Return None for both. Stock 4.2 must send some side, and 7 is Undisclosed."""
+    return None if message.value(tags.SIDE) in (b"", b"7") else read_side(message)
+
+
+def is_for_many(message: Message) -> bool:
+    """Tell whether a cancel or status request has a word for its OrderID, which no order has."""
+    return message.equals(tags.ORDER_ID, b"ALL") or message.equals(tags.ORDER_ID, _WHOLE_FIRM)
+
+
+def _names_stock(message: Message) -> bool:
+    """Stock 4.2 has no 311 on these requests."""
+    return is_for_many(message) and message.equals(tags.SECURITY_TYPE, b"CS")
+
+
 def _trades_any(order: Order, series: set[Series]) -> bool:
     strategy = order.series.strategy
     if strategy is None:
@@ -81,13 +97,14 @@ def _trades_any(order: Order, series: set[Series]) -> bool:
     return any(leg.series in series for leg in strategy.legs)
 
 
-def _ports(message: Message, port: Port) -> list[Port]:
+def chosen_ports(message: Message, port: Port) -> list[Port]:
     """Another firm's session is refused exactly as one that does not exist."""
     firm = port.firm
     if message.has(tags.FIRM_NAME) and message.value(tags.FIRM_NAME) != firm.name.encode():
         raise field_error(reasons.OTHER_FIRM, tags.FIRM_NAME)
     if not message.has(tags.SESSION_NAME):
-        return firm.ports if message.has(tags.FIRM_NAME) else [port]
+        is_wide = message.has(tags.FIRM_NAME) or message.equals(tags.ORDER_ID, _WHOLE_FIRM)
+        return firm.ports if is_wide else [port]
     named = [each for each in firm.ports if each.name.encode() == message.value(tags.SESSION_NAME)]
     if not named:
         raise field_error(reasons.OTHER_FIRM, tags.SESSION_NAME)
@@ -97,6 +114,8 @@ def _ports(message: Message, port: Port) -> list[Port]:
 def _series(message: Message, type_tag: int, market: Market, naming: Naming) -> set[Series] | None:
     """Return None for every series. Whatever is given narrows the request; none is ignored."""
     request_type = message.value(type_tag) if type_tag else _FOR_ALL
+    if _names_stock(message):
+        request_type = _FOR_UNDERLYING
     if request_type not in (_FOR_SECURITY, _FOR_UNDERLYING, _FOR_SECURITY_TYPE, _FOR_ALL):
         raise field_error(reasons.UNSUPPORTED_FIELD, type_tag)
     if request_type == _FOR_SECURITY_TYPE and not message.has(tags.SECURITY_TYPE):
@@ -109,6 +128,8 @@ def _series(message: Message, type_tag: int, market: Market, naming: Naming) -> 
         named = _by_symbol(message, search, naming)
     elif any(map(message.has, (tags.UNDERLYING_SYMBOL, tags.NO_UNDERLYINGS, *SERIES_PART_TAGS))):
         named = list(market.series.values())
+    elif is_for_many(message) and message.has(tags.SECURITY_ID):
+        raise field_error(reasons.UNKNOWN_SERIES, tags.SECURITY_ID)
     else:
         return None
     chosen = {series for series in named if not disagreeing_part(message, series)}

@@ -12,8 +12,8 @@ from strikebook.gateway.reports.fields import repeated
 from strikebook.gateway.reports.rejects import RequestError
 from strikebook.gateway.reports.standard import StandardReports
 from strikebook.gateway.requests.naming import Naming
-from strikebook.gateway.requests.scope import choose_orders
-from strikebook.gateway.requests.screening import LONGEST_TEXT, field_error
+from strikebook.gateway.requests.scope import choose_orders, is_for_many
+from strikebook.gateway.requests.screening import LONGEST_TEXT, check_identifier, field_error
 
 
 @final
@@ -25,6 +25,9 @@ class OrderStatus:
         self._naming = naming
 
     def answer(self, message: Message) -> None:
+        if is_for_many(message):
+            self._answer_many(message)
+            return
         client_id, order_id = message.value(tags.CL_ORD_ID), message.value(tags.ORDER_ID)
         order = known_order(self._client, client_id) or self._by_order_id(order_id)
         if order is None:
@@ -46,9 +49,24 @@ class OrderStatus:
             self.refuse(message, RequestError(reasons.NO_OPEN_ORDERS))
         request_id = _request_id(message)
         for order in orders:
-            place = _place(len(orders), last=order is orders[-1])
-            owner = b"20025=%b\x01" % order.port.name.encode()
-            self._reports.status(order, request_id + place + owner)
+            self._report(order, request_id + _place(len(orders), last=order is orders[-1]))
+
+    def _answer_many(self, message: Message) -> None:
+        """Stock 4.2 cannot mark the last report, so one for the request itself ends the answer."""
+        try:
+            check_identifier(message.value(tags.CL_ORD_ID), tags.CL_ORD_ID)
+            orders = choose_orders(message, 0, self._client.port, self._market, self._naming)
+        except RequestError as error:
+            self.refuse(message, error)
+            return
+        request_id = b"584=%b\x01" % (message.value(tags.CL_ORD_ID) or b"NONE")
+        for order in orders:
+            self._report(order, request_id + _place(len(orders), last=False))
+        ending = request_id + _place(len(orders), last=True)
+        self._reports.status_ended(message, len(orders), ending)
+
+    def _report(self, order: Order, place: bytes) -> None:
+        self._reports.status(order, b"%b20025=%b\x01" % (place, order.port.name.encode()))
 
     def refuse(self, message: Message, error: RequestError) -> None:
         place = _place(0, last=True) if message.has(tags.MASS_STATUS_REQ_ID) else b""

@@ -137,7 +137,7 @@ class Venue(Application):
         self.sequencer = Sequencer(self.reports, self.publisher)
         self.entry = OrderEntry(self.sequencer, self.reports)
         self.gateway = Gateway(comp_id, self, self._recorder, authenticator)
-        self.public = Desk(self.sequencer.market, self._figures)
+        self.public = Desk(self.sequencer.market, self._figures, self.entry.client)
         self.roll = DayRoll(self.sequencer, self.gateway, stores, self._writer)
         self.doubts = Doubts(stores)
         self._replaying = False
