@@ -5,6 +5,7 @@ from typing import Final, final
 import structlog
 
 from strikebook.engine.model.market import Market
+from strikebook.engine.prices import NEVER
 from strikebook.gateway.codec.message import Message
 from strikebook.gateway.public.figures import Figures
 from strikebook.gateway.public.line import Line
@@ -90,6 +91,14 @@ class Desk:
                     self._fail(line, error)
                 line.close(False)
             line.end_batch()
+
+    def next_due(self) -> int:
+        """Return when the market's time must move for subscribers' sake: the open has no timer."""
+        market = self._market
+        if self._tap is None or not market.in_session or market.in_core_hours():
+            return NEVER
+        open_ns: int = market.days[0].open_ns
+        return open_ns
 
     def feeds_switched(self) -> None:
         """The feeds have just told the core whether they need its places."""

@@ -186,7 +186,8 @@ class Venue(Application):
 
     def next_due(self) -> int:
         """Return the venue time at which the market or a feed next has something to do."""
-        return min(self.sequencer.next_due(), self.publisher.next_due())
+        due = min(self.sequencer.next_due(), self.publisher.next_due())
+        return min(due, self.public.next_due()) if self.public.lines else due
 
     def is_behind(self, venue_ns: int) -> bool:
         """Say whether timers due by then have yet to fire. Each stamp fires a few more."""

@@ -134,6 +134,7 @@ async def test_a_day_of_the_market(venue, asker):
     assert first.pick(341, 342, 344, 345) == tuple(f"20270104-{each}:00.000" for each in times)
     venue.pump.clock.move_to(day.open_ns, venue.machine.wall_ns())  # With no input to carry it.
     venue.settle()
+    assert b"\x01340=2\x01" in asker.client.pipe.received
     venue.apply(commands.TripCircuitBreaker(1))
     venue.move_to(day.close_ns + 3600 * SECOND)
     news = asker.news()
