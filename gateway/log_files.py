@@ -10,6 +10,7 @@ import re
 import threading
 import time
 from collections import Counter, defaultdict
+from functools import lru_cache
 from pathlib import Path
 from typing import Final
 from urllib.parse import quote
@@ -162,7 +163,12 @@ def _private(path: str, flags: int) -> int:
     return os.open(path, flags, 0o600)
 
 
+@lru_cache(maxsize=1)
+def _stamp(wall_ms: int) -> bytes:
+    second = time.strftime("%Y%m%d-%H:%M:%S", time.gmtime(wall_ms // 1000))
+    return f"{second}.{wall_ms % 1000:03}000000".encode()
+
+
 def _line(wall_ms: int, text: bytes) -> bytes:
-    second = time.strftime("%Y%m%d-%H:%M:%S", time.gmtime(wall_ms // 1000)).encode()
     one_line = text.replace(b"\n", b"\\n").replace(b"\r", b"\\r").replace(b"\x1b", b"\\x1b")
-    return b"%b.%03d000000 : %b\n" % (second, wall_ms % 1000, one_line)
+    return b"%b : %b\n" % (_stamp(wall_ms), one_line)

@@ -107,7 +107,8 @@ def test_the_connection_closes_with_no_answer(server):
 
 def test_a_port_with_tls_and_a_client_that_says_nothing(tmp_path, certificate):
     (no_tls, _), (late, _) = table("The connection closes with no answer")[-2:]
-    with server_with(tmp_path, gateway=f"logon_timeout_ms = 500\n{certificate}") as server:
+    lines = f'logon_timeout_ms = 500\ntls_certificate = "{certificate}"'
+    with server_with(tmp_path, gateway=lines) as server:
         with socket.create_connection(("127.0.0.1", server.fix_port), timeout=10) as plain:
             plain.sendall(logon())
             with suppress(ConnectionResetError):

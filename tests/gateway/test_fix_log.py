@@ -158,7 +158,9 @@ def test_a_follower_says_what_it_missed(tmp_path):
     class Admin:
         def get(self, path, **query):
             given = {key: value for key, value in query.items() if value is not None}
-            return http_request(server.admin_port, "GET", f"{path}?{urlencode(given)}", None, TOKEN)[1]
+            return http_request(
+                server.admin_port, "GET", f"{path}?{urlencode(given)}", None, TOKEN
+            )[1]
 
     with server_with(tmp_path) as server:
         follower = Follower(Admin(), "/v1/sessions/BUYER/log", None)

@@ -179,3 +179,15 @@ def test_quickfix_gets_its_fill(tmp_path, refusals):
             else:
                 assert [message[35] for message in connect(terms)] in ([], ["5"])
         assert [m.pick(11, 32) for m in connect(RIGHT) if m[35] == "8"] == [("BID", "1")]
+
+
+def test_only_the_short_forms_of_raw_data_choose_anything(tmp_path):
+    tokens = {"1aN" + "f" * 29: False, "2aNxy": False, "1234": False, "10N": True, "20C0": True}
+    with server_with(tmp_path) as server:
+        for index, (raw, chooses) in enumerate(tokens.items()):
+            with FixClient(server.fix_port, "BUYER") as client:
+                client.logon(PASSWORD, f"141=Y|95={len(raw)}|96={raw}")
+                (ack,) = client.order(f"A{index}", SERIES, BUY, 1, "1.00")
+                client.logout()
+            assert (7928 in ack) == chooses
+            assert server.get("/v1/sessions/BUYER")["open_orders"] == min(index + 1, 3)

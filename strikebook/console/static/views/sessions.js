@@ -22,13 +22,19 @@ export function sessionsView() {
   let messages = [];
   let opened = null;
   let paused = false;
+  let strangers = false;
 
   function draw() {
     const pause = tab("Pause", paused, () => {
       paused = !paused;
       draw();
     });
-    show(bar, session && [el("b", session.comp_id), pause, session.logged_on && logOut(session)]);
+    const others = tab("Strangers", strangers, () => {
+      [strangers, messages, opened, paused] = [!strangers, [], null, false];
+      draw();
+    });
+    const name = el("b", strangers ? "No session" : session?.comp_id);
+    show(bar, session && [name, pause, others, !strangers && session.logged_on && logOut(session)]);
     const headings = ["<Wall time", "<", "Seq", "<Message", "<Id and summary"];
     show(log, table(headings, messages.map(row), "No recent messages."));
     show(detail, opened ? fields(opened, session) : empty("Choose a message to see its fields."));
@@ -59,11 +65,18 @@ export function sessionsView() {
     const { sessions } = await get("sessions");
     const named = sessions.find((each) => each.comp_id === (choices.session ?? session?.comp_id));
     const chosen = named ?? sessions.find((each) => each.logged_on) ?? sessions[0];
-    if (chosen?.comp_id !== session?.comp_id) [messages, opened, paused] = [[], null, false];
+    if (chosen?.comp_id !== session?.comp_id) {
+      [messages, opened, paused, strangers] = [[], null, false, false];
+    }
     session = chosen;
     const rows = sessions.map((each) => sessionRow(each, each === chosen));
     show(list, table(["<CompID", "<FIX", "Next in", "Next out"], rows, "No session is set up."));
-    if (session && !paused) messages = await withLatest(session.comp_id, messages);
+    if (session && !paused) {
+      const asked = strangers;
+      const place = asked ? "strangers" : path`sessions/${session.comp_id}`;
+      const latest = await withLatest(place, messages);
+      if (asked === strangers) messages = latest;
+    }
     draw();
   }
 
@@ -85,11 +98,9 @@ export function sessionsView() {
 }
 
 /** Ask only for the newest messages, so that a busy session costs no more than a quiet one. */
-async function withLatest(name, known) {
+async function withLatest(place, known) {
   const after = known[0]?.id ?? 0;
-  const { messages, last_id } = await get(
-    path`sessions/${name}/log?after=${after}&limit=${MOST_A_POLL}`,
-  );
+  const { messages, last_id } = await get(`${place}/log?after=${after}&limit=${MOST_A_POLL}`);
   const follows = last_id - messages.length === after;
   return [...messages.reverse(), ...(follows ? known : [])].slice(0, KEPT);
 }
