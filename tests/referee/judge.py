@@ -14,7 +14,7 @@ from referee.properties import (
 )
 from referee.properties.firms import Firms, judge_self_trade
 from referee.properties.timing import Timing
-from strikebook.engine.commands import Command
+from strikebook.engine.commands import Command, Reschedule
 from strikebook.engine.model.order import Order
 from strikebook.engine.model.series import Phase, Series
 from strikebook.engine.prices import BUY, SELL
@@ -41,6 +41,7 @@ class Referee:
             return
         self.firms.hear(command)
         self.timing.hear(command)
+        self.ledger.rescheduled |= isinstance(command, Reschedule)
         self.ledger.touched.update(dict.fromkeys(self.ledger.books.values()))
 
     def accept(self, order: Order, name: str, old: Entry | None = None) -> None:

@@ -161,6 +161,7 @@ class Ledger:
     def __init__(self) -> None:
         self.now = 0
         self.step = 0
+        self.rescheduled = False  # The calendar has changed at short notice.
         self.books: dict[Series, Book] = {}
         self.entries: dict[int, Entry] = {}
         self.findings: dict[str, Finding] = {}  # The first of each clause.

@@ -10,6 +10,8 @@ def judge_until(ledger: Ledger, last: int) -> None:
     for book in ledger.books.values():
         for entry in book.entries.values():
             waits = entry.exposed or (book.phase is Phase.AUCTION_PROCESSING and not entry.held)
+            if ledger.rescheduled and book.phase is Phase.CLOSED and not entry.expires_at:
+                continue  # The close that it was waiting for may never come.
             if entry.local and not waits and _has_ended(entry, last):
                 ledger.object("contracts.outlived", f"{entry.name} is open after its expiry")
 
