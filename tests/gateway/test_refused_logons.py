@@ -190,4 +190,4 @@ def test_only_the_short_forms_of_raw_data_choose_anything(tmp_path):
                 (ack,) = client.order(f"A{index}", SERIES, BUY, 1, "1.00")
                 client.logout()
             assert (7928 in ack) == chooses
-            assert server.get("/v1/sessions/BUYER")["open_orders"] == min(index + 1, 3)
+            assert server.get("/v1/sessions/BUYER")["open_orders"] == (0 if chooses else index + 1)
