@@ -82,6 +82,7 @@ add-session DESK/2 --password s3cret --cancel-on-disconnect all
 sessions
 sessions DESK/2
 log MM1
+log
 faults skip MM1
 faults repeat MM1
 faults delay MM1 250ms
