@@ -10,7 +10,8 @@ from strikebook.gateway.codec import tags
 from strikebook.gateway.codec.message import Entry, Message
 from strikebook.gateway.public import descriptions
 from strikebook.gateway.public.inquiries import Step, step
-from strikebook.gateway.public.selection import UNDERLYING, Terms, check_session, select_leg
+from strikebook.gateway.public.selection import check_session, select_leg
+from strikebook.gateway.public.series_terms import UNDERLYING, Terms
 from strikebook.gateway.reports.complex_orders import SIDES
 from strikebook.gateway.reports.rejects import RequestError
 from strikebook.gateway.requests.complex_terms import _read_legs as read_legs

@@ -5,6 +5,8 @@ import pytest
 from strikebook.engine import commands
 from strikebook.engine.model.partition import Partition
 from strikebook.engine.parameters import ClassParameters
+from strikebook.gateway.dictionary.standard import standard_dictionary
+from support import stock
 from support.inquirer import ABC, ADJUSTED, CALL, LATER, PUT, Inquirer, Listed, entries
 from support.stepped import SERIES
 
@@ -231,6 +233,23 @@ async def test_a_partition_says_what_it_covers_and_who_has_the_rest(venue, asker
         (status,) = asker.ask("e", f"324=S|263=0|{name}")
         assert status[326] == "19"
         assert status[58 if asker.is_44 else 107].endswith("send it to partition west")
+
+
+def paths(members):
+    return {(tag, *rest) for tag, group in members for rest in [(), *paths(group)]}
+
+
+@pytest.mark.parametrize(("version", "kinds"), [("4.2", "ceg"), ("4.4", "cegvxz")])
+def test_each_request_may_hold_every_stock_field(version, kinds):
+    def theirs(members):
+        return [(tag, theirs(member.group)) for tag, member in members.items()]
+
+    def ours(members):
+        return [(member.tag, ours(member.members)) for member in members]
+
+    for kind in kinds:
+        taken = paths(ours(standard_dictionary(version).messages[kind].members))
+        assert paths(theirs(stock.dictionary(version).messages[kind])) <= taken
 
 
 def legs(asker, *given):
