@@ -27,6 +27,7 @@ from benchmarks import (
     replicated,
     simulated,
     strategies,
+    subscribed,
     tables,
 )
 from benchmarks.harness import InvalidRunError, Plan, UnavailableError, console
@@ -36,6 +37,7 @@ AGAINST_QUICKFIX: Final = {"throughput": end_to_end.THROUGHPUT, "round-trip": en
 OVER_FIX: Final = {
     **AGAINST_QUICKFIX,
     "observed": observed.OBSERVED,
+    "subscribed": subscribed.SUBSCRIBED,
     "quotes": quotes.QUOTES,
     "level": levels.LEVEL,
     "orders": depth.ORDERS,

@@ -54,6 +54,8 @@ class Desk:
 
     def on_request(self, session: Session, message: Message) -> None:
         """Take a message that `takes` has claimed, and begin its answer if there is room."""
+        self._tell_end_of_batch()
+        self._check_tap()
         line = self._by_session.get(session.index)
         if line is None:
             assert session.outbox is not None
@@ -61,8 +63,6 @@ class Desk:
             self._by_session[session.index] = line
             self.lines.append(line)
         line.last_request = message.msg_type
-        self._check_tap()
-        self._tell_end_of_batch()
         line.open()
         try:
             self._by_type[message.msg_type].on_request(line, message)
@@ -138,7 +138,9 @@ class Desk:
             for service in self.services:
                 service.on_end(line)
         except Exception as error:  # noqa: BLE001
-            if self._tap is not None:
+            if self._tap is None:
+                self._log(error)
+            else:
                 self._tap.fault = error
         self._listen()
 
@@ -158,6 +160,7 @@ class Desk:
         self._listen()
         for line in self.lines:
             line.forget()
+            line.subscriptions = line.series = 0
             line.open()
             _tell_of_fault(line)
             line.close(False)

@@ -2,6 +2,7 @@
 
 from strikebook.engine.model.market import Market
 from strikebook.gateway.public.figures import Figures
+from strikebook.gateway.public.market_data import MarketDataService
 from strikebook.gateway.public.own import Clients
 from strikebook.gateway.public.quote_status import QuoteStatus
 from strikebook.gateway.public.reference import ReferenceData
@@ -13,6 +14,7 @@ from strikebook.gateway.public.trade_capture import TradeCapture
 
 def make_services(market: Market, figures: Figures, clients: Clients) -> list[Service]:
     return [
+        MarketDataService(market, figures),
         ReferenceData(market),
         SecurityStatus(market, figures),
         SessionStatus(market),

@@ -70,6 +70,10 @@ class _VenueCollector(Collector):
         yield counters("fix_bytes", "Bytes of FIX.", "direction", sizes)
         refusals = {refusal.value: totals.refusals.get(refusal, 0) for refusal in Refusal}
         yield counters("fix_refusals", "Refusals by the session layer.", "kind", refusals)
+        public = self._pump.venue.public
+        subscriptions = sum(line.subscriptions for line in public.lines)
+        yield gauge("fix_subscriptions", "Subscriptions to public information.", subscriptions)
+        yield counter("fix_subscription_faults", "Internal errors that ended some.", public.faults)
 
     def _order_entry(self) -> Iterator[Metric]:
         totals = self._pump.venue.reports.counters
