@@ -15,6 +15,7 @@ _LENGTH: Final = re.compile(rb"8=[^\x01=]*\x019=([0-9]{1,18})\x01")
 _TRAILER: Final = re.compile(rb"\x0110=([0-9]{0,9})")
 _ENDING: Final = re.compile(rb"\x0110=[0-9]{3}\x01\s*\Z")
 _TAG: Final = re.compile(rb"(0|-?[1-9][0-9]{0,8})=")
+_STRAY: Final = re.compile(rb"\x01(?![0-9]+=|\s*\Z)[^\x01]+")
 _SENDER: Final = re.compile(rb"(?:[^0-9]|\\x01|\\001|\\u0001)49=([!-~]{1,80})")
 
 
@@ -37,6 +38,11 @@ def examine(data: bytes, start: int, max_bytes: int) -> Garbled:
         cause = f"a message must begin with 8=FIX, but this begins with {piece[:2]!r}"
         return Garbled(piece[:_SHOWN_OF_JUNK], cause.replace("with b", "with "))
     return Garbled(piece, _separator_fault(piece) or _frame_fault(piece, max_bytes))
+
+
+def without_strays(piece: bytes) -> bytes:
+    """Hide each field whose tag is spoilt, since it may have been the password's."""
+    return _STRAY.sub(b"\x01***", piece)
 
 
 def has_ended(data: bytes) -> bool:

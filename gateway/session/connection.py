@@ -204,7 +204,8 @@ class Connection:
         if self.conversation is None:
             known = [name for name in garbled.senders(shown) if name in context.sessions]
             self.outbox.comp_id = known[0] if known else ""
-        context.traffic_of(self.outbox.comp_id).add(context.wall_ms, masked(shown), True)
+        shown = garbled.without_strays(masked(shown))
+        context.traffic_of(self.outbox.comp_id).add(context.wall_ms, shown, True)
         return cause
 
     def _refuse_unfinished(self, refusal: Refusal) -> None:

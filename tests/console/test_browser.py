@@ -159,6 +159,13 @@ def test_a_clients_html_stays_text_in_every_view(browser, server, seller):
     browser.click("#message a", "explain order")
     browser.find("#story h3", HTML)
     assert is_only_text()
+    browser.press("3")
+    with FixClient(server.fix_port, "<img>") as stranger:
+        stranger.send("A", "98=0|108=30")
+        browser.click("#log button", "Strangers")
+        browser.click("#log tr", "no session has this SenderCompID (49): <img>")
+    browser.find("#message", "Refused: unknown_session")
+    assert is_only_text()
 
 
 def test_a_bar_says_why_nothing_trades_until_it_does(browser, server):

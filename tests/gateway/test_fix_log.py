@@ -60,6 +60,14 @@ def test_no_secret_is_shown_whatever_the_separator(separator, field):
     assert b"cret" not in masked(sent.encode())
 
 
+@pytest.mark.parametrize("field", ["554:secret", "Password=secret", "secret"])
+def test_a_password_whose_tag_is_spoilt_is_hidden(field):
+    venue = Venue()
+    Client(venue).send("A", f"98=0|108=30|{field}")
+    assert b"108=30\x01***\x0110=" in venue.session.traffic.read(1)[2]
+    assert causes(venue.session.traffic)[0].endswith("108 does not begin with a tag number and =")
+
+
 def test_the_ring_grows_after_it_has_wrapped():
     traffic = Traffic()
     for number in range(1, 5 * KEPT):
