@@ -108,6 +108,33 @@ def test_it_trades_and_recovers_a_missed_fill_with_no_reject_either_way(tmp_path
         assert not [line for line in exchange.fix_log("STOCK") if re.search(r"\|35=[3j]\|", line)]
 
 
+@pytest.mark.parametrize(
+    ("version", "listing"),
+    [("4.2", ("c", "320=L|321=3|55=XYZ")), ("4.4", ("x", "320=L|559=0|55=XYZ"))],
+)
+def test_it_lists_a_class_subscribes_and_sees_the_opening(tmp_path, version, listing):
+    def until(is_wanted):
+        while not is_wanted(message := client.receive()):
+            pass
+        return message
+
+    with stock_exchange(version) as exchange, logged_on(tmp_path, exchange, version) as client:
+        client.send(*listing)
+        until(lambda message: message[35] in "dy" and SERIES.encode() in message.raw)
+        client.send("V", "262=M|263=1|264=1|265=1|267=3|269=0|269=1|269=2|146=1|55=XYZ")
+        until(lambda message: message.pick(35, 55) == ("W", SERIES))
+        client.order("A", SERIES, BUY, 2, "1.10", REQUIRED)
+        with FixClient(exchange.fix_port, "OTHER") as other:
+            other.logon(exchange.password)
+            other.order("S", SERIES, SELL, 2, "1.10")
+        exchange.open({SERIES: ("1.00", "1.20")})
+
+        printed = until(lambda message: message[35] == "X" and "2" in message.all(269))
+
+        assert "1.10" in printed.all(270)
+        client.logout()
+
+
 def block(language, containing=""):
     blocks = re.findall(rf"```{language}\n(.*?)```", QUICK_START, re.DOTALL)
     return next(each for each in blocks if containing in each)
