@@ -7,6 +7,7 @@ from strikebook.engine.model.market import Market
 from strikebook.engine.model.order import Order
 from strikebook.engine.model.series import Series
 from strikebook.engine.reasons import Reason
+from strikebook.gateway.codec import tags
 from strikebook.gateway.codec.message import Message
 from strikebook.gateway.public import market_requests as requests
 from strikebook.gateway.public.books import Print
@@ -55,7 +56,7 @@ class MarketDataService(Service):
 
     def _take(self, reader: Reader, name: bytes, message: Message) -> None:
         known = reader.requests.get(name)
-        if message.equals(requests.SUBSCRIPTION_REQUEST_TYPE, b"2"):
+        if message.equals(tags.SUBSCRIPTION_REQUEST_TYPE, b"2"):
             if known is None:
                 raise RefusedError(b"", "No subscription has this MDReqID (262)")
             known.end()

@@ -8,27 +8,18 @@ from strikebook.engine.model.market import Market
 from strikebook.engine.model.series import Series
 from strikebook.gateway.codec import tags
 from strikebook.gateway.codec.message import Entry, Message
+from strikebook.gateway.public.inquiries import words
 from strikebook.gateway.public.pictures import ENTRY_TYPES, View
-from strikebook.gateway.public.selection import (
-    INSTRUMENT,
-    Extent,
-    Selection,
-    Terms,
-    check_session,
-    select,
-)
+from strikebook.gateway.public.selection import Extent, Selection, check_session, select
 from strikebook.gateway.reports.rejects import RequestError
-from strikebook.gateway.requests.naming import Naming
-from strikebook.gateway.requests.screening import LONGEST_TEXT, SERIES_PARTS, field_error
+from strikebook.gateway.requests.screening import LONGEST_TEXT, field_error
 
 MD_REQ_ID: Final = 262
-SUBSCRIPTION_REQUEST_TYPE: Final = 263
 _MARKET_DEPTH: Final = 264
 _MD_UPDATE_TYPE: Final = 265
 _AGGREGATED_BOOK: Final = 266
 _NO_MD_ENTRY_TYPES: Final = 267
 _MD_ENTRY_TYPE: Final = 269
-_NO_RELATED_SYM: Final = 146
 _NO_TRADING_SESSIONS: Final = 386
 _DEEPEST: Final = 1_000_000  # No book has more levels.
 _SERIES_A_STEP: Final = 100
@@ -42,7 +33,11 @@ _BAD_SESSION: Final = b"9"
 
 # The words that a field may hold, and the MDReqRejReason and advice for any other.
 _CHOICES: Final = {
-    SUBSCRIPTION_REQUEST_TYPE: (b"0 1", b"4", "SubscriptionRequestType (263) must be 0, 1 or 2"),
+    tags.SUBSCRIPTION_REQUEST_TYPE: (
+        b"0 1",
+        b"4",
+        "SubscriptionRequestType (263) must be 0, 1 or 2",
+    ),
     _MD_UPDATE_TYPE: (b"0 1", b"6", "MDUpdateType (265) must be 0 or 1"),
     _AGGREGATED_BOOK: (b"Y", b"7", "AggregatedBook (266) must be Y: depth is by price"),
 }
@@ -80,8 +75,10 @@ def read(message: Message, market: Market, speaks_42: bool) -> Request:
     if len(name) > LONGEST_TEXT:
         raise RefusedError(b"", f"MDReqID (262) may have {LONGEST_TEXT} bytes")
     for tag, (allowed, code, advice) in (_CHOICES if speaks_42 else _CHOICES_44).items():
-        words = {word.lstrip(b"0") or b"0" for word in message.value(tag).split()}
-        if not words <= set(allowed.split()) or (tag == SUBSCRIPTION_REQUEST_TYPE and not words):
+        given = {word.lstrip(b"0") or b"0" for word in message.value(tag).split()}
+        if not given <= set(allowed.split()) or (
+            tag == tags.SUBSCRIPTION_REQUEST_TYPE and not given
+        ):
             raise RefusedError(code, advice)
     depth = message.integer(_MARKET_DEPTH)
     if depth < 0:
@@ -91,7 +88,7 @@ def read(message: Message, market: Market, speaks_42: bool) -> Request:
     named, wide = _scope(message, market)
     parts = [(selection, selection.extents(), place) for selection, place in wide]
     size = len(named) + sum(each.end - each.start for _, extents, _ in parts for each in extents)
-    is_lasting = message.equals(SUBSCRIPTION_REQUEST_TYPE, b"1")
+    is_lasting = message.equals(tags.SUBSCRIPTION_REQUEST_TYPE, b"1")
 
     def wants(series: Series) -> bool:
         return any(selection.holds(series) for selection, _ in wide)
@@ -114,26 +111,24 @@ def _check_sessions(message: Message, speaks_42: bool) -> None:
     try:
         for entry in message.group(_NO_TRADING_SESSIONS):
             check_session(entry)
-            if entry.has(tags.TRADING_SESSION_SUB_ID):
-                raise field_error(reasons.UNSUPPORTED_FIELD, tags.TRADING_SESSION_SUB_ID)
     except RequestError as error:
-        raise RefusedError(b"" if speaks_42 else _BAD_SESSION, _words(error)) from error
+        raise RefusedError(b"" if speaks_42 else _BAD_SESSION, words(error)) from error
 
 
 def _scope(message: Message, market: Market) -> tuple[list[Series], list[tuple[Selection, int]]]:
     """Return the series named one by one, and each wider entry with its place in the request."""
-    entries = message.group(_NO_RELATED_SYM)
+    entries = message.group(tags.NO_RELATED_SYM)
     if not entries:
         raise RefusedError(_UNKNOWN_SYMBOL, "NoRelatedSym (146) must name a series or a class")
-    counter = message.find(_NO_RELATED_SYM)
+    counter = message.find(tags.NO_RELATED_SYM)
     only_symbols = message.nexts[counter] - counter - 1 == len(entries)
-    named, wide, naming = [], [], Naming(market)
+    named, wide = [], []
     for place, entry in enumerate(entries, 1):
         found: Series | Selection | None = None
         if only_symbols:  # A long list of them is common, and quick to look up.
             found = market.find_series(entry.value(tags.SYMBOL))
         try:
-            found = found or _select(entry, market, naming)
+            found = found or _select(entry, market)
         except RequestError as error:
             raise _unknown(error, place) from error
         if isinstance(found, Series):
@@ -143,22 +138,14 @@ def _scope(message: Message, market: Market) -> tuple[list[Series], list[tuple[S
     return named, wide
 
 
-def _select(entry: Entry, market: Market, naming: Naming) -> Series | Selection:
+def _select(entry: Entry, market: Market) -> Series | Selection:
     selection = select(entry, market)
     if selection.is_whole_market():
         raise field_error(reasons.BAD_FIELD, tags.SYMBOL)
-    series, option_class = selection.series, selection.option_class
-    if series is None and option_class is not None and _is_complete(entry):
-        series = naming.series(entry, option_class.root.encode(), SERIES_PARTS)
+    series = selection.series
     if series is not None and not selection.holds(series):
         raise field_error(reasons.UNKNOWN_SERIES, tags.SYMBOL)
     return series or selection
-
-
-def _is_complete(entry: Entry) -> bool:
-    has_day = entry.has(tags.MATURITY_DAY) or entry.has(tags.MATURITY_DATE)
-    has_day = has_day or len(entry.value(tags.MATURITY_MONTH_YEAR)) > len("YYYYMM")
-    return has_day and Terms(entry, INSTRUMENT).are_complete()
 
 
 def _steps(
@@ -182,8 +169,4 @@ def _walk(selection: Selection, extents: list[Extent], size: int) -> Iterator[li
 
 
 def _unknown(error: RequestError, place: int) -> RefusedError:
-    return RefusedError(_UNKNOWN_SYMBOL, f"{_words(error)}, in entry {place} of NoRelatedSym")
-
-
-def _words(error: RequestError) -> str:
-    return f"R{error.reason.code:03d} {error.reason.text}: {error.detail}"
+    return RefusedError(_UNKNOWN_SYMBOL, f"{words(error)}, in entry {place} of NoRelatedSym")

@@ -2,6 +2,7 @@
 
 import pytest
 
+from strikebook.engine import commands
 from strikebook.engine.commands import ListClass, ListSeries
 from strikebook.engine.model import order as o
 from strikebook.engine.parameters import ClassParameters
@@ -11,7 +12,7 @@ from strikebook.gateway.public.service import Service
 from strikebook.gateway.public.subscriptions import MOST_TRADES
 from strikebook.venue.records import SwitchFeeds
 from support.market_data import WalkedVenue, entries, request
-from support.walk.inputs import SERIES, Apply, NewOrder, Wait, commands
+from support.walk.inputs import SERIES, Apply, NewOrder, Wait, trading_day
 
 CALL, OTHER = SERIES
 both_versions = pytest.mark.parametrize("version", ["4.2", "4.4"])
@@ -132,6 +133,20 @@ def test_a_subscription_outlasts_a_switch_of_the_feeds(venue):
         assert len(watcher.hear()) == 1
     watcher.pipe.hang_up()
     assert venue.market.noted is not None
+
+
+def test_the_close_is_the_days_last_price_and_is_kept_for_the_next_day(venue):
+    watcher = venue.watcher("W")
+    watcher.tell("V", request("A", CALL, types="45"))
+    venue.send(order(venue, BUY, 1, 105), order(venue, SELL, 1, 105))
+    venue.send(order(venue, BUY, 1, 107), order(venue, SELL, 1, 107))
+    heard, days = [], [venue.market.days[0], trading_day(1)]
+    venue.send(Apply(days[1]))
+    for until_ns in (days[0].close_ns - 1, days[0].close_ns, days[1].open_ns):
+        venue.send(Wait(until_ns - venue.market.now))
+        watcher.hear()
+        heard.append({kind: str(px) for kind, px in watcher.pictures["A", CALL].figures.items()})
+    assert heard == [{"4": "1.05"}, {"4": "1.05", "5": "1.07"}, {"5": "1.07"}]
 
 
 def test_subscriptions_are_limited(venue):

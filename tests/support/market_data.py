@@ -5,6 +5,7 @@ from decimal import Decimal
 from strikebook.engine.commands import AddPort
 from strikebook.feeds.publish.publisher import CHANNEL_NAMES
 from strikebook.feeds.subscribe.handler import FeedHandler
+from strikebook.gateway.codec.message import Message
 from strikebook.gateway.session.hooks import Authenticator
 from strikebook.journal.resend import ResendStores
 from strikebook.venue import snapshot
@@ -71,12 +72,13 @@ class Picture:
 
 
 class Watcher(PipedConversation):
-    """It checks every message's number, and all market data by the stock dictionary."""
+    """It checks every message's number, and all market data by the stock dictionary and ours."""
 
     def __init__(self, rig, comp_id, version):
         session = rig.gateway.sessions[comp_id]
         super().__init__(comp_id, version, next_number=session.next_in)
         self.pictures = {}  # By MDReqID and symbol.
+        self._validator, self._message = session.validator, Message()
         self.pipe = Pipe(rig)
         self.expected = int(self.logon()[34]) + 1
 
@@ -96,6 +98,8 @@ class Watcher(PipedConversation):
                 self.expected += 1
             if message[35] in "WXYj":
                 stock.check(message)
+                assert self._message.load(message.raw)
+                assert self._validator.check(self._message, False) is None, message
             if message[35] == "W":
                 key = message.pick(262, 55)
                 is_first = key not in self.pictures

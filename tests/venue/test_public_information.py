@@ -4,8 +4,10 @@ import asyncio
 
 import pytest
 
+from strikebook import LocalExchange
+from support.fix import BUY, SELL, FixClient
 from support.held_journal import HeldJournal
-from support.market_data import request
+from support.market_data import entries, request
 from support.stepped import SERIES, SteppedVenue
 
 
@@ -68,3 +70,25 @@ def test_nothing_leaves_before_the_state_that_it_shows_is_durable(tmp_path):
         assert b"\x0135=X\x01" in copy.pipe.received
 
     in_loop(test, tmp_path, HeldJournal)
+
+
+def test_a_subscriber_sees_the_opening_over_its_socket():
+    call = "XYZ270115C00050000"
+    with (
+        LocalExchange() as exchange,
+        FixClient(exchange.fix_port, "CLIENT1") as trader,
+        FixClient(exchange.fix_port, "CLIENT2", "4.4") as watcher,
+    ):
+        trader.logon(exchange.password)
+        watcher.logon(exchange.password)
+        assert [each[268] for each in watcher.ask("V", request("A", "XYZ", depth=1))] == ["0", "0"]
+        trader.order("B", call, BUY, 5, "1.10")
+        trader.order("S", call, SELL, 2, "1.10")
+        watcher.barrier()
+        exchange.open({call: ("1.00", "1.20")})
+        heard = [entry for message in watcher.barrier() for entry in entries(message)]
+        assert [(each[279], each[269], each[271], each.get(277)) for each in heard] == [
+            ("0", "2", "2", "E"),
+            ("2", "1", "0", None),
+            ("1", "0", "3", None),
+        ]
