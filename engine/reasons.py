@@ -66,6 +66,7 @@ WRONG_PARTITION: Final = _add(808, "wrong_partition", "", "Class is not traded h
 SET_ASIDE: Final = _add(809, "set_aside", "", "The same request stopped the exchange with an internal error, and is refused for a day")
 NO_QUOTE: Final = _add(840, "no_quote", "", "The session has no open quote that matches the request")
 TRADES_FORGOTTEN: Final = _add(841, "trades_forgotten", "", "The day's earliest trades are no longer kept")
+OTHER_ORDER: Final = _add(830, "other_order", "", "A field of the request does not fit the order that it names")
 TOO_MUCH_WORK: Final = _add(814, "too_much_work", "", "The request asks for too much at once: divide it")
 UNKNOWN_SUBSCRIPTION: Final = _add(860, "unknown_subscription", "", "No subscription has this identifier")
 DUPLICATE_SUBSCRIPTION: Final = _add(861, "duplicate_subscription", "", "Identifier is in use by a subscription")

@@ -1,32 +1,32 @@
 """What order entry keeps in a snapshot. Snapshots hold these, so never rename a field."""
 
-from msgspec import Struct, msgpack
+from typing import Generic, TypeVar
+
+from msgspec import UNSET, Struct, UnsetType, msgpack
 
 from strikebook.gateway.reports.clients import Client, Recent
 
+_Value = TypeVar("_Value")
 
-class _Memory(Struct):
-    newer: dict[bytes, bytes]
-    older: dict[bytes, bytes]
+
+class _Memory(Struct, Generic[_Value]):
+    newer: dict[bytes, _Value]
+    older: dict[bytes, _Value]
     has_forgotten: bool
 
 
 class _Client(Struct):
     cancel_level: int
-    renamed: _Memory
-    requests: _Memory
+    renamed: _Memory[bytes]
+    requests: _Memory[bytes]
     self_trade: int = 0
+    former: _Memory[list[int]] | UnsetType = UNSET
+    cancels: _Memory[int] | UnsetType = UNSET
+    day: tuple[bytes, int] | UnsetType = UNSET
 
 
 def save_clients(clients: list[Client]) -> bytes:
-    return msgpack.encode(
-        {
-            each.port.name: _Client(
-                each.cancel_level, _save(each.renamed), _save(each.requests), each.self_trade
-            )
-            for each in clients
-        }
-    )
+    return msgpack.encode({each.port.name: _record(each) for each in clients})
 
 
 def restore_clients(clients: list[Client], state: bytes) -> None:
@@ -37,14 +37,30 @@ def restore_clients(clients: list[Client], state: bytes) -> None:
         client.self_trade = record.self_trade
         client.renamed = _load(record.renamed)
         client.requests = _load(record.requests)
+        client.former = _load(record.former)
+        client.cancels = _load(record.cancels)
+        client.day, client.earlier_ids = (b"", 0) if record.day is UNSET else record.day
 
 
-def _save(recent: Recent) -> _Memory:
+def _record(client: Client) -> _Client:
+    return _Client(
+        client.cancel_level,
+        _save(client.renamed),
+        _save(client.requests),
+        client.self_trade,
+        _save(client.former) if client.former.newer else UNSET,
+        _save(client.cancels) if client.cancels.newer else UNSET,
+        (client.day, client.earlier_ids) if client.day else UNSET,
+    )
+
+
+def _save(recent: Recent[_Value]) -> _Memory[_Value]:
     return _Memory(recent.newer, recent.older, recent.has_forgotten)
 
 
-def _load(memory: _Memory) -> Recent:
-    recent = Recent()
-    recent.newer, recent.older = memory.newer, memory.older
-    recent.has_forgotten = memory.has_forgotten
+def _load(memory: _Memory[_Value] | UnsetType) -> Recent[_Value]:
+    recent: Recent[_Value] = Recent()
+    if memory is not UNSET:
+        recent.newer, recent.older = memory.newer, memory.older
+        recent.has_forgotten = memory.has_forgotten
     return recent

@@ -31,8 +31,8 @@ _NOT_A_TAG: Final = ABSENT
 _INDEXED_TAGS: Final = 32_768
 
 # The standard's length fields. Each announces a data field, which may hold any byte.
-LENGTH_TAGS: Final = (90, 93, 95, 212, 348, 350, 352, 354, 356, 358, 360, 362, 364, 445, 618, 621)
-_LAST_LENGTH_TAG: Final = 621
+LENGTH_TAGS: Final = (90, 93, 95, 212, *range(348, 365, 2), 445, 618, 621, 1184)
+_LAST_LENGTH_TAG: Final = 1184
 _IS_LENGTH: Final = bytes([tag in LENGTH_TAGS for tag in range(_LAST_LENGTH_TAG + 1)])
 
 
@@ -200,6 +200,7 @@ class Message(Fields):
         self.raw = b""
         self.msg_type = b""
         self.count: i64 = 0
+        self.passed_over: list[int] = []  # Where it has standard tags that its layout lacks.
         self.tags = vec[i64]()
         self.starts = vec[i64]()
         self.ends = vec[i64]()
@@ -310,6 +311,8 @@ class Message(Fields):
         self.count = 0
         self.raw = raw
         self.msg_type = b""
+        if self.passed_over:
+            self.passed_over = []
         size: i64 = len(raw)
         most_fields = size // 3
         if most_fields > len(self.tags):

@@ -55,7 +55,9 @@ class Dictionary:
 
     A type in `recognised` but not in `messages` has only its header checked, so that the
     application can say that it is unsupported. Any other type is invalid. The header fields in
-    `also_in_body` may stand among those of the body.
+    `also_in_body` may stand among those of the body. `passed_over` gives, by MsgType, tags that may
+    stand anywhere unchecked. The entries of a group in `any_start` may all start with any one of
+    their fields.
     """
 
     begin_string: str
@@ -65,6 +67,8 @@ class Dictionary:
     messages: Mapping[str, MessageType]
     recognised: frozenset[str] = frozenset()
     also_in_body: frozenset[int] = frozenset()
+    passed_over: Mapping[str, frozenset[int]] = field(default_factory=dict)
+    any_start: frozenset[int] = frozenset()
 
 
 def tags_within(members: tuple[Member, ...]) -> set[int]:

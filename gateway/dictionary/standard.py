@@ -20,6 +20,7 @@ from strikebook.gateway.dictionary.model import (
     MessageType,
     tags_within,
 )
+from strikebook.gateway.dictionary.passed_over import passed_over
 
 VERSIONS: Final = ("4.2", "4.4")
 
@@ -28,10 +29,6 @@ _HEADER: Final = """
     370 627[628 629 630]
 """
 _TRAILER: Final = "93 89 10*"
-# The firm, desk and trader: header fields that clients often write with the order's own.
-_ALSO_IN_BODY: Final = frozenset(
-    [tags.SENDER_SUB_ID, tags.ON_BEHALF_OF_COMP_ID, tags.ON_BEHALF_OF_SUB_ID]
-)
 
 _TEXT: Final = "58 354 355"
 _PARTIES: Final = "1 660 581 76 109 453[448 447 452 802[523 803]]"
@@ -46,7 +43,7 @@ _UNDERLYING: Final = """
     882 883 884 885 886 887[888 889]
 """
 _FINANCING: Final = "788 898 913 914 915 916 917 918 919"
-_INSTRUMENT: Final = f"{_SERIES} {_FINANCING} 711[{_UNDERLYING}]"
+_INSTRUMENT: Final = f"{_SERIES} {_FINANCING} 311 711[{_UNDERLYING}]"
 _REQUEST: Final = f"""
     11* 526 583 66 {_PARTIES} {_INSTRUMENT} 54 38 152 516 468 469 60 376 377 {_TEXT}
 """
@@ -77,7 +74,7 @@ _QUOTE_SIDES: Final = """
 """
 _QUOTE_NOTES: Final = f"12 13 63 100 156 423 528 582 645 646 656 657 693 {_TEXT}"
 _QUOTE_SETS: Final = f"296*[302* {_UNDERLYING} 367 304 893 295*[299* {_SERIES} {_QUOTE_SIDES}]]"
-_CANCEL_SCOPE: Final = f"55 167 200 205 541 201 202 311 295[{_INSTRUMENT} 311]"
+_CANCEL_SCOPE: Final = f"55 167 200 205 541 201 202 311 295[{_INSTRUMENT}]"
 
 # MsgType: name and layout.
 _SESSION_MESSAGES: Final = {
@@ -93,9 +90,9 @@ _SESSION_MESSAGES: Final = {
 _APPLICATION_MESSAGES: Final = {
     "D": ("NewOrderSingle", f"{_REQUEST} {_ORDER_TERMS}"),
     "F": ("OrderCancelRequest", f"41 37 586 {_REQUEST} 21 40 44 59 77 204 15 100 {_OWNERS}"),
-    "G": ("OrderCancelReplaceRequest", f"41* 37 586 {_REQUEST} {_ORDER_TERMS}"),
+    "G": ("OrderCancelReplaceRequest", f"41 37 586 {_REQUEST} {_ORDER_TERMS}"),
     "AB": ("NewOrderMultileg", _MULTILEG),
-    "AC": ("MultilegOrderCancelReplace", f"41* 37 586 {_MULTILEG}"),
+    "AC": ("MultilegOrderCancelReplace", f"41 37 586 {_MULTILEG}"),
     "s": ("NewOrderCross", f"548 549 550 9202 {_INSTRUMENT} 60 {_CROSS_TERMS} {_CROSS_SIDES}"),
     "H": ("OrderStatusRequest", f"11 37 790 526 583 {_PARTIES} {_INSTRUMENT} 54 60"),
     "S": ("Quote", f"{_QUOTE_HEAD} {_INSTRUMENT} {_QUOTE_SIDES} {_QUOTE_NOTES}"),
@@ -160,7 +157,10 @@ def standard_dictionary(version: str) -> Dictionary:
         trailer=trailer,
         messages=messages,
         recognised=STANDARD_TYPES,
-        also_in_body=_ALSO_IN_BODY,
+        # Clients often write the trader, the desk and the like with the order's own fields.
+        also_in_body=frozenset(member.tag for member in header if not member.required),
+        passed_over=passed_over(messages),
+        any_start=frozenset([tags.NO_LEGS]),
     )
 
 

@@ -152,7 +152,10 @@ def _is_month(raw: bytes, start: i64, end: i64) -> bool:
 class Layout:
     """The tags that one message type, or one entry of a group, may and must hold."""
 
-    def __init__(self, members: tuple[Member, ...]) -> None:
+    def __init__(
+        self, members: tuple[Member, ...], passed_over: frozenset[int] = frozenset()
+    ) -> None:
+        self.passed_over = passed_over
         self.first_tag: i64 = members[0].tag
         self.required = vec[i64]([member.tag for member in members if member.required])
         self.groups = {member.tag: Layout(member.members) for member in members if member.members}
@@ -185,14 +188,19 @@ class Validator:
         self._envelope = Layout(dictionary.header + dictionary.trailer)
         self._recognised = {msg_type.encode() for msg_type in dictionary.recognised}
         self._also_in_body = set(dictionary.also_in_body)
+        self._any_start = dictionary.any_start
         self._layouts = {
-            msg_type.encode(): Layout(dictionary.header + message.members + dictionary.trailer)
+            msg_type.encode(): Layout(
+                dictionary.header + message.members + dictionary.trailer,
+                dictionary.passed_over.get(msg_type, frozenset()),
+            )
             for msg_type, message in dictionary.messages.items()
         }
         # By tag, the serial number of the last group entry that held it.
         self._held_by = vec[i64]([0] * len(self._rules))
         self._entry_serial: i64 = 0
         self._ignore_private = False
+        self._layout = self._envelope
         self._rank: i64 = _NO_FAULT
         self._reason: i64 = 0
         self._tag: i64 = 0
@@ -214,6 +222,7 @@ class Validator:
                 end = self._header_end(message)
             else:
                 self._note(_TYPE, faults.INVALID_MSG_TYPE, tags.MSG_TYPE)
+        self._layout = layout
         self._check_fields(message, layout, end)
         for tag in layout.required:
             if message.find(tag) < 0:
@@ -242,12 +251,15 @@ class Validator:
         given = message.tags
         while at < end:
             tag = given[at]
+            role = layout.role(tag)
+            if role == STRANGER and self._pass_over(message, at):
+                at += 1
+                continue
             rule = self._rule(tag)
             if rule is None:
-                if not self._is_ignored(tag):
-                    section = BODY if section == HEADER else section
-                    empty = message.starts[at] == message.ends[at]
-                    self._note(_FIELD, faults.EMPTY_VALUE if empty else faults.INVALID_TAG, tag)
+                section = BODY if section == HEADER else section
+                empty = message.starts[at] == message.ends[at]
+                self._note(_FIELD, faults.EMPTY_VALUE if empty else faults.INVALID_TAG, tag)
                 at += 1
                 continue
             if rule.section >= section:
@@ -257,7 +269,6 @@ class Validator:
             if not message.claim(tag, at):
                 self._note(_FIELD, faults.REPEATED, tag)
             self._check_value(message, at, rule)
-            role = layout.role(tag)
             if role == STRANGER:
                 self._note(_FIELD, faults.NOT_IN_MESSAGE, tag)
             at = self._check_group(message, at, layout) if role == COUNTER else at + 1
@@ -289,9 +300,15 @@ class Validator:
         layout = parent.groups[count_tag]
         entries: i64 = 0
         at = counter + 1
+        stated = read_integer(message.raw, message.starts[counter], message.ends[counter])
+        first_tag = layout.first_tag
+        tag = message.tags[at]
+        if tag != first_tag and stated > 0 and count_tag in self._any_start:
+            is_member = layout.role(tag) != STRANGER or tag in self._layout.passed_over
+            first_tag = tag if is_member else first_tag
         while at < message.count:
             tag = message.tags[at]
-            if tag == layout.first_tag:
+            if tag == first_tag:
                 entries += 1
                 at = self._check_entry(message, at, layout)
             elif layout.role(tag) != STRANGER and parent.role(tag) == STRANGER:
@@ -300,7 +317,6 @@ class Validator:
             else:
                 break
         message.enclose(counter, at)
-        stated = read_integer(message.raw, message.starts[counter], message.ends[counter])
         if stated > self.max_group_entries or stated == TOO_LARGE:
             self._note(_FIELD, faults.OTHER, count_tag)
         elif stated != entries:
@@ -311,14 +327,17 @@ class Validator:
         """Check one entry, which ends at a tag that it cannot hold or already holds."""
         self._entry_serial += 1
         serial = self._entry_serial
+        first = at
         while at < message.count:
             tag = message.tags[at]
-            rule = self._rule(tag)
-            if rule is None and self._is_ignored(tag):
+            role = layout.role(tag)
+            if role == STRANGER:
+                if (at > first and tag == message.tags[first]) or not self._pass_over(message, at):
+                    break
                 at += 1
                 continue
-            role = layout.role(tag)
-            if rule is None or role == STRANGER or self._held_by[tag] == serial:
+            rule = self._rule(tag)
+            if rule is None or self._held_by[tag] == serial:
                 break
             self._held_by[tag] = serial
             self._check_value(message, at, rule)
@@ -333,7 +352,12 @@ class Validator:
             return self._rules[tag]
         return None
 
-    def _is_ignored(self, tag: i64) -> bool:
+    def _pass_over(self, message: Message, at: i64) -> bool:
+        """Tell whether a field that has no place here may be left unchecked."""
+        tag = message.tags[at]
+        if tag in self._layout.passed_over:
+            message.passed_over.append(at)
+            return True
         return self._ignore_private and tag >= _FIRST_PRIVATE_TAG and self._rule(tag) is None
 
     def _note(self, stage: i64, reason: i64, tag: i64) -> None:

@@ -1,17 +1,23 @@
 """A FIX session joined to its port in the core, with what it has asked for and sent."""
 
-from typing import Final, final
+from typing import Final, Generic, TypeVar, final
+from zlib import crc32
 
 from librt.strings import BytesWriter
+from mypy_extensions import i64
 
 from strikebook.engine.commands import Disconnect
-from strikebook.engine.model.order import Capacity, Order
+from strikebook.engine.model.order import COMPLEX, SELF_TRADE, Capacity, Order, TimeInForce
 from strikebook.engine.model.participants import Port
 from strikebook.gateway.reports.drop_copy import DropCopy
 from strikebook.gateway.session.session import Session
 
 KEPT: Final = 10_000
 _TWO: Final = ord("2")
+_FORMER_KEPT: Final = 32  # Of the orders that have had one ClOrdID.
+_PRIME: Final = (1 << 40) - 87
+_TIMES_IN_FORCE: Final = list(TimeInForce)
+_Value = TypeVar("_Value")
 
 # Cancel on disconnect: the level in the settings, which a Logon may raise but never lower.
 CANCEL_NOTHING: Final = 0
@@ -20,22 +26,22 @@ CANCEL_ALL_ORDERS: Final = 2
 
 
 @final
-class Recent:
+class Recent(Generic[_Value]):
     """Holds at least the last KEPT entries, in two generations so that forgetting is cheap."""
 
     def __init__(self) -> None:
-        self.newer: dict[bytes, bytes] = {}
-        self.older: dict[bytes, bytes] = {}
+        self.newer: dict[bytes, _Value] = {}
+        self.older: dict[bytes, _Value] = {}
         self.has_forgotten = False
 
-    def add(self, key: bytes, value: bytes) -> None:
+    def add(self, key: bytes, value: _Value) -> None:
         if len(self.newer) >= KEPT:
             self.has_forgotten = len(self.older) > 0
             self.older = self.newer
             self.newer = {}
         self.newer[key] = value
 
-    def get(self, key: bytes) -> bytes | None:
+    def get(self, key: bytes) -> _Value | None:
         return self.newer.get(key, self.older.get(key))
 
 
@@ -51,14 +57,34 @@ class Client:
         self.self_trade = 0  # The flags that its latest Logon made the default.
         self.drop_copy: DropCopy | None = None  # Set if it is a drop-copy session.
         self.copies: list[DropCopy] = []  # Its firm's drop-copy sessions.
-        self.renamed = Recent()  # Each replaced ClOrdID, and the one that followed it.
-        self.requests = Recent()  # MsgType and identifier of its quotes and bulk cancels.
+        self.renamed: Recent[bytes] = Recent()  # Each replaced ClOrdID, and the one that followed.
+        # By ClOrdID, in pairs: terms that have since changed, and the OrderID that they passed to.
+        self.former: Recent[list[int]] = Recent()
+        self.cancels: Recent[int] = Recent()  # Each cancel's ClOrdID, and its order's OrderID.
+        self.requests: Recent[bytes] = Recent()  # Its quotes and bulk cancels, each with its `day`.
+        self.day = b""  # The wall clock's milliseconds when the day began; empty on the first.
+        self.earlier_ids = 0  # The last OrderID of earlier days.
+        # While a request with a route is carried out: the route, and the request's ClOrdID.
+        self.route = b""
+        self.routed_id = b""
         self.holding = False
         self._held: list[tuple[bytes, bytes]] = []  # MsgType and body.
         self._draft = BytesWriter()
 
     def speaks_42(self) -> bool:
         return self.session.validator.begin_string[6] == _TWO
+
+    def keep_terms(self, order: Order, quantity: int) -> None:
+        """Remember an order as it was entered, before a replace or a bust changes it."""
+        former = self.former.get(order.client_id)
+        kept = [terms_of(order, quantity), order.id]
+        self.former.add(order.client_id, former[2 - 2 * _FORMER_KEPT :] + kept if former else kept)
+
+    def note_replace(self, previous_id: bytes, order: Order) -> None:
+        self.renamed.add(previous_id, order.client_id)
+        former = self.former.get(previous_id)
+        if former:
+            former[-1] = order.id
 
     def begin_report(self) -> BytesWriter:
         if not self.holding and not self.copies:
@@ -78,7 +104,7 @@ class Client:
     def finish_answer(self) -> None:
         """End a report that tells of no event, and so is not copied."""
         if self.copies:
-            self.send(b"8", self._draft.getvalue())
+            self._send(b"8", self._draft.getvalue())
         else:
             self.session.finish()
 
@@ -87,7 +113,7 @@ class Client:
         self.holding = False
         if self._held:
             for msg_type, body in self._held:
-                self.send(msg_type, body)
+                self._send(msg_type, body)
             self._held.clear()
 
     def send_in_turn(self, msg_type: bytes, body: bytes) -> None:
@@ -95,22 +121,76 @@ class Client:
         if self.holding:
             self._held.append((msg_type, body))
         else:
-            self.send(msg_type, body)
+            self._send(msg_type, body)
 
     def send(self, msg_type: bytes, body: bytes) -> None:
+        """Answer the request that is being carried out."""
+        self._send(msg_type, self.route + body)
+
+    def _send(self, msg_type: bytes, body: bytes) -> None:
         self.session.begin(msg_type).write(body)
         self.session.finish()
 
 
+def terms_of(order: Order, quantity: int) -> int:
+    """Return a digest of what an order's message asked for, however it spelled the series.
+
+    Self-trade prevention is left out, since a Logon can change its default.
+    """
+    echo = order.echo
+    if order.flags & COMPLEX:  # A strategy's book is made anew each day.
+        digest: i64 = crc32(echo[echo.find(b"\x01555=") :])
+    else:
+        digest = order.series.index
+    if echo:
+        digest = _mix(digest, crc32(_echoed(echo, b"\x011=") + _echoed(echo, b"\x01548=")))
+    digest = _mix(_mix(digest, order.side * quantity), order.limit % _PRIME)
+    digest = _mix(
+        _mix(digest, order.flags & ~SELF_TRADE), _TIMES_IN_FORCE.index(order.time_in_force)
+    )
+    terms = order.terms
+    if terms is not None:
+        ends = terms.expire_date + terms.expires_at % _PRIME
+        for number in [terms.stop_price, terms.display_size, terms.minimum_size, ends]:
+            if number:  # An order may gain empty terms as it trades.
+                digest = _mix(digest, number)
+    return digest
+
+
+def _mix(digest: i64, number: i64) -> i64:
+    return (digest * 4_194_301 + number) % _PRIME
+
+
+def _echoed(echo: bytes, prefix: bytes) -> bytes:
+    at = echo.find(prefix)
+    return b"" if at < 0 else echo[at : echo.find(b"\x01", at + 1)]
+
+
 def known_order(client: Client, client_id: bytes) -> Order | None:
-    """Find an order by its ClOrdID, or by one that it had before a replace."""
-    tried = set()
+    """Find the latest order to have had a ClOrdID, or to have been cancelled under it."""
+    order = _named_order(client, client_id)
+    cancelled_id = client.cancels.get(client_id)
+    if cancelled_id is None or (order is not None and (order.leaves or order.id >= cancelled_id)):
+        return order
+    return client.port.find_by_id(cancelled_id) or order
+
+
+def _named_order(client: Client, client_id: bytes) -> Order | None:
+    """Follow its replaces. Their OrderIDs tell it from other orders that had the same names."""
+    port, tried, wanted = client.port, set(), 0
     name: bytes | None = client_id
     while name is not None and name not in tried:
-        if order := client.port.find(name):
+        order, former = port.find(name), client.former.get(name)
+        successor = former[-1] if former else 0
+        if wanted:
+            if order is None or order.id != wanted:
+                order = port.finished.numbered(port, wanted)
+        elif order is not None and order.id < successor and not order.leaves:
+            order = None
+        if order is not None:
             return order
         tried.add(name)
-        name = client.renamed.get(name)
+        name, wanted = client.renamed.get(name), successor
     return None
 
 

@@ -2,15 +2,17 @@
 
 from typing import Final, NamedTuple
 
-from strikebook.engine.instruments.osi import LONGEST_ROOT
+from strikebook.engine.instruments.osi import OSI_TAIL
 from strikebook.engine.model.order import MIRRORED, Order
 from strikebook.engine.model.strategy import Leg, strategy_of
 from strikebook.engine.prices import BUY, DOLLAR, SELL, format_price
 from strikebook.gateway.codec import tags
 from strikebook.gateway.codec.message import Fields
 from strikebook.gateway.reports.fields import repeated
+from strikebook.gateway.reports.routes import without_route
 
 SIDES: Final = {b"1": BUY, b"2": SELL}
+STRATEGY_SIDES: Final = SIDES | {b"B": BUY, b"C": SELL}  # As defined, and opposite.
 
 _AVERAGE_UNIT: Final = 100_000_000
 
@@ -28,7 +30,7 @@ class _SentLeg(NamedTuple):
 def leg_echo(entry: Fields, leg: Leg) -> bytes:
     """Return the leg as an entry of NoLegs. An option always has its OSI symbol there."""
     symbol = entry.value(tags.LEG_SYMBOL)
-    if leg.series is not None and len(symbol) <= LONGEST_ROOT:
+    if leg.series is not None and len(symbol) <= OSI_TAIL:
         symbol = leg.series.symbol.encode()
     head = b"600=%b\x01623=%d\x01624=%b\x01" % (symbol, leg.ratio, entry.value(tags.LEG_SIDE))
     return head + repeated(entry, tags.LEG_POSITION_EFFECT, tags.LEG_REF_ID)
@@ -75,7 +77,7 @@ def sent_value(order: Order, canonical: int) -> int:
 def strategy_fields(order: Order) -> bytes:
     """Return the legs, terms and totals that every report of the whole strategy has."""
     totals = _totals(order, sent_side(order), 1, sent_value(order, order.notional))
-    return b"442=3\x01%b%b" % (order.echo, totals)
+    return b"442=3\x01%b%b" % (without_route(order.echo), totals)
 
 
 def leg_fills(order: Order, prices: list[int], units: int) -> list[bytes]:

@@ -10,6 +10,7 @@ from mypy_extensions import i64
 
 from strikebook.engine import reasons
 from strikebook.engine.model.events import Liquidity, Reports
+from strikebook.engine.model.market import Market
 from strikebook.engine.model.order import (
     CANCELLED,
     CANCELLING,
@@ -29,7 +30,12 @@ from strikebook.gateway.codec.message import Fields, Message
 from strikebook.gateway.codec.values import ZERO
 from strikebook.gateway.codec.writers import put, put_char, put_decimal, put_int
 from strikebook.gateway.reports.clients import Client
-from strikebook.gateway.reports.complex_orders import leg_fills, sent_value, strategy_fields
+from strikebook.gateway.reports.complex_orders import (
+    STRATEGY_SIDES,
+    leg_fills,
+    sent_value,
+    strategy_fields,
+)
 from strikebook.gateway.reports.fields import (
     liquidity_fields,
     put_average_price,
@@ -44,6 +50,7 @@ from strikebook.gateway.reports.rejects import (
     reason_fields,
 )
 from strikebook.gateway.reports.router import ReportRouter
+from strikebook.gateway.reports.routes import joined, route_of, without_route
 
 # ExecType and OrdStatus, as character codes.
 _NEW: Final = 48
@@ -82,14 +89,27 @@ class StandardReports(Reports):
     def __init__(self, client: Client, router: ReportRouter) -> None:
         self.client = client
         self.router = router
+        self.market: Market | None = None  # Its translator sets it.
         # While a quote is entered: its series, what its reports repeat, and its rejected sides.
         self.quoted_series: Series | None = None
         self.quote_echo = b""
         self.quote_rejects: list[RequestError] = []
 
+    def day_started(self, date: int) -> None:
+        last_id = 0 if self.market is None else self.market.last_order_id
+        if last_id or self.client.requests.newer:
+            self.client.day = b"%d" % self.client.session.context.wall_ms
+            self.client.earlier_ids = last_id
+
+    def add_route(self, order: Order, route: bytes) -> None:
+        """Have all of an order's reports sent back along a route."""
+        if route:
+            order.echo = route + (order.echo or b"55=%b\x01" % self.router.symbol(order.series))
+
     def accepted(self, order: Order) -> None:
         if order.flags & QUOTE:
             order.echo = self.quote_echo
+            self.add_route(order, self.client.route)
         else:
             self._begin(order, order.client_id, _NEW, _NEW)
             self.client.finish_report()
@@ -139,6 +159,8 @@ class StandardReports(Reports):
     def busted(
         self, order: Order, price: int, quantity: int, trade_id: int, report_id: int
     ) -> None:
+        if order.leaves and not order.flags & QUOTE:
+            self.client.keep_terms(order, order.quantity + quantity)
         out = self._begin(order, order.client_id, _TRADE_CANCEL, _status(order))
         put_int(out, b"32=", quantity)
         put_decimal(out, b"31=", sent_value(order, price))
@@ -158,22 +180,26 @@ class StandardReports(Reports):
             return
         status = _ending(order)
         if request_id:
+            self.client.cancels.add(request_id, order.id)
             self._answer(order, request_id, order.client_id, status, status, reason)
         else:
             self._finish(self._begin(order, order.client_id, status, status), reason)
 
     def cancel_pending(self, order: Order, request_id: bytes, reason: Reason) -> None:
         client_id = order.client_id
+        if request_id:
+            self.client.cancels.add(request_id, order.id)
         pending: i64 = _PENDING_CANCEL
         self._answer(order, request_id or client_id, client_id, pending, pending, reason)
 
     def replaced(self, order: Order, previous_id: bytes, reason: Reason) -> None:
-        self.client.renamed.add(previous_id, order.client_id)
+        self.client.note_replace(previous_id, order)
         self._answer(order, order.client_id, previous_id, _REPLACED, _status(order), reason)
 
     def noted(self, order: Order, reason: Reason, price: int, quantity: int) -> None:
         if reason is reasons.REDUCED and order.flags & QUOTE:
             order.echo = self.quote_echo  # It lives on as the newer quote.
+            self.add_route(order, self.client.route)
         elif reason is reasons.STOP_ELECTED:
             self.restated(order, reason)
 
@@ -197,6 +223,8 @@ class StandardReports(Reports):
     def cancel_refused(
         self, port: Port, request_id: bytes, client_id: bytes, order: Order | None, reason: Reason
     ) -> None:
+        if order is not None and request_id and not order.leaves:
+            self.client.cancels.add(request_id, order.id)
         self._cancel_reject(CANCEL, request_id, client_id, order, reason, "")
 
     def replace_refused(
@@ -210,6 +238,8 @@ class StandardReports(Reports):
         """Refuse a CANCEL or a REPLACE that never reached the core."""
         self.router.counters.count_reject(error.reason)
         request_id, client_id = message.value(tags.CL_ORD_ID), message.value(tags.ORIG_CL_ORD_ID)
+        if order is not None and not client_id:
+            client_id = order.client_id
         self._cancel_reject(request, request_id, client_id, order, error.reason, error.detail)
 
     def reject_message(self, fields: Fields, error: RequestError) -> None:
@@ -227,7 +257,7 @@ class StandardReports(Reports):
         status = _status(order)
         if order.leaves and order.marks & CANCELLING:
             status = _PENDING_CANCEL
-        self._begin(order, order.client_id, _STATUS, status).write(extra)
+        self._begin(order, order.client_id, _STATUS, status, self.client.route).write(extra)
         self.client.finish_answer()
 
     def no_status(self, message: Message, error: RequestError, extra: bytes) -> None:
@@ -267,6 +297,7 @@ class StandardReports(Reports):
             return
         self.router.counters.cancel_rejects += 1
         out = self.client.session.begin(b"9")
+        out.write(joined(b"" if order is None else route_of(order.echo), self._asked(request_id)))
         _put_order_id(out, 0 if order is None else order.id)
         put(out, b"11=", request_id)
         put(out, b"41=", client_id or b"NONE")
@@ -280,13 +311,15 @@ class StandardReports(Reports):
     def _begin_without_order(
         self, message: Fields, order_id: i64, exec_type: i64, status: i64
     ) -> BytesWriter:
-        out = self._open(order_id, message.value(tags.CL_ORD_ID) or b"NONE", exec_type, status)
+        client_id = message.value(tags.CL_ORD_ID) or b"NONE"
+        out = self._open(self.client.route, order_id, client_id, exec_type, status)
         write_echo(out, message, message.value(tags.SYMBOL) or b"[N/A]")
         side = message.char(tags.SIDE)
         if isinstance(message, Message) and message.msg_type == b"AB":
             out.write(b"442=3\x01")
-            if side == 0:
-                side = ZERO + 1
+            direction = STRATEGY_SIDES.get(message.value(tags.SIDE) or b"1")
+            if direction is not None:
+                side = ZERO + (1 if direction == BUY else 2)
         put_char(out, b"54=", side if ZERO < side <= ZERO + 9 else _UNDISCLOSED_SIDE)
         if message.has(tags.ORDER_QTY):
             put(out, b"38=", message.value(tags.ORDER_QTY))
@@ -305,20 +338,29 @@ class StandardReports(Reports):
     ) -> None:
         if exec_type == _REPLACED and status == _NEW and self.client.speaks_42():
             status = _REPLACED
-        out = self._begin(order, request_id, exec_type, status)
+        out = self._begin(order, request_id, exec_type, status, self._asked(request_id))
         put(out, b"41=", original_id)
         self._finish(out, reason)
 
-    def _begin(self, order: Order, client_id: bytes, exec_type: i64, status: i64) -> BytesWriter:
+    def _asked(self, request_id: bytes) -> bytes:
+        """Return the route of the request that is being carried out, if it is this one."""
+        client = self.client
+        return client.route if client.route and request_id == client.routed_id else b""
+
+    def _begin(
+        self, order: Order, client_id: bytes, exec_type: i64, status: i64, route: bytes = b""
+    ) -> BytesWriter:
         """Start an ExecutionReport with everything that all of an order's reports have."""
-        out = self._open(order.id, client_id, exec_type, status)
+        if order.echo:
+            route = joined(route_of(order.echo), route)
+        out = self._open(route, order.id, client_id, exec_type, status)
         if order.flags & COMPLEX:
             out.write(strategy_fields(order))
             put_handling(out, order)
             put(out, b"60=", self.router.transact_time())
             return out
         if order.echo:
-            out.write(order.echo)
+            out.write(without_route(order.echo))
         else:
             put(out, b"55=", self.router.symbol(order.series))
         put_terms(out, order)
@@ -332,14 +374,18 @@ class StandardReports(Reports):
         return out
 
     def _begin_leg(self, order: Order, exec_type: i64, fields: bytes) -> BytesWriter:
-        out = self._open(order.id, order.client_id, exec_type, _status(order))
+        out = self._open(route_of(order.echo), order.id, order.client_id, exec_type, _status(order))
         out.write(fields)
         put_handling(out, order)
         put(out, b"60=", self.router.transact_time())
         return out
 
-    def _open(self, order_id: i64, client_id: bytes, exec_type: i64, status: i64) -> BytesWriter:
+    def _open(
+        self, route: bytes, order_id: i64, client_id: bytes, exec_type: i64, status: i64
+    ) -> BytesWriter:
         out = self.client.begin_report()
+        if route:
+            out.write(route)
         _put_order_id(out, order_id)
         put(out, b"11=", client_id)
         put_int(out, b"17=", self.router.next_exec_id())

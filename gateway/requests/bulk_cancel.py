@@ -11,7 +11,7 @@ from strikebook.gateway.reports.rejects import RequestError
 from strikebook.gateway.reports.standard import CANCEL, StandardReports
 from strikebook.gateway.requests.naming import Naming
 from strikebook.gateway.requests.scope import choose_orders, is_for_many
-from strikebook.gateway.requests.screening import MAX_IDENTIFIER, check_identifier
+from strikebook.gateway.requests.screening import check_identifier, field_error, request_key
 
 
 def is_bulk_cancel(message: Message) -> bool:
@@ -36,9 +36,11 @@ class BulkCancel:
         standard = message.msg_type == b"q"
         market, type_tag = self._sequencer.market, tags.MASS_CANCEL_REQUEST_TYPE if standard else 0
         request_id = message.value(tags.CL_ORD_ID)
-        self._client.requests.add(message.msg_type + request_id[:MAX_IDENTIFIER], b"")
+        self._client.requests.add(request_key(message), self._client.day)
         try:
             check_identifier(request_id, tags.CL_ORD_ID)
+            if request_id in self._client.port.orders:
+                raise field_error(reasons.DUPLICATE_CLIENT_ID, tags.CL_ORD_ID)
             named = choose_orders(message, type_tag, self._client.port, market, self._naming)
         except RequestError as error:
             self.refuse(message, error)

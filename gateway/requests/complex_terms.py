@@ -4,39 +4,46 @@ from typing import Final
 
 from strikebook.engine import reasons
 from strikebook.engine.complex.definition import MAX_LEGS, StrategyError
-from strikebook.engine.instruments.osi import LONGEST_ROOT, THOUSANDTH
 from strikebook.engine.model.market import Market
 from strikebook.engine.model.order import COMPLEX, MIRRORED, Capacity, Order
 from strikebook.engine.model.participants import Port
-from strikebook.engine.model.series import Series
 from strikebook.engine.model.strategy import Leg, strategy_of
-from strikebook.engine.prices import BUY
 from strikebook.engine.sequencer import Sequencer
 from strikebook.gateway.codec import tags
 from strikebook.gateway.codec.message import Entry, Fields, Message
 from strikebook.gateway.codec.values import ABSENT, is_value
-from strikebook.gateway.reports.complex_orders import SIDES, echoed, leg_echo, sent_side
+from strikebook.gateway.dictionary.passed_over import LEG_ORDER_QTY
+from strikebook.gateway.reports.complex_orders import (
+    SIDES,
+    STRATEGY_SIDES,
+    echoed,
+    leg_echo,
+    sent_side,
+)
 from strikebook.gateway.reports.fields import repeated
 from strikebook.gateway.reports.rejects import RequestError
 from strikebook.gateway.requests import terms
 from strikebook.gateway.requests.instructions import add_instructions
 from strikebook.gateway.requests.naming import (
-    disagreeing_part,
+    LEG,
+    NO_SYMBOL,
+    Naming,
+    disagreeing_field,
+    has_other_underlying,
     is_name_of,
-    put_or_call,
-    type_by_cfi_code,
-    unknown_series,
+    osi_ids,
     unknown_underlying,
 )
 from strikebook.gateway.requests.screening import (
     LONGEST_TEXT,
     MAX_IDENTIFIER,
+    OTHER_NAMES,
+    SERIES_PARTS,
     check_identifier,
     check_restrictions,
     field_error,
 )
 
-_LAST_MONTH: Final = 999_912
 _OPTION_TAGS: Final = (
     tags.LEG_MATURITY_MONTH_YEAR,
     tags.LEG_MATURITY_DATE,
@@ -59,7 +66,9 @@ def read_complex_order(
 ) -> Order:
     """Return the order, or raise RequestError. `capacity` stands in for a missing tag 204."""
     _check_fields(message)
-    side = terms.read_side(message) if message.has(tags.SIDE) else BUY
+    side = STRATEGY_SIDES.get(message.value(tags.SIDE) or b"1")
+    if side is None:
+        raise field_error(reasons.BAD_FIELD, tags.SIDE)
     units = terms.read_quantity(message)
     entries = message.group(tags.NO_LEGS)
     legs = _read_legs(entries, sequencer.market, units)
@@ -67,6 +76,8 @@ def read_complex_order(
         book, sign = sequencer.strategy(legs)
     except StrategyError as error:
         raise RequestError(error.reason, f"leg {error.leg}" if error.leg else "") from None
+    if has_other_underlying(message, book.option_class):
+        raise field_error(reasons.LEG_UNDERLYING, tags.UNDERLYING_SYMBOL)
     order = Order(
         port,
         message.value(tags.CL_ORD_ID),
@@ -102,10 +113,10 @@ def _check_fields(message: Message) -> None:
 def _read_legs(entries: list[Entry], market: Market, units: int) -> list[Leg]:
     if not 2 <= len(entries) <= MAX_LEGS:
         raise field_error(reasons.LEG_COUNT, tags.NO_LEGS)
-    legs = []
+    legs, naming = [], Naming(market)
     for number, entry in enumerate(entries, 1):
         try:
-            legs.append(_read_leg(entry, market, units))
+            legs.append(_read_leg(entry, market, naming, units))
         except RequestError as error:
             raise RequestError(error.reason, f"leg {number}, {error.detail}") from None
     # The core's stock leg has no symbol, so only here can the wrong stock be seen.
@@ -116,27 +127,29 @@ def _read_legs(entries: list[Entry], market: Market, units: int) -> list[Leg]:
     return legs
 
 
-def check_describes_strategy(message: Message, order: Order) -> None:
-    """A cancel may name the order as its reports do, or by its underlying or any of its legs."""
-    if message.has(tags.SIDE) and terms.read_side(message) != sent_side(order):
-        raise field_error(reasons.CANCEL_MISMATCH, tags.SIDE)
+def contradicts_strategy(message: Message, order: Order) -> int:
+    """A request may name the order as its reports do, or by its underlying or any of its legs."""
+    side = message.value(tags.SIDE)
+    if side not in (b"", b"7") and STRATEGY_SIDES.get(side) != sent_side(order):
+        return tags.SIDE
     symbol = message.value(tags.SYMBOL)
-    underlying = order.series.option_class.underlying.symbol.encode()
     legs = [leg.series for leg in strategy_of(order.series).legs]
-    if symbol not in (b"", b"[N/A]", underlying, echoed(order.echo)[tags.SYMBOL]):
+    if symbol not in (*NO_SYMBOL, echoed(order.echo)[tags.SYMBOL]):
         legs = [series for series in legs if is_name_of(symbol, series)]
-    if all(disagreeing_part(message, series) for series in legs):
-        raise field_error(reasons.CANCEL_MISMATCH, tags.SYMBOL)
+    return tags.SYMBOL if all(disagreeing_field(message, series) for series in legs) else 0
 
 
-def _read_leg(entry: Fields, market: Market, units: int) -> Leg:
+def _read_leg(entry: Fields, market: Market, naming: Naming, units: int) -> Leg:
     """Return one entry of NoLegs, or raise RequestError."""
     for tag, harmless in _LEG_RESTRICTIONS.items():
         if entry.has(tag) and entry.value(tag) not in harmless:
             raise field_error(reasons.UNSUPPORTED_FIELD, tag)
     if entry.decimal(tags.LEG_PRICE) not in (ABSENT, 0):
         raise field_error(reasons.UNSUPPORTED_FIELD, tags.LEG_PRICE)
-    series = None if _is_stock(entry, market) else _series(entry, market)
+    series, symbol = None, entry.value(tags.LEG_SYMBOL)
+    if not _is_stock(entry, market):
+        has_parts = any(map(entry.has, _OPTION_TAGS)) or symbol.decode("latin-1") in market.classes
+        series = naming.spelled(entry, symbol, OTHER_NAMES | (SERIES_PARTS * has_parts), LEG)
     ratio = entry.quantity(tags.LEG_RATIO_QTY)
     if ratio < 1:
         raise field_error(reasons.LEG_RATIO, tags.LEG_RATIO_QTY)
@@ -149,6 +162,8 @@ def _read_leg(entry: Fields, market: Market, units: int) -> Leg:
     ):
         if not is_valid:
             raise field_error(reasons.BAD_FIELD, tag)
+    if entry.quantity(LEG_ORDER_QTY) not in (ABSENT, ratio, ratio * units):
+        raise RequestError(reasons.BAD_FIELD, f"LegOrderQty ({LEG_ORDER_QTY})")
     return Leg(series, SIDES[entry.value(tags.LEG_SIDE)], ratio)
 
 
@@ -156,7 +171,7 @@ def _is_stock(entry: Fields, market: Market) -> bool:
     code, kind = entry.value(tags.LEG_CFI_CODE), entry.value(tags.LEG_SECURITY_TYPE)
     said = code.startswith(b"E") or kind == b"CS"
     is_option = code.startswith(b"O") or kind == b"OPT"
-    is_option = is_option or any(entry.has(tag) for tag in _OPTION_TAGS)
+    is_option = is_option or any(map(entry.has, _OPTION_TAGS)) or bool(osi_ids(entry, LEG))
     symbol = entry.value(tags.LEG_SYMBOL).decode("latin-1")
     is_known = symbol in market.underlyings
     if said and is_option:
@@ -165,54 +180,3 @@ def _is_stock(entry: Fields, market: Market) -> bool:
     if (said and not is_known) or (not is_option and symbol in market.partition.underlyings):
         raise unknown_underlying(market, entry.value(tags.LEG_SYMBOL), tags.LEG_SYMBOL)
     return is_known and not is_option
-
-
-def _series(entry: Fields, market: Market) -> Series:
-    """Parts given beside an OSI symbol must agree with it."""
-    symbol = entry.value(tags.LEG_SYMBOL)
-    series = market.find_series(symbol) if len(symbol) > LONGEST_ROOT else _by_root(entry, market)
-    if series is None:
-        raise unknown_series(market, symbol, tags.LEG_SYMBOL)
-    if tag := _disagreeing_leg_part(entry, series):
-        raise field_error(reasons.UNKNOWN_SERIES, tag)
-    return series
-
-
-def _by_root(entry: Fields, market: Market) -> Series | None:
-    """A month with no day will do where only one series fits it."""
-    root = entry.value(tags.LEG_SYMBOL)
-    option_class = market.classes.get(root.decode("latin-1"))
-    if option_class is None:
-        return None
-    has_day = entry.has(tags.LEG_MATURITY_DATE)
-    date = entry.integer(tags.LEG_MATURITY_DATE if has_day else tags.LEG_MATURITY_MONTH_YEAR)
-    is_call = put_or_call(entry, tags.LEG_PUT_OR_CALL, tags.LEG_CFI_CODE)
-    strike = entry.decimal(tags.LEG_STRIKE_PRICE)
-    for tag, is_given in (
-        (tags.LEG_CFI_CODE, is_call in (0, 1)),
-        (tags.LEG_MATURITY_DATE, date > 0),
-        (tags.LEG_STRIKE_PRICE, strike > 0),
-    ):
-        if not is_given:
-            raise field_error(reasons.BAD_FIELD, tag)
-    if date > _LAST_MONTH:
-        parts = (root, date % 1_000_000, b"C" if is_call else b"P", strike // THOUSANDTH)
-        return market.find_series(b"%b%06d%b%08d" % parts)
-    fitting = [series for series in option_class.series if not _disagreeing_leg_part(entry, series)]
-    if len(fitting) > 1:
-        raise field_error(reasons.BAD_FIELD, tags.LEG_MATURITY_DATE)
-    return fitting[0] if fitting else None
-
-
-def _disagreeing_leg_part(entry: Fields, series: Series) -> int:
-    dates, is_call = (series.expiration, series.expiration // 100), int(series.is_call)
-    for tag, given, actual in (
-        (tags.LEG_STRIKE_PRICE, entry.decimal(tags.LEG_STRIKE_PRICE), (series.strike,)),
-        (tags.LEG_MATURITY_DATE, entry.integer(tags.LEG_MATURITY_DATE), (series.expiration,)),
-        (tags.LEG_MATURITY_MONTH_YEAR, entry.integer(tags.LEG_MATURITY_MONTH_YEAR), dates),
-        (tags.LEG_CFI_CODE, type_by_cfi_code(entry, tags.LEG_CFI_CODE), (is_call,)),
-        (tags.LEG_PUT_OR_CALL, entry.integer(tags.LEG_PUT_OR_CALL), (is_call,)),
-    ):
-        if given != ABSENT and given not in actual:
-            return tag
-    return 0

@@ -9,10 +9,10 @@ from strikebook.engine.sequencer import Sequencer
 from strikebook.gateway.codec import tags
 from strikebook.gateway.codec.message import Fields, Message, Overlay
 from strikebook.gateway.codec.values import ABSENT
-from strikebook.gateway.reports.clients import known_order
 from strikebook.gateway.reports.rejects import RequestError
 from strikebook.gateway.reports.standard import StandardReports
 from strikebook.gateway.requests.naming import Naming
+from strikebook.gateway.requests.resent import repeated_order
 from strikebook.gateway.requests.screening import check_identifier, field_error, field_kinds
 from strikebook.gateway.requests.terms import read_terms
 
@@ -60,11 +60,22 @@ class CrossEntry:
             self._reports.reject_message(side, error)
 
     def answer_repeat(self, message: Message) -> bool:
-        """If any side of a resent cross is known, say where each stands and return True."""
+        """If a resent cross repeats an earlier one, say where each side stands and return True."""
         sides = _sides(message)
-        known = [known_order(self._client, side.value(tags.CL_ORD_ID)) for side in sides]
-        if all(order is None for order in known):
+        try:
+            resent = self._orders(message, _kind(message))
+        except RequestError:
             return False
+        # Each may cost a search, and the first that differs settles it.
+        found: dict[bytes, Order] = {}
+        for each in resent:
+            if order := repeated_order(self._client, message, each):
+                found[each.client_id] = order
+            elif self._client.port.find(each.client_id):
+                return False
+        if not found:
+            return False
+        known = [found.get(side.value(tags.CL_ORD_ID)) for side in sides]
         for side, order in zip(sides, known, strict=True):
             if order is None:
                 self._reports.reject_message(side, RequestError(reasons.ALREADY_RECEIVED))
@@ -94,6 +105,7 @@ class CrossEntry:
         for order in orders:
             series = order.echo or b"55=%b\x01" % self._reports.router.symbol(order.series)
             order.echo = b"%b548=%b\x01" % (series, cross_id)
+            self._reports.add_route(order, self._client.route)
         return orders
 
 

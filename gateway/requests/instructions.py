@@ -90,10 +90,10 @@ def add_instructions(order: Order, fields: Fields) -> None:
             raise field_error(reasons.UNSUPPORTED_FIELD, tags.EXEC_INST)
         order.flags |= _EXEC_INSTRUCTIONS[value]
     _add_stop_price(order, fields.decimal(tags.STOP_PX))
-    if fields.has(tags.MAX_FLOOR):
+    if _asks_size(fields, tags.MAX_FLOOR):
         order.flags |= RESERVE
         order.more_terms().display_size = _size(fields, tags.MAX_FLOOR, reasons.BAD_DISPLAY_SIZE)
-    if fields.has(tags.MIN_QTY):
+    if _asks_size(fields, tags.MIN_QTY):
         order.flags |= MINIMUM_SIZE
         order.more_terms().minimum_size = _size(fields, tags.MIN_QTY, reasons.BAD_MINIMUM_SIZE)
     _add_sub_id(order, fields)
@@ -138,6 +138,11 @@ def _add_stop_price(order: Order, price: i64) -> None:
         order.more_terms().stop_price = price
     elif price != ABSENT and price != 0:
         raise field_error(reasons.BAD_COMBINATION, tags.STOP_PX)
+
+
+def _asks_size(fields: Fields, tag: i64) -> bool:
+    """Some engines always send these sizes, as zero."""
+    return fields.has(tag) and fields.quantity(tag) != 0
 
 
 def _size(fields: Fields, tag: i64, reason: Reason) -> int:

@@ -5,6 +5,7 @@ from typing import Final, final
 from mypy_extensions import i64
 
 from strikebook.engine import reasons
+from strikebook.engine.model.option_class import OptionClass
 from strikebook.engine.model.series import Series
 from strikebook.engine.prices import BUY, CENT, MAX_PRICE, MAX_QUANTITY, SELL
 from strikebook.engine.sequencer import UNCHANGED, Sequencer
@@ -20,17 +21,19 @@ from strikebook.gateway.reports.rejects import (
 )
 from strikebook.gateway.reports.standard import StandardReports
 from strikebook.gateway.requests.instructions import leaves_self_trade_open, quote_flags
-from strikebook.gateway.requests.naming import Naming
+from strikebook.gateway.requests.naming import NO_SYMBOL, Naming, is_class_of
 from strikebook.gateway.requests.scope import choose_quotes
 from strikebook.gateway.requests.screening import (
     INSTRUCTIONS,
     LONGEST_TEXT,
-    MAX_IDENTIFIER,
     RESTRICTED,
+    UNDERLYING,
     check_identifier,
     check_restrictions,
     field_error,
     field_kinds,
+    refuse_passed_over,
+    request_key,
 )
 
 # QuoteStatus.
@@ -57,6 +60,9 @@ class QuoteEntry:
         self._bid_size: i64 = ABSENT
         self._offer_size: i64 = ABSENT
         self._shared_error: RequestError | None = None
+        # A quote set's UnderlyingSymbol, and the last class that was found to fit it.
+        self._underlying = b""
+        self._fitting: OptionClass | None = None
 
     def quote(self, message: Message) -> None:
         self._start(message)
@@ -72,12 +78,14 @@ class QuoteEntry:
         """Entries stand or fall one by one. The message is rejected only if none stands whole."""
         self._start(message)
         errors = self._reports.quote_rejects
+        self._kinds &= ~UNDERLYING  # Only sets have it.
         rejected: list[RejectedEntry] = []
         status: i64 = _REJECTED
         for quote_set in message.group(tags.NO_QUOTE_SETS):
             shared_error = self._shared_error or self._restriction(quote_set)
             # Every entry may read these. A root that is cut here is refused all the same.
             root = quote_set.value(tags.UNDERLYING_SYMBOL)[:LONGEST_TEXT]
+            self._underlying, self._fitting = b"" if root in NO_SYMBOL else root, None
             set_id = quote_set.value(tags.QUOTE_SET_ID)
             for entry in quote_set.group(tags.NO_QUOTE_ENTRIES):
                 self._enter(entry, entry.value(tags.SYMBOL) or root, shared_error)
@@ -98,7 +106,7 @@ class QuoteEntry:
         market = self._sequencer.market
         chosen, errors = choose_quotes(message, self._client.port, market, self._naming)
         self._quote_id = message.value(tags.QUOTE_ID)
-        self._client.requests.add(b"Z" + self._quote_id[:MAX_IDENTIFIER], b"")
+        self._client.requests.add(request_key(message), self._client.day)
         if errors:
             self._acknowledge(message, _REJECTED, self._refusal(errors[0]))
         else:
@@ -113,11 +121,12 @@ class QuoteEntry:
     def _start(self, message: Message) -> None:
         self._client.holding = True
         self._quote_id = message.value(tags.QUOTE_ID)
-        self._client.requests.add(message.msg_type + self._quote_id[:MAX_IDENTIFIER], b"")
+        self._client.requests.add(request_key(message), self._client.day)
+        self._underlying = b""
         self._kinds = field_kinds(message)
         self._bid_size = message.quantity(tags.DEF_BID_SIZE)
         self._offer_size = message.quantity(tags.DEF_OFFER_SIZE)
-        self._shared_error = self._restriction(message)
+        self._shared_error = self._restriction(message) or refuse_passed_over(message)
         try:
             check_identifier(self._quote_id, tags.QUOTE_ID)
             self._flags = quote_flags(message) if self._kinds & INSTRUCTIONS else 0
@@ -139,6 +148,10 @@ class QuoteEntry:
         reports = self._reports
         try:
             series = self._naming.series(fields, symbol, self._kinds)
+            if self._underlying and series.option_class is not self._fitting:
+                if not is_class_of(self._underlying, series.option_class):
+                    raise field_error(reasons.UNKNOWN_SERIES, tags.UNDERLYING_SYMBOL)
+                self._fitting = series.option_class
             reports.quote_echo = self._naming.echo(fields, symbol, series, self._kinds)
         except RequestError as unnamed:
             self._note(unnamed)
@@ -190,6 +203,7 @@ class QuoteEntry:
         if level != _NEVER and (why or level != _ONLY_REFUSALS):
             self._reports.router.counters.quote_acknowledgements += 1
             out = self._client.session.begin(b"b")
+            out.write(self._client.route)
             put(out, b"117=", self._quote_id)
             put_int(out, b"297=", status)
             out.write(why)

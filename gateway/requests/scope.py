@@ -15,11 +15,18 @@ from strikebook.gateway.codec.message import Fields, Message
 from strikebook.gateway.reports.complex_orders import sent_side
 from strikebook.gateway.reports.fields import SERIES_PART_TAGS
 from strikebook.gateway.reports.rejects import RequestError
-from strikebook.gateway.requests.naming import Naming, disagreeing_part, unknown_underlying
-from strikebook.gateway.requests.screening import SERIES_PARTS, field_error
+from strikebook.gateway.requests.naming import (
+    NO_SYMBOL,
+    Naming,
+    disagreeing_part,
+    has_other_multiplier,
+    has_other_underlying,
+    osi_ids,
+    unknown_underlying,
+)
+from strikebook.gateway.requests.screening import OTHER_NAMES, SERIES_PARTS, field_error
 from strikebook.gateway.requests.terms import read_side
 
-_NO_SYMBOL: Final = (b"", b"[N/A]")  # Stock engines must send some symbol.
 _WHOLE_FIRM: Final = b"FIRM"
 
 # MassCancelRequestType and MassStatusReqType.
@@ -121,14 +128,14 @@ def _series(message: Message, type_tag: int, market: Market, naming: Naming) -> 
     if request_type == _FOR_SECURITY_TYPE and not message.has(tags.SECURITY_TYPE):
         raise field_error(reasons.BAD_FIELD, tags.SECURITY_TYPE)
     search = _Search(market)
-    has_symbol = message.value(tags.SYMBOL) not in _NO_SYMBOL
+    has_symbol = message.value(tags.SYMBOL) not in NO_SYMBOL or bool(osi_ids(message))
     if request_type == _FOR_UNDERLYING and not message.has(tags.UNDERLYING_SYMBOL):
         named = _by_underlying(message, search)
     elif has_symbol or request_type == _FOR_SECURITY:
         named = _by_symbol(message, search, naming)
     elif any(map(message.has, (tags.UNDERLYING_SYMBOL, tags.NO_UNDERLYINGS, *SERIES_PART_TAGS))):
         named = list(market.series.values())
-    elif is_for_many(message) and message.has(tags.SECURITY_ID):
+    elif is_for_many(message) and message.has(tags.SECURITY_ID) and not osi_ids(message):
         raise field_error(reasons.UNKNOWN_SERIES, tags.SECURITY_ID)
     else:
         return None
@@ -142,8 +149,13 @@ def _by_symbol(entry: Fields, search: _Search, naming: Naming) -> list[Series]:
     """A root means every series of its class that fits whatever else is given."""
     symbol = entry.value(tags.SYMBOL)
     option_class = search.market.classes.get(symbol.decode("latin-1"))
-    if option_class is None:
-        return [naming.series(entry, symbol, SERIES_PARTS if len(symbol) > LONGEST_ROOT else 0)]
+    if option_class is None or osi_ids(entry):
+        parts = SERIES_PARTS if len(symbol) > LONGEST_ROOT else 0
+        return [naming.series(entry, symbol, parts | OTHER_NAMES)]
+    if has_other_multiplier(entry, option_class):
+        raise field_error(reasons.UNKNOWN_SERIES, tags.CONTRACT_MULTIPLIER)
+    if has_other_underlying(entry, option_class):
+        raise field_error(reasons.UNKNOWN_SERIES, tags.UNDERLYING_SYMBOL)
     has_day = entry.has(tags.MATURITY_DAY) or entry.has(tags.MATURITY_DATE)
     if has_day and entry.has(tags.STRIKE_PRICE) and entry.has(tags.PUT_OR_CALL):
         return [naming.series(entry, symbol, SERIES_PARTS)]

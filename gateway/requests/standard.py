@@ -17,24 +17,33 @@ from strikebook.gateway.reports.clients import (
     CANCEL_ALL_ORDERS,
     CANCEL_DAY_ORDERS,
     CANCEL_NOTHING,
-    Client,
-    known_order,
 )
 from strikebook.gateway.reports.counters import NEW_COMPLEX, REPLACE_COMPLEX
 from strikebook.gateway.reports.rejects import RequestError, business_reject
+from strikebook.gateway.reports.routes import (
+    LONGEST_ROUTE_FIELD,
+    RETURNED,
+    has_route,
+    joined,
+    route_back,
+    route_of,
+)
 from strikebook.gateway.reports.standard import CANCEL, REPLACE, StandardReports
+from strikebook.gateway.requests import resent, targets
 from strikebook.gateway.requests.bulk_cancel import BulkCancel, is_bulk_cancel
-from strikebook.gateway.requests.complex_terms import check_describes_strategy, read_complex_order
+from strikebook.gateway.requests.complex_terms import read_complex_order
 from strikebook.gateway.requests.crosses import CrossEntry, is_too_wide
 from strikebook.gateway.requests.instructions import SELF_TRADE_TYPES, add_default_self_trade
-from strikebook.gateway.requests.naming import Naming, disagreeing_part, is_name_of
+from strikebook.gateway.requests.naming import Naming
 from strikebook.gateway.requests.quotes import QuoteEntry
+from strikebook.gateway.requests.scope import is_for_many
 from strikebook.gateway.requests.screening import (
-    MAX_IDENTIFIER,
+    OTHER_NAMES,
     SERIES_PARTS,
     check_identifier,
     field_error,
     field_kinds,
+    refuse_passed_over,
 )
 from strikebook.gateway.requests.status import OrderStatus
 from strikebook.gateway.requests.terms import read_order
@@ -62,6 +71,7 @@ class StandardTranslator(Translator):
         self._sequencer = sequencer
         self._reports = reports
         self._client = reports.client
+        reports.market = sequencer.market
         self._naming = Naming(sequencer.market)
         self._quotes = QuoteEntry(sequencer, reports, self._naming)
         self._status = OrderStatus(sequencer.market, reports, self._naming)
@@ -78,17 +88,29 @@ class StandardTranslator(Translator):
 
     def on_message(self, message: Message) -> None:
         kind = _kind_of(message)
+        is_routed = self._take_route(message)
         if self._client.drop_copy is not None:
             self._reject_business(message, reasons.DROP_COPY_SESSION)
             kind = 0
         elif kind == _CROSS and is_too_wide(message):
             self._reject_business(message, reasons.TOO_MUCH_WORK)
-        elif not self._stop(message, kind):
+        elif not self._stop(message, kind, is_routed):
             kind = self._dispatch(message, kind)
+        if is_routed:
+            self._client.route = b""
         self._reports.router.counters.requests[kind] += 1
 
     def refuse(self, message: Message, reason: Reason) -> None:
+        self._take_route(message)
         self._refuse_any(message, _kind_of(message), RequestError(reason))
+        self._client.route = b""
+
+    def _take_route(self, message: Message) -> bool:
+        if not has_route(message):
+            return False
+        self._client.route = route_back(message)
+        self._client.routed_id = message.value(tags.CL_ORD_ID)
+        return True
 
     def _dispatch(self, message: Message, kind: i64) -> i64:
         """Carry out a message, and return the kind to count it as."""
@@ -123,25 +145,67 @@ class StandardTranslator(Translator):
             return 0
         return kind
 
-    def _stop(self, message: Message, kind: i64) -> bool:
-        """Answer a message that speaks for another firm or repeats an earlier one."""
-        tag: i64 = tags.ON_BEHALF_OF_COMP_ID
-        if message.has(tag) and not message.equals(tag, self._client.port.firm.name.encode()):
-            self._refuse_any(message, kind, field_error(reasons.OTHER_FIRM, tag))
-            return True
-        if not (message.flag(tags.POSS_RESEND) or message.flag(tags.POSS_DUP_FLAG)):
-            return False
-        if kind in (_NEW_ORDER, _REPLACE, NEW_COMPLEX, REPLACE_COMPLEX):
-            order = known_order(self._client, message.value(tags.CL_ORD_ID))
+    def _stop(self, message: Message, kind: i64, is_routed: bool) -> bool:
+        """Answer a message that must not be carried out, or that repeats an earlier one."""
+        error = self._route_error(message) if is_routed else None
+        if error is None and message.passed_over and _is_refused_whole(message, kind):
+            error = refuse_passed_over(message)
+        if error is None and (message.flag(tags.POSS_RESEND) or message.flag(tags.POSS_DUP_FLAG)):
+            try:
+                return self._answer_repeat(message, kind)
+            except RequestError as objection:
+                error = objection
+        if error is not None:
+            self._refuse_any(message, kind, error)
+        return error is not None
+
+    def _route_error(self, message: Message) -> RequestError | None:
+        firm = self._client.port.firm.name.encode()
+        if message.has(tags.ON_BEHALF_OF_COMP_ID) and not message.equals(
+            tags.ON_BEHALF_OF_COMP_ID, firm
+        ):
+            return field_error(reasons.OTHER_FIRM, tags.ON_BEHALF_OF_COMP_ID)
+        for tag, _ in RETURNED:
+            if len(message.value(tag)) > LONGEST_ROUTE_FIELD:
+                return field_error(reasons.BAD_FIELD, tag)
+        return None
+
+    def _answer_repeat(self, message: Message, kind: i64) -> bool:
+        """Return False if a resent request is new. Raise RequestError to have it refused."""
+        client = self._client
+        if kind in (_QUOTE, _MASS_QUOTE, _QUOTE_CANCEL, _MASS_CANCEL) or (
+            kind == _CANCEL and is_bulk_cancel(message)
+        ):
+            resent.check_request(client, message)
+        elif kind == _CANCEL:
+            order = resent.repeated_cancel(client, message)
             if order is not None:
-                self._reports.status(order, b"")
+                self._reports.refuse(
+                    CANCEL, message, order, RequestError(reasons.TOO_LATE_TO_CANCEL)
+                )
                 return True
-        if kind == _CROSS and self._crosses.answer_repeat(message):
-            return True
-        reason = _resent_objection(self._client, message)
-        if reason is not None:
-            self._refuse_any(message, kind, RequestError(reason))
-        return reason is not None
+        elif kind == _CROSS and message.integer(tags.NO_SIDES) > 0:
+            if self._crosses.answer_repeat(message):
+                return True
+            resent.check_order(client, message)
+        elif kind in (_NEW_ORDER, NEW_COMPLEX):
+            if self._answer_repeated_order(message, kind == NEW_COMPLEX):
+                return True
+            resent.check_order(client, message)
+        elif kind in (_REPLACE, REPLACE_COMPLEX) and not resent.is_new_replace(client, message):
+            return self._answer_repeated_order(message, kind == REPLACE_COMPLEX)
+        return False
+
+    def _answer_repeated_order(self, message: Message, has_legs: bool) -> bool:
+        try:
+            again = self._read(message, self._client.capacity, has_legs)
+        except RequestError as error:
+            order = resent.delisted_order(self._client, message, error)
+        else:
+            order = resent.repeated_order(self._client, message, again)
+        if order is not None:
+            self._reports.status(order, b"")
+        return order is not None
 
     def _refuse_any(self, message: Message, kind: i64, error: RequestError) -> None:
         """Refuse a request with the kind of answer that it expects."""
@@ -176,56 +240,77 @@ class StandardTranslator(Translator):
         except RequestError as error:
             self._reports.reject_message(message, error)
             return
+        self._reports.add_route(order, self._client.route)
         self._sequencer.submit(order)
 
     def _cancel(self, message: Message) -> None:
-        if message.has(tags.ORDER_ID) and is_bulk_cancel(message):
+        has_order_id = message.has(tags.ORDER_ID)
+        if has_order_id and is_bulk_cancel(message):
             self._bulk.cancel(message)
             return
+        port = self._client.port
         request_id = message.value(tags.CL_ORD_ID)
         client_id = message.value(tags.ORIG_CL_ORD_ID)
-        order = self._client.port.find(client_id)
+        order = port.find(client_id)
         try:
             check_identifier(request_id, tags.CL_ORD_ID)
-            if not client_id:
+            if has_order_id:
+                order = order or targets.unnamed_order(self._client, message)
+                if order is not None:
+                    client_id = self._confirm(message, order, reasons.TOO_LATE_TO_CANCEL)
+                elif not client_id:
+                    raise RequestError(reasons.UNKNOWN_ORDER)
+            elif not client_id:
                 raise field_error(reasons.BAD_FIELD, tags.ORIG_CL_ORD_ID)
-            if order is not None:
-                self._check_describes(message, order)
+            if request_id in port.orders and request_id != client_id:
+                raise field_error(reasons.DUPLICATE_CLIENT_ID, tags.CL_ORD_ID)
+            if order is not None and not self._is_plainly(message, order):
+                tag = targets.contradiction(message, order)
+                if tag:
+                    raise field_error(reasons.CANCEL_MISMATCH, tag)
         except RequestError as error:
             self._reports.refuse(CANCEL, message, order, error)
             return
-        self._sequencer.cancel(self._client.port, request_id, client_id)
+        self._sequencer.cancel(port, request_id, client_id)
 
-    def _check_describes(self, message: Message, order: Order) -> None:
-        """A cancel needs no side or series, but one that gives the wrong ones is a mistake."""
-        if order.flags & COMPLEX:
-            check_describes_strategy(message, order)
-            return
+    def _is_plainly(self, message: Message, order: Order) -> bool:
+        """Tell whether a cancel gives no more than a simple order's own side and symbol."""
+        if order.flags & COMPLEX or field_kinds(message) & (SERIES_PARTS | OTHER_NAMES):
+            return False
         side = message.char(tags.SIDE)
         if side and side != ZERO + (1 if order.side == BUY else 2):
-            raise field_error(reasons.CANCEL_MISMATCH, tags.SIDE)
-        series = order.series
-        if message.has(tags.SYMBOL) and not (
-            message.equals(tags.SYMBOL, self._reports.router.symbol(series))
-            or is_name_of(message.value(tags.SYMBOL), series)
-        ):
-            raise field_error(reasons.CANCEL_MISMATCH, tags.SYMBOL)
-        tag = disagreeing_part(message, series) if field_kinds(message) & SERIES_PARTS else 0
-        if tag:
-            raise field_error(reasons.CANCEL_MISMATCH, tag)
+            return False
+        if message.has(tags.SECURITY_TYPE) and not message.equals(tags.SECURITY_TYPE, b"OPT"):
+            return False
+        symbol = self._reports.router.symbol(order.series)
+        return not message.has(tags.SYMBOL) or message.equals(tags.SYMBOL, symbol)
+
+    def _confirm(self, message: Message, order: Order, too_late: Reason) -> bytes:
+        """Check a request's OrderID, and return the name by which the core finds that order."""
+        if message.integer(tags.ORDER_ID) != order.id:
+            targets.check_order_id(self._client, message, order)
+        elif not order.leaves and not message.equals(tags.ORIG_CL_ORD_ID, order.client_id):
+            raise RequestError(too_late)  # A later order may have its name.
+        return order.client_id
 
     def _replace(self, message: Message, has_legs: bool) -> None:
-        client_id = message.value(tags.ORIG_CL_ORD_ID)
-        order = self._client.port.find(client_id)
+        client = self._client
+        order = client.port.find(message.value(tags.ORIG_CL_ORD_ID))
+        order = order or targets.unnamed_order(client, message)
         if order is None:
             self._reports.refuse(REPLACE, message, None, RequestError(reasons.UNKNOWN_ORDER))
             return
         try:
+            if message.has(tags.ORDER_ID):
+                self._confirm(message, order, reasons.TOO_LATE_TO_REPLACE)
             replacement = self._read(message, order.capacity, has_legs)
         except RequestError as error:
             self._reports.refuse(REPLACE, message, order, error)
             return
-        self._sequencer.replace(client_id, replacement)
+        self._reports.add_route(replacement, joined(route_of(order.echo), client.route))
+        if order.leaves:
+            client.keep_terms(order, order.quantity)
+        self._sequencer.replace(order.client_id, replacement)
 
     def _reject_business(self, message: Message, reason: Reason) -> None:
         if message.char(tags.MSG_TYPE) == _BUSINESS_REJECT:
@@ -234,6 +319,15 @@ class StandardTranslator(Translator):
         self._reports.router.counters.business_rejects += 1
         number = message.integer(tags.MSG_SEQ_NUM)
         self._client.send(b"j", business_reject(number, message.msg_type, reason))
+
+
+def _is_refused_whole(message: Message, kind: i64) -> bool:
+    """Quotes are refused entry by entry, and no instruction changes what one order's cancel is."""
+    if kind == _CANCEL:
+        return is_bulk_cancel(message)
+    if kind == _STATUS:
+        return is_for_many(message)
+    return kind not in (_QUOTE, _MASS_QUOTE)
 
 
 def _kind_of(message: Message) -> i64:
@@ -245,24 +339,6 @@ def _kind_of(message: Message) -> i64:
     if message.msg_type == b"AC":
         return REPLACE_COMPLEX
     return 0
-
-
-def _resent_objection(client: Client, message: Message) -> Reason | None:
-    """Say why a resent request that names no known order must not be carried out, if so."""
-    msg_type = message.msg_type
-    if msg_type in (b"D", b"s", b"AB"):
-        seen = client.renamed.get(message.value(tags.CL_ORD_ID)) is not None
-        in_doubt = client.renamed.has_forgotten or client.port.finished.may_have_forgotten()
-    elif msg_type in (b"S", b"i", b"Z", b"q") or (msg_type == b"F" and is_bulk_cancel(message)):
-        identifier = message.value(tags.QUOTE_ID) or message.value(tags.CL_ORD_ID)
-        seen = client.requests.get(msg_type + identifier[:MAX_IDENTIFIER]) is not None
-        in_doubt = client.requests.has_forgotten
-    else:
-        return None  # A second cancel or replace finds its order gone or renamed.
-    if seen:
-        return reasons.ALREADY_RECEIVED
-    # With PossDupFlag alone, its unused sequence number shows that it is new.
-    return reasons.RESENT_TOO_LATE if in_doubt and message.flag(tags.POSS_RESEND) else None
 
 
 def _choices(logon: Message) -> bytes:

@@ -7,10 +7,10 @@ from strikebook.engine.model.market import Market
 from strikebook.engine.model.order import Order
 from strikebook.gateway.codec import tags
 from strikebook.gateway.codec.message import Message
-from strikebook.gateway.reports.clients import known_order
 from strikebook.gateway.reports.fields import repeated
 from strikebook.gateway.reports.rejects import RequestError
 from strikebook.gateway.reports.standard import StandardReports
+from strikebook.gateway.requests import targets
 from strikebook.gateway.requests.naming import Naming
 from strikebook.gateway.requests.scope import choose_orders, is_for_many
 from strikebook.gateway.requests.screening import LONGEST_TEXT, check_identifier, field_error
@@ -28,12 +28,12 @@ class OrderStatus:
         if is_for_many(message):
             self._answer_many(message)
             return
-        client_id, order_id = message.value(tags.CL_ORD_ID), message.value(tags.ORDER_ID)
-        order = known_order(self._client, client_id) or self._by_order_id(order_id)
-        if order is None:
-            self.refuse(message, RequestError(reasons.UNKNOWN_ORDER))
-        else:
-            self._reports.status(order, _request_id(message))
+        try:
+            order = targets.asked_order(self._client, message)
+        except RequestError as error:
+            self.refuse(message, error)
+            return
+        self._reports.status(order, _request_id(message))
 
     def answer_mass(self, message: Message) -> None:
         try:
@@ -71,10 +71,6 @@ class OrderStatus:
     def refuse(self, message: Message, error: RequestError) -> None:
         place = _place(0, last=True) if message.has(tags.MASS_STATUS_REQ_ID) else b""
         self._reports.no_status(message, error, _request_id(message) + place)
-
-    def _by_order_id(self, order_id: bytes) -> Order | None:
-        is_number = order_id.isdigit() and len(order_id) <= 20
-        return self._client.port.find_by_id(int(order_id)) if is_number else None
 
 
 def _request_id(message: Message) -> bytes:

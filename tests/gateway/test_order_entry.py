@@ -92,7 +92,7 @@ def test_a_trading_session_needs_no_count(desk):
         ("77=X", "R500", "OpenClose (77)"),
         ("55=", "R500", "Symbol (55)"),
         ("55=XYZ", "R020", "Symbol (55)"),
-        ("55=XYZ|200=202701|201=1|202=50", "R500", "MaturityDay (205)"),
+        ("55=XYZ|200=202701|205=0|201=1|202=50", "R500", "MaturityDay (205)"),
         ("55=XYZ|541=19270115|201=1|202=50", "R020", "MaturityDate (541)"),
         ("55=XYZ|541=20270115|201=1|202=50.0001", "R020", "StrikePrice (202)"),
         ("201=0", "R020", "PutOrCall (201)"),
@@ -104,7 +104,7 @@ def test_a_trading_session_needs_no_count(desk):
         ("211=0.01", "R800", "PegOffsetValue (211)"),
         ("7928=D", "R800", "SelfTradeType (7928)"),
         ("20041=7", "R503", "AuctionID (20041)"),
-        ("111=0", "R504", "MaxFloor (111)"),
+        ("111=-1", "R504", "MaxFloor (111)"),
     ],
 )
 def test_a_bad_order_is_rejected_by_name(changes, code, blamed):

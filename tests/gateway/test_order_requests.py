@@ -179,8 +179,7 @@ def test_no_request_is_taken_on_behalf_of_another_firm(desk, kind, body, answer)
 def test_the_firm_may_be_named_among_the_fields_of_the_body(desk):
     (ack,) = desk.maker.ask("D", f"11=A|115=MAKER|{TERMS}|116=DESK|50=TRADER")
     (refusal,) = desk.maker.ask("D", f"11=B|{TERMS}|115=SELLER")
-    (misplaced,) = desk.maker.ask("D", f"11=C|{TERMS}|57=X")
-    assert (ack[150], refusal[58][:4], misplaced.pick(35, 371)) == ("0", "R803", ("3", "57"))
+    assert (ack[150], refusal[58][:4]) == ("0", "R803")
 
 
 def test_another_firm_cannot_reach_an_order_or_claim_a_role(desk):

@@ -123,7 +123,8 @@ def test_the_response_level_is_honoured(desk, level, good, bad):
 )
 def test_a_quote_cancel_reaches_what_it_names(scope, status, cancelled):
     maker = Desk("4.4").maker
-    maker.ask("i", mass_quote(*(f"55={each}|132=0.50|134=1" for each in sorted(EVERY_SERIES))))
+    for each in sorted(EVERY_SERIES):
+        maker.ask("S", f"117=M|55={each}|132=0.50|134=1")
     ack, *cancels = maker.ask("Z", f"117=Z|{scope}")
     assert ack.pick(35, 117, 297) == ("b", "Z", status)
     assert sorted(cancel.pick(55, 11, 150) for cancel in cancels) == [
