@@ -54,6 +54,8 @@ _NOTED_ON_LEGS: Final = """
     756-760 764 804-807 942 955 956 999 1001 1017 1067 1068 1212 1224 1358 1366 1367 1381 1383
     1420-1422 1436 1440
 """
+# What an engine says of itself. A new or an encrypted password cannot be honoured, so is refused.
+_NOTED_ON_LOGON: Final = "1130 1131 1137 1406-1408 1410 1600-1605"
 _BY_REQUEST: Final = {
     **dict.fromkeys(("D", "F", "G", "H", "q", "AF"), ""),
     **dict.fromkeys(("AB", "AC"), _NOTED_ON_LEGS),
@@ -70,6 +72,8 @@ def passed_over(messages: Mapping[str, MessageType]) -> dict[str, frozenset[int]
     found = {}
     for msg_type, message in messages.items():
         tags = header if message.admin else header | noted
+        if msg_type == "A":
+            tags |= _tags(_NOTED_ON_LOGON)
         if msg_type in _BY_REQUEST:
             tags |= instructions | _tags(_BY_REQUEST[msg_type])
         found[msg_type] = tags - tags_within(message.members)

@@ -55,6 +55,22 @@ def test_nor_does_it_reset_a_live_session():
     assert len(venue.session.store.read(3, 3, 1)) == 1
 
 
+@pytest.mark.parametrize("version", ["4.2", "4.4"])
+@pytest.mark.parametrize(
+    "extra",
+    [
+        "553=user|464=N|383=65536|141=N",
+        "1137=9|1407=1|1408=x|1128=9",
+        "1600=engine|1601=1.0|1602=vendor|1603=app|1604=2|1605=firm",
+        "384=2|372=D|385=S|1130=9|1410=Y|372=8|385=R",
+    ],
+)
+def test_what_stock_engines_put_in_a_logon_is_accepted(version, extra):
+    venue = Venue(version=version)
+    Client(venue).logon(extra=extra)
+    assert (venue.events, venue.refusals) == (["logon"], [])
+
+
 def rest_an_order(server, comp_id):
     """Leave the session away with a bid, and return its client."""
     server.move_to("09:30:00")
