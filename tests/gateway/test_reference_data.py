@@ -178,6 +178,9 @@ async def test_an_answer_can_be_copied_into_an_order_or_a_request(asker):
         (report,) = asker.ask("D", f"11=A{number}|{fields}|54=1|38=1|40=2|44=1.00")
         assert report.pick(150, 55) == ("0", ADJUSTED)
         assert asker.ask("e", f"324=S|263=0|{fields}")[0][55] == ADJUSTED
+        named = fields.partition("|15=")[0]
+        (book,) = asker.ask("V", f"262=M|263=0|264=0|267=1|269=0|146=1|{named}")
+        assert book.pick(35, 55) == ("W", ADJUSTED)
 
 
 async def test_a_long_list_waits_for_its_reader_and_keeps_its_total(venue, asker):

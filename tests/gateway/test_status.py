@@ -7,6 +7,7 @@ import pytest
 from strikebook.calendar import trading_day
 from strikebook.engine import commands
 from strikebook.engine.parameters import ClassParameters
+from strikebook.gateway.public.line import MOST_SUBSCRIPTIONS
 from support.inquirer import ABC, ADJUSTED, CALL, PUT, Inquirer, Listed
 
 SECOND = 10**9
@@ -113,6 +114,21 @@ async def test_a_subscription_ends_when_asked_or_with_its_connection(venue, aske
     assert venue.market.market_data is not venue.venue.publisher
     asker.client.pipe.hang_up()
     assert venue.market.market_data is venue.venue.publisher
+
+
+async def test_every_kind_of_subscription_shares_one_limit(asker):
+    market_data = f"263=1|264=1|265=1|267=1|269=0|146=1|55={CALL}"
+    asker.ask("V", f"262=M|{market_data}")
+    asker.ask("e", f"324=S|55={CALL}|263=1")
+    others = range(MOST_SUBSCRIPTIONS - 2)
+    asker.client.write(b"".join(asker.client.encode("g", f"335={at}|263=1") for at in others))
+    assert len(asker.client.barrier()) == len(others)
+    (refusal,) = asker.ask("e", f"324=T|55={PUT}|263=1")
+    assert refusal.pick(35, 379) == ("j", "T")
+    assert refusal[58].startswith("R862")
+    assert asker.ask("V", f"262=N|{market_data}")[0][35] == "Y"
+    asker.ask("g", "335=0|263=2")
+    assert asker.ask("e", f"324=T|55={PUT}|263=1")[0][35] == "f"
 
 
 @pytest.mark.parametrize(
