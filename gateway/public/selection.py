@@ -2,11 +2,12 @@
 
 from bisect import bisect_right
 from collections.abc import Iterator
+from contextlib import suppress
 from operator import attrgetter
 from typing import Final, NamedTuple
 
 from strikebook.engine import reasons
-from strikebook.engine.instruments.osi import LONGEST_ROOT
+from strikebook.engine.instruments.osi import LONGEST_ROOT, OSI_TAIL
 from strikebook.engine.model.market import Market
 from strikebook.engine.model.option_class import OptionClass, Underlying
 from strikebook.engine.model.series import Series
@@ -14,8 +15,9 @@ from strikebook.gateway.codec import tags
 from strikebook.gateway.codec.message import Fields
 from strikebook.gateway.codec.values import ABSENT
 from strikebook.gateway.public.series_terms import INSTRUMENT, UNDERLYING, Spelling, Terms
-from strikebook.gateway.requests.naming import unknown_series, unknown_underlying
-from strikebook.gateway.requests.screening import field_error
+from strikebook.gateway.reports.rejects import RequestError
+from strikebook.gateway.requests.naming import Naming, osi_ids, unknown_series, unknown_underlying
+from strikebook.gateway.requests.screening import OTHER_NAMES, SERIES_PARTS, field_error
 
 NO_SYMBOL: Final = b"[N/A]"  # Stock engines must send some symbol.
 SESSION_ID: Final = b"CORE"
@@ -150,12 +152,25 @@ def select(message: Fields, market: Market) -> Selection:
         group = tags.NO_RELATED_SYM if message.has(tags.NO_RELATED_SYM) else tags.NO_UNDERLYINGS
         raise field_error(reasons.UNSUPPORTED_FIELD, group)
     selection = Selection(market, terms)
+    series = _as_in_an_order(message, market, terms[0])
+    if series is not None:
+        selection.series, selection.option_class = series, series.option_class
+        stocks = [*message.group(tags.NO_RELATED_SYM)]  # No order has these, so they are unchecked.
     names = dict.fromkeys(name for each in stocks for name in names_in(each, UNDERLYING)[:1])
     selection.underlyings = list(dict.fromkeys(_underlying(market, name) for name in names))
-    for name in names_in(message, INSTRUMENT):
-        _narrow(selection, market, name, tags.SYMBOL)
-    _look_up(selection, market, terms[0])
+    if series is None:
+        for name in names_in(message, INSTRUMENT) + [name for _, name in osi_ids(message)]:
+            _narrow(selection, market, name, tags.SYMBOL)
     return selection
+
+
+def _as_in_an_order(message: Fields, market: Market, terms: Terms) -> Series | None:
+    """A month with no day stays a search, since more series may come to fit it."""
+    symbol = message.value(tags.SYMBOL)
+    if len(symbol) > OSI_TAIL or osi_ids(message) or terms.symbol(""):
+        with suppress(RequestError):
+            return Naming(market).series(message, symbol, SERIES_PARTS | OTHER_NAMES)
+    return None
 
 
 def select_leg(entry: Fields, market: Market) -> Series:
@@ -165,16 +180,11 @@ def select_leg(entry: Fields, market: Market) -> Series:
     selection = Selection(market, [terms])
     for name in names_in(entry, UNDERLYING):
         _narrow(selection, market, name, tags.UNDERLYING_SYMBOL)
-    _look_up(selection, market, terms)
+    if selection.series is None and selection.option_class is not None:
+        selection.series = market.find_series(terms.symbol(selection.option_class.root))
     if selection.series is None or not selection.holds(selection.series):
         raise field_error(reasons.UNKNOWN_SERIES, tags.UNDERLYING_SYMBOL)
     return selection.series
-
-
-def _look_up(selection: Selection, market: Market, terms: Terms) -> None:
-    """Spare a search of the class, if the terms spell a listed series."""
-    if selection.series is None and selection.option_class is not None:
-        selection.series = market.find_series(terms.symbol(selection.option_class.root))
 
 
 def check_session(message: Fields) -> None:
@@ -203,9 +213,10 @@ def _check(fields: Fields, spelling: Spelling, types: tuple[bytes, ...], categor
     for tag in _UNSUPPORTED:
         if fields.has(tag):
             raise field_error(reasons.UNSUPPORTED_FIELD, tag)
-    if fields.value(spelling.source) not in _OWN_SOURCES and not names_in(fields, spelling):
+    is_named = names_in(fields, spelling) or (spelling is INSTRUMENT and osi_ids(fields))
+    if fields.value(spelling.source) not in _OWN_SOURCES and not is_named:
         raise field_error(reasons.UNSUPPORTED_FIELD, spelling.source)
-    unnamed = () if names_in(fields, spelling) else (spelling.other_identifiers,)
+    unnamed = () if is_named else (spelling.other_identifiers,)
     for tag in (*_UNSUPPORTED_UNLESS_0, *unnamed):
         if fields.integer(tag) > 0:
             raise field_error(reasons.UNSUPPORTED_FIELD, tag)

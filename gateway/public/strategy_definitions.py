@@ -14,7 +14,7 @@ from strikebook.gateway.public.selection import check_session, select_leg
 from strikebook.gateway.public.series_terms import UNDERLYING, Terms
 from strikebook.gateway.reports.complex_orders import SIDES
 from strikebook.gateway.reports.rejects import RequestError
-from strikebook.gateway.requests.complex_terms import _read_legs as read_legs
+from strikebook.gateway.requests.complex_terms import read_legs
 from strikebook.gateway.requests.screening import check_restrictions, field_error
 
 _RATIO_QTY: Final = 319  # Only 4.2 has it.

@@ -71,7 +71,7 @@ def read_complex_order(
         raise field_error(reasons.BAD_FIELD, tags.SIDE)
     units = terms.read_quantity(message)
     entries = message.group(tags.NO_LEGS)
-    legs = _read_legs(entries, sequencer.market, units)
+    legs = read_legs(entries, sequencer.market, units)
     try:
         book, sign = sequencer.strategy(legs)
     except StrategyError as error:
@@ -110,7 +110,7 @@ def _check_fields(message: Message) -> None:
             raise field_error(reasons.BAD_FIELD, tag)
 
 
-def _read_legs(entries: list[Entry], market: Market, units: int) -> list[Leg]:
+def read_legs(entries: list[Entry], market: Market, units: int) -> list[Leg]:
     if not 2 <= len(entries) <= MAX_LEGS:
         raise field_error(reasons.LEG_COUNT, tags.NO_LEGS)
     legs, naming = [], Naming(market)

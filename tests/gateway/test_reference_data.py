@@ -51,6 +51,8 @@ def many(root, count, date="270319"):
         "55=ABC|200=202701w3|201=1|202=50",
         f"55=ABC|48={CALL}|22=8",
         f"55=[N/A]|48={CALL}",
+        f"55=[N/A]|454=1|455={CALL}|456=J",
+        f"55={CALL}|711=1|311=^ABC",
         f"55={CALL}|48=037833100|22=1|231=0",
     ],
 )
@@ -99,6 +101,7 @@ async def test_a_definition_is_refused_with_its_cause(asker, fields, code, text)
         ("", [SERIES, *ABC, ADJUSTED]),
         ("55=ABC", ABC),
         ("55=ABC1", [ADJUSTED]),
+        (f"55=ABC|48={ADJUSTED}", [ADJUSTED]),
         ("55=[N/A]|711=1|311=ABC", [*ABC, ADJUSTED]),
         ("55=ABC|200=202701", [CALL, PUT]),
         ("55=ABC|541=20270219", [LATER]),
