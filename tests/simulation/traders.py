@@ -165,9 +165,10 @@ class MixedTrader(Trader):
         if order := self.take_recent():
             _, kind, _, root, value, side, terms = order
             if kind == "D" and self.roll() < 0.6:
-                self.amend(order, self._terms(root, value, side))
+                terms = self._terms(root, value, side)
             else:
-                self.amend(order, f"38={self.pick(_SIZES)}{terms[terms.index('|') :]}")
+                terms = f"38={self.pick(_SIZES)}{terms[terms.index('|') :]}"
+            self.amend((*order[:-1], terms), terms)  # A repeat must have the latest terms.
 
     def repeat(self):
         """Send an acknowledged order again, or ask after it. Either gets its status."""
