@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Final
 
 from benchmarks import machine, servers
-from benchmarks.end_to_end import CPU, Server, timed
+from benchmarks.end_to_end import CPU, timed
 from benchmarks.harness import (
     LISTING,
     SERIES,
@@ -32,18 +32,17 @@ _MEMORY: Final = "resident MB"
 _ALONE: Final = "no subscriber"
 _TEN: Final = "ten subscribers"
 _NAMES: Final = [f"WATCH{number}" for number in range(10)]
-_SESSIONS: Final = "".join(f'[[sessions]]\ncomp_id = "{name}"\n' for name in _NAMES)
+# A server's own account is its first session.
+_SESSIONS: Final = "".join(f'[[sessions]]\ncomp_id = "{name}"\n' for name in ["FIRST", *_NAMES])
+_OTHER_PORTS: Final = '[gateway]\nlisten = "127.0.0.1:9978"\n[admin]\nlisten = "127.0.0.1:9980"\n'
 # The whole depth and every trade, incrementally.
 _REQUEST: Final = f"262=A|263=1|264=0|265=1|267=3|269=0|269=1|269=2|146=1|55={LISTING.root}|"
 _TRADE: Final = re.compile(rb"\x01269=2\x01278=[^\x01]*\x01[^\x01]*\x01[^\x01]*\x01271=(\d+)")
 
 
 def _measure(plan: Plan) -> Results:
-    start = functools.partial(
-        servers.strikebook, durability="os", snapshots=False, tables=_SESSIONS
-    )
     with contextlib.ExitStack() as stack:
-        running = stack.enter_context(machine.started(functools.partial(_both, start)))
+        running = stack.enter_context(machine.started(_both))
         drivers = {
             name: stack.enter_context(Driver(server.account, SERIES, alone=True))
             for name, server in running.items()
@@ -75,11 +74,13 @@ def _measure(plan: Plan) -> Results:
 
 
 @contextlib.contextmanager
-def _both(start: Server, folder: Path) -> Iterator[dict[str, servers.Running]]:
-    with contextlib.ExitStack() as stack:
-        for name in (_ALONE, _TEN):
-            (folder / name).mkdir()
-        yield {name: stack.enter_context(start(folder / name)) for name in (_ALONE, _TEN)}
+def _both(folder: Path) -> Iterator[dict[str, servers.Running]]:
+    start = functools.partial(servers.strikebook, durability="os", snapshots=False)
+    alone, ten = folder / "alone", folder / "ten"
+    alone.mkdir()
+    ten.mkdir()
+    with start(alone) as first, start(ten, tables=_OTHER_PORTS + _SESSIONS) as second:
+        yield {_ALONE: first, _TEN: second}
 
 
 @contextlib.contextmanager

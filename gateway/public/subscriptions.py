@@ -166,8 +166,7 @@ class Subscription(Source):
         elif step:
             self._unsent.extend(step)
         else:
-            for _ in range(_SERIES_AT_ONCE):
-                line.count_step()
+            line.count_step()
 
     def _write_first(self, line: Line) -> None:
         for _ in range(_SERIES_AT_ONCE):
