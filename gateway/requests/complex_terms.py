@@ -5,6 +5,7 @@ from typing import Final
 from strikebook.engine import reasons
 from strikebook.engine.complex.definition import MAX_LEGS, StrategyError
 from strikebook.engine.model.market import Market
+from strikebook.engine.model.option_class import OptionClass
 from strikebook.engine.model.order import COMPLEX, MIRRORED, Capacity, Order
 from strikebook.engine.model.participants import Port
 from strikebook.engine.model.strategy import Leg, strategy_of
@@ -76,8 +77,7 @@ def read_complex_order(
         book, sign = sequencer.strategy(legs)
     except StrategyError as error:
         raise RequestError(error.reason, f"leg {error.leg}" if error.leg else "") from None
-    if has_other_underlying(message, book.option_class):
-        raise field_error(reasons.LEG_UNDERLYING, tags.UNDERLYING_SYMBOL)
+    _check_underlying(message, sequencer.market, book.option_class)
     order = Order(
         port,
         message.value(tags.CL_ORD_ID),
@@ -108,6 +108,17 @@ def _check_fields(message: Message) -> None:
     for tag in (tags.ACCOUNT, tags.SYMBOL):
         if len(message.value(tag)) > LONGEST_TEXT:
             raise field_error(reasons.BAD_FIELD, tag)
+
+
+def _check_underlying(message: Message, market: Market, option_class: OptionClass) -> None:
+    """Symbol may be any name for the strategy, but not another underlying's or its classes'."""
+    symbol = message.value(tags.SYMBOL).decode("latin-1")
+    named = market.classes.get(symbol)
+    underlying = market.underlyings.get(symbol) if named is None else named.underlying
+    if underlying not in (None, option_class.underlying):
+        raise field_error(reasons.LEG_UNDERLYING, tags.SYMBOL)
+    if has_other_underlying(message, option_class):
+        raise field_error(reasons.LEG_UNDERLYING, tags.UNDERLYING_SYMBOL)
 
 
 def read_legs(entries: list[Entry], market: Market, units: int) -> list[Leg]:

@@ -157,8 +157,10 @@ def test_a_strategy_is_traded_as_defined_or_the_opposite_way(desk, side, reporte
     assert desk.buyer.ask("F", f"11=C|41=B|54={side}")[0][150] == "4"
 
 
-def test_a_strategys_underlying_must_be_that_of_its_legs(desk):
-    assert "(311)" in desk.buyer.ask("AB", f"11=A|711=1|311=ABC|{NET}|{SPREAD}")[0][58]
+@pytest.mark.parametrize(("name", "tag"), [("711=1|311=ABC", 311), ("55=ABC", 55)])
+def test_a_strategys_underlying_must_be_that_of_its_legs(desk, name, tag):
+    assert f"({tag})" in desk.buyer.ask("AB", f"11=A|{name}|{NET}|{SPREAD}")[0].get(58)
+    assert desk.buyer.ask("AB", f"11=A|55=MY-SPREAD|{NET}|{SPREAD}")[0][150] == "0"
 
 
 @pytest.mark.parametrize("field", ["1138=5", "1100=4", "453=1|448=A|835=1", "2362=K", "236=1"])
