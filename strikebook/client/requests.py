@@ -49,7 +49,7 @@ def order(
 def expiry(time_in_force: str, text: str | None) -> list[Field]:
     """Return the field that ends a Good Till Date order, or raise ValueError."""
     if (time_in_force == order_words.GOOD_TILL_DATE.option) != (text is not None):
-        raise ValueError("the time in force gtd needs it, and no other takes it")
+        raise ValueError("a gtd order needs a date or time here, and no other order takes one")
     if text is None:
         return []
     end = order_words.read_expiry(text)

@@ -2,11 +2,13 @@
 
 import pytest
 
+from strikebook.client.ticket import Ticket, build
 from strikebook.engine.model.events import MarketData, Reports
 from strikebook.engine.sequencer import STEPS_AT_ONCE, Sequencer
 from strikebook.engine.snapshots.capture import capture
 from strikebook.engine.snapshots.digest import state_hash
 from strikebook.engine.snapshots.restore import restore
+from strikebook.errors import UserError
 from support.fix import BUY
 from support.forked import ForkedServer, resent
 from support.order_entry import DAY, Desk
@@ -112,3 +114,22 @@ def test_it_survives_restarts_and_nights_and_ends_before_a_weekend(tmp_path):
         with server.log_on("BUYER") as buyer:
             ends = [each.pick(11, 60) for each in resent(buyer) if each.get(150) == "C"]
         assert ends == [("TIME", "20270108-15:00:00.000"), ("DATE", "20270108-21:00:00.000")]
+
+
+@pytest.mark.parametrize(
+    ("expires", "field"),
+    [
+        ("2027-01-15", (432, "20270115")),
+        ("2027-01-15T14:30", (126, "20270115-19:30:00.000")),
+        ("2027-07-15T14:30-05:00", (126, "20270715-19:30:00.000")),
+    ],
+)
+def test_send_takes_a_date_or_an_eastern_time(expires, field):
+    _, fields = build(Ticket(["buy", "1", SERIES], price="1.05", expires=expires))
+    assert {(59, 6), field} <= set(fields)
+
+
+@pytest.mark.parametrize(("tif", "expires"), [("gtd", None), ("gtc", "2027-01-15"), (None, "soon")])
+def test_send_refuses_an_expiry_that_is_missing_or_misplaced(tif, expires):
+    with pytest.raises(UserError, match="--expires"):
+        build(Ticket(["buy", "1", SERIES], price="1.05", tif=tif, expires=expires))
