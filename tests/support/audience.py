@@ -155,7 +155,8 @@ class Owners:
     def cancelled(self, order, request_id, reason):
         account = self.accounts.pop(order.id)
         assert not account.routed, "cancelled while a part is routed"
-        ending = o.EXPIRED if reason is reasons.DONE_FOR_DAY else o.CANCELLED
+        is_due = reason in (reasons.DONE_FOR_DAY, reasons.GTD_EXPIRED)
+        ending = o.EXPIRED if is_due else o.CANCELLED
         assert (order.leaves, order.marks & (o.EXPIRED | o.CANCELLED)) == (0, ending)
 
     def cancel_pending(self, order, request_id, reason):
