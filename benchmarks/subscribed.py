@@ -29,6 +29,7 @@ from strikebook.client.driver import Driver
 
 _MESSAGES: Final = 100_000
 _MEMORY: Final = "resident MB"
+_GROWTH: Final = "resident, over that before the round"
 _ALONE: Final = "no subscriber"
 _TEN: Final = "ten subscribers"
 _NAMES: Final = [f"WATCH{number}" for number in range(10)]
@@ -52,18 +53,21 @@ def _measure(plan: Plan) -> Results:
         stalled, *readers = (stack.enter_context(Driver(each, SERIES)) for each in accounts)
         for each in (stalled, *readers):
             each.endpoint.sendall(each.frame("V", _REQUEST.replace("|", "\x01")))
-            if each.catch_up().count(b"\x0135=W\x01") != len(SERIES):
-                raise InvalidRunError("a subscriber was not sent every series")
+            books = 0
+            while books < len(SERIES):  # The read times out if some never come.
+                books += each.receive().count(b"\x0135=W\x01")
 
         def run(name: str) -> Figures:
             steps = list(flows[name].steps(plan.size(_MESSAGES)))
             stalled.endpoint.sendall(stalled.frame("0", ""))  # It talks, but never reads.
+            before = machine.resident_bytes(running[name].pid)
             with _reading(readers if name == _TEN else []) as heard:
                 figures = timed(name, running[name].pid, drivers[name], steps)
             for chunks in heard:
                 traded = sum(map(int, _TRADE.findall(b"".join(chunks))))
                 check_volume("a subscriber's market", traded, sum(step.volume for step in steps))
-            return figures | {_MEMORY: machine.resident_bytes(running[name].pid) / 1e6}
+            after = machine.resident_bytes(running[name].pid)
+            return figures | {_MEMORY: after / 1e6, _GROWTH: after / before}
 
         for name in running:
             run(name)  # The stalled one falls behind.
@@ -111,5 +115,5 @@ def _reading(readers: list[Driver]) -> Iterator[list[list[bytes]]]:
 SUBSCRIBED: Final = Benchmark(
     "FIX in to reports and market data out, with one subscriber of the ten stalled",
     _measure,
-    (Ratio(CPU, _TEN, _ALONE, at_most=2), Ratio(_MEMORY, _TEN, _ALONE, at_most=1.2)),
+    (Ratio(CPU, _TEN, _ALONE, at_most=2), Ratio(_GROWTH, _TEN, _ALONE, at_most=1.02)),
 )

@@ -3,7 +3,7 @@
 from typing import final
 
 from librt.strings import BytesWriter
-from mypy_extensions import i64
+from mypy_extensions import i64, mypyc_attr
 
 from strikebook.engine.model.series import Series
 from strikebook.gateway.codec.writers import Timestamps, put, put_decimal, put_int
@@ -13,6 +13,7 @@ from strikebook.gateway.public.pictures import Picture, View
 
 
 @final
+@mypyc_attr(acyclic=True)
 class Print:
     """A trade, or with no time the bust of one. Its fields are written when first needed."""
 
@@ -63,7 +64,8 @@ class Book:
         self.prints: list[Print] = []  # Those of the open batch.
         self._figures = figures
         self._day_is_old = False
-        self._pictures: dict[int, Picture] = {}  # By the view's key.
+        self._first: Picture | None = None  # Most often there is only one view.
+        self._others: dict[int, Picture] = {}  # By the view's key.
         self._taken = 0
         self._names = [b"", b""]
 
@@ -74,12 +76,18 @@ class Book:
         return self._names[speaks_42]
 
     def picture(self, view: View) -> Picture:
-        picture = self._pictures.get(view.key)
+        first = self._first
+        if first is not None and first.key == view.key:
+            return first
+        picture = None if first is None else self._others.get(view.key)
         if picture is None:
             self._taken += 1
             day = self.today() if view.has_figures else None
             picture = Picture(self._taken, self.series, view, day)
-            self._pictures[view.key] = picture
+            if first is None:
+                self._first = picture
+            else:
+                self._others[view.key] = picture
         return picture
 
     def today(self) -> DayFigures:
@@ -91,5 +99,8 @@ class Book:
     def end_batch(self) -> None:
         self.changed = False
         self._day_is_old = True
-        self._pictures.clear()
-        self.prints.clear()
+        self._first = None
+        if self._others:
+            self._others.clear()
+        if self.prints:
+            self.prints.clear()

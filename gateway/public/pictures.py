@@ -5,8 +5,8 @@ Subscribers that asked alike share each picture, with its entries and its differ
 
 from typing import Final, final
 
-from librt.strings import BytesWriter
-from mypy_extensions import i64
+from librt.strings import BytesWriter, read_i64_le, write_i64_le
+from mypy_extensions import i64, mypyc_attr
 
 from strikebook.engine.model.series import Phase, Series
 from strikebook.engine.model.side import BookSide
@@ -22,6 +22,8 @@ _FIRST_FIGURE: Final = 3
 _FIGURES: Final = 0b11111000
 _TYPE_FIELDS: Final = [b"269=%b\x01" % each for each in ENTRY_TYPES]
 _VOLUME: Final = 7
+_NO_FIGURES: Final[list[int]] = []
+_LEVEL_BYTES: Final = 16
 
 _NEW: Final = b"279=0\x01"
 _CHANGE: Final = b"279=1\x01"
@@ -41,6 +43,7 @@ class View:
 
 
 @final
+@mypyc_attr(acyclic=True)
 class Entries:
     """Some entries of NoMDEntries, ready to send."""
 
@@ -50,16 +53,19 @@ class Entries:
 
 
 @final
+@mypyc_attr(acyclic=True)
 class Picture:
-    """It never changes. Each side is a price and a size in turn, from the best."""
+    """It never changes. Each side is a packed price and size for each level, from the best."""
 
     def __init__(self, serial: int, series: Series, view: View, day: DayFigures | None) -> None:
         self.serial = serial
-        self.bids = _shown(series.bids, view.depth) if view.types & BIDS else []
-        self.offers = _shown(series.offers, view.depth) if view.types & OFFERS else []
-        self.figures = [] if day is None else _figures(series, view, day)
+        self.key: int = view.key
+        self.bids = _shown(series.bids, view.depth) if view.types & BIDS else b""
+        self.offers = _shown(series.offers, view.depth) if view.types & OFFERS else b""
+        self.figures = _NO_FIGURES if day is None else _figures(series, view, day)
         self._whole: Entries | None = None
-        self._changes: dict[int, Entries] = {}  # By the earlier picture's serial number.
+        self._changes: Entries | None = None
+        self._changes_since = 0  # An earlier picture's serial number.
 
     def equals(self, other: "Picture") -> bool:
         same_book = self.bids == other.bids and self.offers == other.offers
@@ -71,7 +77,7 @@ class Picture:
             out = BytesWriter()
             _write_side(out, _TYPE_FIELDS[0], self.bids)
             _write_side(out, _TYPE_FIELDS[1], self.offers)
-            count: i64 = (len(self.bids) + len(self.offers)) // 2
+            count: i64 = (len(self.bids) + len(self.offers)) // _LEVEL_BYTES
             for at, value in enumerate(self.figures):
                 if value:
                     out.write(_TYPE_FIELDS[_FIRST_FIGURE + at])
@@ -81,9 +87,12 @@ class Picture:
         return self._whole
 
     def since(self, old: "Picture", symbol: bytes) -> Entries:
-        """Return the entries of an X that turn an earlier picture into this one."""
-        entries = self._changes.get(old.serial)
-        if entries is None:
+        """Return the entries of an X that turn an earlier picture into this one.
+
+        The latest answer is kept, since subscribers that keep up all ask the same.
+        """
+        entries = self._changes
+        if entries is None or self._changes_since != old.serial:
             # Deletions go first, so that no book is ever too deep, or crossed, on the way.
             gone, rest = BytesWriter(), BytesWriter()
             count = _compare(gone, rest, 0, symbol, old.bids, self.bids)
@@ -97,21 +106,22 @@ class Picture:
                     _put_figure(rest, at, value or was)
                     count += 1
             entries = Entries(count, gone.getvalue() + rest.getvalue())
-            self._changes[old.serial] = entries
+            self._changes = entries
+            self._changes_since = old.serial
         return entries
 
 
-def _shown(side: BookSide, depth: i64) -> list[int]:
-    shown: list[int] = []
+def _shown(side: BookSide, depth: i64) -> bytes:
+    out = BytesWriter()
     levels = side.levels
     at: i64 = len(levels)
-    while at > 0 and (depth == 0 or len(shown) < 2 * depth):
+    while at > 0 and (depth == 0 or len(out) < _LEVEL_BYTES * depth):
         at -= 1
         level = levels[at]
         if level.shown > 0:
-            shown.append(level.price)
-            shown.append(level.shown)
-    return shown
+            write_i64_le(out, level.price)
+            write_i64_le(out, level.shown)
+    return out.getvalue()
 
 
 def _figures(series: Series, view: View, day: DayFigures) -> list[int]:
@@ -129,34 +139,41 @@ def _put_figure(out: BytesWriter, at: int, value: int) -> None:
         put_decimal(out, b"270=", value)
 
 
-def _write_side(out: BytesWriter, kind: bytes, side: list[int]) -> None:
-    for at in range(0, len(side), 2):
+def _write_side(out: BytesWriter, kind: bytes, side: bytes) -> None:
+    for at in range(0, len(side), _LEVEL_BYTES):
         out.write(kind)
-        put_decimal(out, b"270=", side[at])
-        put_int(out, b"271=", side[at + 1])
+        put_decimal(out, b"270=", read_i64_le(side, at))
+        put_int(out, b"271=", read_i64_le(side, at + 8))
 
 
 def _compare(
-    gone: BytesWriter, rest: BytesWriter, kind: i64, symbol: bytes, old: list[int], new: list[int]
+    gone: BytesWriter, rest: BytesWriter, kind: i64, symbol: bytes, old: bytes, new: bytes
 ) -> i64:
     """Walk two pictures of a side from the best, and return how many entries were written."""
     count: i64 = 0
     was: i64 = 0
     now: i64 = 0
     while was < len(old) or now < len(new):
-        if was < len(old) and now < len(new) and old[was] == new[now]:
-            if old[was + 1] != new[now + 1]:
-                _write_level(rest, _CHANGE, kind, symbol, new[now], new[now + 1])
+        old_price: i64 = 0  # Past the end. No displayed price is 0.
+        new_price: i64 = 0
+        if was < len(old):
+            old_price = read_i64_le(old, was)
+        if now < len(new):
+            new_price = read_i64_le(new, now)
+        if old_price == new_price:
+            size = read_i64_le(new, now + 8)
+            if size != read_i64_le(old, was + 8):
+                _write_level(rest, _CHANGE, kind, symbol, new_price, size)
                 count += 1
-            was += 2
-            now += 2
+            was += _LEVEL_BYTES
+            now += _LEVEL_BYTES
             continue
-        if now == len(new) or (was < len(old) and (old[was] > new[now]) == (kind == 0)):
-            _write_level(gone, _DELETE, kind, symbol, old[was], 0)
-            was += 2
+        if new_price == 0 or (old_price != 0 and (old_price > new_price) == (kind == 0)):
+            _write_level(gone, _DELETE, kind, symbol, old_price, 0)
+            was += _LEVEL_BYTES
         else:
-            _write_level(rest, _NEW, kind, symbol, new[now], new[now + 1])
-            now += 2
+            _write_level(rest, _NEW, kind, symbol, new_price, read_i64_le(new, now + 8))
+            now += _LEVEL_BYTES
         count += 1
     return count
 

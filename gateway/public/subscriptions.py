@@ -25,6 +25,7 @@ MOST_TRADES: Final = 20_000  # Waiting for one connection.
 _TRADES_AT_ONCE: Final = 50
 _FULL_BYTES: Final = 4096  # An X takes no further series past this size.
 _SERIES_AT_ONCE: Final = 64
+_NO_PRINTS: Final[list[Print]] = []  # Shared, and never changed.
 
 
 @final
@@ -65,7 +66,7 @@ class Cursor:
         self.subscription = subscription
         self.book = book
         self.sent = sent
-        self.prints: list[Print] = []
+        self.prints = _NO_PRINTS
         self.passed_over: i64 = 0  # Since the last that was sent. There is a later one to say so.
         self.is_due = False
 
@@ -88,7 +89,7 @@ class Subscription(Source):
         self._steps: Iterator[list[Series]] | None = request.steps
         self._unsent: deque[Series] = deque()
         self._cursors: dict[int, Cursor | None] = {}  # By index, for each that has had its W.
-        self._due: deque[Cursor] = deque()
+        self._due: list[Cursor] = []
         self._out = BytesWriter()
         self._count: i64 = 0  # The entries in `_out`.
         reader.requests[self.id] = self
@@ -130,7 +131,10 @@ class Subscription(Source):
         """The batch that is ending has changed a series."""
         prints = cursor.book.prints
         if prints and self._view.has_trades:
-            cursor.prints.extend(prints)
+            if cursor.prints is _NO_PRINTS:
+                cursor.prints = prints.copy()
+            else:
+                cursor.prints.extend(prints)
             self._reader.trades += len(prints)
             if self._reader.trades > MOST_TRADES:
                 self._pass_over(cursor)
@@ -196,8 +200,10 @@ class Subscription(Source):
     def _write_changes(self, line: Line) -> None:
         """Give a few series a turn each. One with trades left over goes to the back."""
         due = self._due
-        for _ in range(min(len(due), _SERIES_AT_ONCE)):
-            cursor = due.popleft()
+        most, taken = min(len(due), _SERIES_AT_ONCE), 0
+        while taken < most:
+            cursor = due[taken]
+            taken += 1
             picture = cursor.book.picture(self._view)
             if self._is_incremental:
                 self._add_changes(cursor, picture)
@@ -210,6 +216,7 @@ class Subscription(Source):
                 cursor.is_due = False
             if len(self._out) >= _FULL_BYTES or not line.has_room():
                 break
+        del due[:taken]
         line.count_step()
         self._send_changes(line)
 
@@ -247,7 +254,7 @@ class Subscription(Source):
                 cursor.passed_over = 0
         self._count += count
         self._reader.trades -= count
-        cursor.prints = cursor.prints[count:]
+        cursor.prints = cursor.prints[count:] if count < len(cursor.prints) else _NO_PRINTS
 
     def _pass_over(self, cursor: Cursor) -> None:
         """Drop a series' oldest trades, several at a time so that it is seldom done."""
