@@ -8,7 +8,7 @@ The codec spells out `if` statements because mypyc boxes a conditional expressio
 """
 
 from types import FunctionType
-from typing import Final
+from typing import Final, final
 
 from librt.strings import read_i64_le
 from mypy_extensions import i64
@@ -119,15 +119,32 @@ def read_digits(raw: bytes, start: i64, end: i64) -> i64:
     return number
 
 
+@final
+class _Minute:
+    """A timestamp's first fourteen bytes, as two words, and what they mean."""
+
+    def __init__(self, date: i64, time: i64, start_ms: i64) -> None:
+        self.date = date
+        self.time = time
+        self.start_ms = start_ms
+
+
+# Most timestamps are in the same minute as the last. It is replaced whole, for threads' sake.
+_LATEST: Final = [_Minute(0, 0, MALFORMED)]
+
+
 def read_timestamp_ms(raw: bytes, start: i64, end: i64) -> i64:
     """Read `YYYYMMDD-HH:MM:SS`, with up to nine fraction digits, as Unix milliseconds."""
     if end - start < 17 or raw[start + 8] != MINUS:
         return MALFORMED
-    days = read_date(raw, start, start + 8)
-    time_ms = read_time_ms(raw, start + 9, end)
-    if days == MALFORMED or time_ms == MALFORMED:
-        return MALFORMED
-    return days * 86_400_000 + time_ms
+    date, time = read_i64_le(raw, start), read_i64_le(raw, start + 6)
+    minute = _LATEST[0]
+    if date != minute.date or time != minute.time:
+        days, minute_ms = read_date(raw, start, start + 8), _read_minute_ms(raw, start + 9)
+        if days == MALFORMED or minute_ms == MALFORMED:
+            return MALFORMED
+        minute = _LATEST[0] = _Minute(date, time, days * 86_400_000 + minute_ms)
+    return _add_seconds(minute.start_ms, raw, start + 14, end)
 
 
 def read_date(raw: bytes, start: i64, end: i64) -> i64:
@@ -154,20 +171,31 @@ def read_date(raw: bytes, start: i64, end: i64) -> i64:
 
 def read_time_ms(raw: bytes, start: i64, end: i64) -> i64:
     """Read `HH:MM:SS`, with up to nine fraction digits, as milliseconds since midnight."""
-    if end - start < 8 or raw[start + 2] != _COLON or raw[start + 5] != _COLON:
+    if end - start < 8:
         return MALFORMED
+    return _add_seconds(_read_minute_ms(raw, start), raw, start + 5, end)
+
+
+def _read_minute_ms(raw: bytes, start: i64) -> i64:
     hour = read_digits(raw, start, start + 2)
     minute = read_digits(raw, start + 3, start + 5)
-    second = read_digits(raw, start + 6, start + 8)
-    if (hour | minute | second) < 0 or hour > 23 or minute > 59 or second > 60:
+    if raw[start + 2] != _COLON or (hour | minute) < 0 or hour > 23 or minute > 59:
         return MALFORMED
-    time_ms = ((hour * 60 + minute) * 60 + second) * 1000
-    places = end - start - 9
+    return (hour * 60 + minute) * 60_000
+
+
+def _add_seconds(minute_ms: i64, raw: bytes, start: i64, end: i64) -> i64:
+    """Read `:SS` and any fraction."""
+    second = read_digits(raw, start + 1, start + 3)
+    if minute_ms == MALFORMED or raw[start] != _COLON or second < 0 or second > 60:
+        return MALFORMED
+    time_ms = minute_ms + second * 1000
+    places = end - start - 4
     if places < 0:
         return time_ms
-    if places == 0 or places > 9 or raw[start + 8] != POINT:
+    if places == 0 or places > 9 or raw[start + 3] != POINT:
         return MALFORMED
-    fraction = read_digits(raw, start + 9, end)
+    fraction = read_digits(raw, start + 4, end)
     if fraction < 0:
         return MALFORMED
     while places > 3:
