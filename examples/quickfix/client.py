@@ -77,7 +77,7 @@ def trade(client: Client, series: str, price: str) -> None:
     try:
         session = client.logons.get(timeout=WAIT_SECONDS)
     except queue.Empty:
-        sys.exit("No Logon: check that the exchange runs, and the port, CompIDs and password.")
+        sys.exit("No Logon. If the exchange is there, `strikebook ctl log SESSION` says why.")
     order_id = uuid.uuid4().hex
     terms = {55: series, 54: "1", 38: "1"}
     send(session, "D", {11: order_id, 21: "1", **terms, 40: "2", 44: price})

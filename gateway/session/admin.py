@@ -16,6 +16,8 @@ _LOGOUT_COMPLETE: Final = 4
 _BAD_CREDENTIALS: Final = 5
 
 _REVERSED_ROUTE: Final = {
+    tags.SENDER_SUB_ID: 57,  # TargetSubID
+    tags.SENDER_LOCATION_ID: 143,  # TargetLocationID
     tags.ON_BEHALF_OF_COMP_ID: tags.DELIVER_TO_COMP_ID,
     tags.ON_BEHALF_OF_SUB_ID: tags.DELIVER_TO_SUB_ID,
     tags.ON_BEHALF_OF_LOCATION_ID: tags.DELIVER_TO_LOCATION_ID,
@@ -42,8 +44,8 @@ def send_logout(session: Session, text: str) -> None:
 
 
 def unnumbered_logout(session: Session, text: str) -> bytes:
-    """Build a Logout that leaves its number to the next message."""
-    return session.compose(b"5", session.next_out, {}, _logout_body(session, text))
+    """Build the refusal of a reset. Under our next number, it would hide that number's report."""
+    return session.compose(b"5", 1, {}, _logout_body(session, text))
 
 
 def _logout_body(session: Session, text: str) -> bytes:
@@ -91,7 +93,7 @@ def send_reject(session: Session, message: Message, fault: Fault) -> None:
 
 
 def reversed_route(message: Message) -> dict[int, bytes]:
-    """Return the header fields that send an answer back along a third party's route."""
+    """Return the header fields that send an answer back to a trader, a desk or a third party."""
     return {
         ours: value for theirs, ours in _REVERSED_ROUTE.items() if (value := message.value(theirs))
     }

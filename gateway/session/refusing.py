@@ -31,11 +31,11 @@ def may_answer(session: Session, logon: Message) -> bool:
     A stranger must change nothing, so that Logout is neither numbered nor remembered. It leaves a
     client that counts it one ahead of us, which puts later reports at risk too.
     """
-    resets = logon.flag(tags.RESET_SEQ_NUM_FLAG)
-    if resets and session.profile.allow_reset:
+    is_first = logon.integer(tags.MSG_SEQ_NUM) == 1
+    if is_first and logon.flag(tags.RESET_SEQ_NUM_FLAG) and session.profile.allow_reset:
         return True
     may_come = session.context.application.may_report(session)
-    if resets or logon.integer(tags.MSG_SEQ_NUM) == 1:  # It starts afresh, and expects number 1.
+    if is_first:  # It starts afresh, and expects number 1.
         if session.next_out == 1:
             return not may_come
         return session.first_unread != 1 or not session.store.read(1, 1, 1)

@@ -56,7 +56,7 @@ class Initiator(asyncio.Protocol):
         if isinstance(self._ended, StandbyError):
             raise logon.no_logon(self._account, self._ended)
         if answer is None:
-            cause = logon.CLOSED_UNANSWERED if self._ended else "timed out"
+            cause = logon.closed_unanswered(self._account) if self._ended else "timed out"
             raise logon.no_logon(self._account, cause)
         return answer
 

@@ -28,10 +28,6 @@ PATIENCE_S: Final = 20
 _NODE_PATIENCE_S: Final = 3  # A leader that is paused accepts connections, and says nothing.
 _ROUND_PAUSE_S: Final = 0.1
 _TOO_LOW: Final = re.compile(r"MsgSeqNum too low, expecting (\d+)")
-CLOSED_UNANSWERED: Final = (
-    "the connection was closed. Check the CompIDs and the version, whether the port needs TLS, "
-    "and that no other client is logged on to this session"
-)
 
 
 class Search:
@@ -138,6 +134,14 @@ def cannot_connect(account: Account, error: OSError | ValueError) -> ClientError
     )
 
 
+def closed_unanswered(account: Account) -> str:
+    return (
+        "the connection was closed. Check the password, the CompIDs and the version, whether the "
+        "port needs TLS, and that no other client is logged on to this session. "
+        f"`strikebook ctl log {account.comp_id}`, or the exchange's own log, gives the cause"
+    )
+
+
 def no_logon(account: Account, cause: object) -> ClientError:
     who = f"{account.comp_id} to {account.target} on FIX {account.fix}"
     kind = StandbyError if isinstance(cause, StandbyError) else UnansweredError
@@ -162,16 +166,16 @@ def _attempt(account: Account, number: int) -> tuple[socket.socket, Received]:
         raise cannot_connect(account, error) from None
     try:
         endpoint.sendall(encode(account, number, "A", logon_fields(account)))
-        return endpoint, _first_message(endpoint)
+        return endpoint, _first_message(account, endpoint)
     except (OSError, ClientError) as error:
         endpoint.close()
         raise no_logon(account, error) from None
 
 
-def _first_message(endpoint: socket.socket) -> Received:
+def _first_message(account: Account, endpoint: socket.socket) -> Received:
     reader = FrameReader()
     while data := endpoint.recv(65_536):
         check_for_standby(data)
         if messages := reader.feed(data):
             return messages[0]
-    raise ClientError(CLOSED_UNANSWERED)
+    raise ClientError(closed_unanswered(account))

@@ -12,8 +12,6 @@ from typing import Literal
 from msgspec import structs
 
 from strikebook.config import Address, Settings
-from strikebook.config.errors import BadKeyError
-from strikebook.config.networks import check_access
 from strikebook.config.schema import SHIPPED_SECRET, FeedSettings
 from strikebook.errors import UserError
 from strikebook.feeds.transport.sender import UdpSender
@@ -95,10 +93,6 @@ def refuse_shipped_hashes(settings: Settings) -> None:
     if listen.is_loopback:
         return
     for index, session in enumerate(settings.sessions):
-        try:  # A partition may have a listener of its own.
-            check_access(session.password_required, session.allow_from, listen, ("sessions", index))
-        except BadKeyError as error:
-            raise UserError(str(error)) from None
         if session.password_required and session.accepts(SHIPPED_SECRET.encode()):
             raise UserError(
                 f"sessions[{index}].password_hash is that of the shipped password: "

@@ -66,6 +66,20 @@ def test_no_password_needs_loopback_or_allow_from():
         refuse_shipped(AddedSession("B", None, password_required=False), exposed)
 
 
+def test_a_partitions_own_listener_counts():
+    tables = """
+        [[classes]]
+        root = "XYZ"
+        series = ["XYZ270115C00050000"]
+        [[partitions]]
+        name = "east"
+        classes = ["XYZ"]
+        listen = "0.0.0.0:9900"
+    """
+    with pytest.raises(config.SettingsError, match=r"anyone who reaches 0\.0\.0\.0:9900"):
+        load(OPEN + tables, "127.0.0.1:9878")
+
+
 def test_served_and_added_sessions_keep_both_over_a_restart(tmp_path):
     away = 'allow_from = ["192.0.2.0/24"]'
     sessions = {"OPEN": OPEN, "NEAR": 'allow_from = ["127.0.0.0/8"]', "FAR": away}

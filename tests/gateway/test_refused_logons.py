@@ -2,6 +2,10 @@
 
 import pytest
 
+from strikebook.client.account import Account
+from strikebook.client.logon import log_on
+from strikebook.client.wire import ClientError
+from strikebook.config import Address
 from support import quickfix_engine
 from support.access import logged_on, server_with
 from support.fix import BUY, SELL, Fields, FixClient
@@ -20,11 +24,12 @@ def away_with_a_report():
     return venue
 
 
-def test_a_wrong_password_gets_no_logout_while_a_report_waits():
+@pytest.mark.parametrize("extra", ["", "|141=Y"])  # Without 34=1, that is no fresh start.
+def test_a_wrong_password_gets_no_logout_while_a_report_waits(extra):
     venue = away_with_a_report()
     before = list(venue.log.journal)
     client = Client(venue, number=3)
-    client.send("A", "98=0|108=30|554=wrong")
+    client.send("A", f"98=0|108=30|554=wrong{extra}")
     assert (client.got(35), client.pipe.closed, venue.log.journal) == ([], True, before)
     assert "closed with no Logout" in venue.log.lines[0]
 
@@ -158,6 +163,10 @@ def test_each_fill_arrives_once_after_any_refusals_and_restarts(tmp_path):
         fill(server)
         client.refused(f"108=0|{RIGHT}")
         assert client.recover() == [6]
+
+        assert "must be 1" in client.refused(f"108=30|141=Y|{RIGHT}")
+        fill(server)
+        assert client.recover() == [7]
         before = server.state_hash()
         server.kill()
         assert server.start().state_hash() == before
@@ -195,6 +204,16 @@ def test_quickfix_gets_its_fill(tmp_path, refusals):
             else:
                 assert [message[35] for message in connect(terms)] in ([], ["5"])
         assert [m.pick(11, 32) for m in connect(RIGHT) if m[35] == "8"] == [("BID", "1")]
+
+
+def test_the_bundled_client_points_to_the_cause_of_a_silent_refusal(tmp_path):
+    with server_with(tmp_path) as server:
+        rest_an_order(server, "BUYER")
+        server.post("/v1/sessions/BUYER/sequence-numbers", next_in=1, next_out=1)
+        address = Address("127.0.0.1", server.fix_port)
+        with pytest.raises(ClientError, match=r"password.*`strikebook ctl log BUYER`"):
+            log_on(Account(address, "STRK", "BUYER", "4.2", "wrong", reset=False))
+        assert "554 differs" in server.get("/v1/sessions/BUYER/log")["messages"][-1]["cause"]
 
 
 def test_only_the_short_forms_of_raw_data_choose_anything(tmp_path):

@@ -317,3 +317,10 @@ def test_our_logout_waits_for_the_answer_and_counts_it(venue):
     client.send("5")
     assert (client.got(35, 58), client.pipe.closed) == ([("5", "Closing")], True)
     assert venue.session.next_in == 3
+
+
+@pytest.mark.parametrize("version", ["4.2", "4.4"])
+def test_a_reject_goes_back_along_the_route_of_its_message(version):
+    client = Venue(version=version).logged_on()
+    client.send("D", "50=TRADER|115=FIRM|116=DESK|142=NY|144=CHI|38=many")
+    assert client.got(35, 57, 128, 129, 143, 145) == [("3", "TRADER", "FIRM", "DESK", "NY", "CHI")]
