@@ -1,6 +1,6 @@
 """What reference data and status share: a request is answered once, subscribes or unsubscribes."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Final, Generic, TypeVar
 
 from strikebook.engine import reasons
@@ -50,6 +50,7 @@ class Inquiry(Source):
         self.is_44 = not line.speaks_42
         self.is_subscribed = False
         self.size = 0  # The series that it would remember.
+        self.unsubscribe: Callable[[], None] = lambda: None
         self._steps: Iterator[Step] = iter(())
 
     def snapshot(self) -> Iterator[Step]:
@@ -130,6 +131,7 @@ class Inquiries(Service, Generic[_Inquiry]):
         self.subscribed[inquiry.line, inquiry.request_id] = inquiry
         inquiry.line.subscriptions += 1
         inquiry.line.series += inquiry.size
+        inquiry.unsubscribe = lambda: self.remove(inquiry)
         inquiry.subscribe()
 
     def remove(self, inquiry: _Inquiry) -> None:

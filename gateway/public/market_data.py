@@ -12,7 +12,7 @@ from strikebook.gateway.codec.message import Message
 from strikebook.gateway.public import market_requests as requests
 from strikebook.gateway.public.books import Print
 from strikebook.gateway.public.figures import Figures
-from strikebook.gateway.public.line import MOST_SERIES, MOST_SUBSCRIPTIONS, Line
+from strikebook.gateway.public.line import MOST_ANSWERS, MOST_SERIES, MOST_SUBSCRIPTIONS, Line
 from strikebook.gateway.public.market_requests import RefusedError
 from strikebook.gateway.public.service import Service
 from strikebook.gateway.public.subscriptions import Reader, Shelf, Subscription, Watched
@@ -66,6 +66,9 @@ class MarketDataService(Service):
         request = requests.read(message, self.market, reader.line.speaks_42)
         if request.is_lasting and reader.line.subscriptions >= MOST_SUBSCRIPTIONS:
             text = f"A connection may have {MOST_SUBSCRIPTIONS} subscriptions"
+            raise RefusedError(requests.TOO_MUCH, text)
+        if not request.is_lasting and len(reader.requests) - reader.subscriptions >= MOST_ANSWERS:
+            text = f"A connection may have {MOST_ANSWERS} requests for snapshots waiting"
             raise RefusedError(requests.TOO_MUCH, text)
         if reader.line.series + request.size > MOST_SERIES:
             text = f"A connection's requests may cover {MOST_SERIES} series at one time"

@@ -132,6 +132,7 @@ class _Watcher(Inquiry):
                 else:
                     yield NOTHING
         if is_empty:
+            self.unsubscribe()
             error = RequestError(reasons.UNKNOWN_SERIES)
             yield _refusal(self.request_id, self.selection.name(), self.is_44, error)
 

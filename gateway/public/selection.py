@@ -20,6 +20,7 @@ from strikebook.gateway.requests.naming import Naming, osi_ids, unknown_series, 
 from strikebook.gateway.requests.screening import OTHER_NAMES, SERIES_PARTS, field_error
 
 NO_SYMBOL: Final = b"[N/A]"  # Stock engines must send some symbol.
+_NO_NAMES: Final = (b"", NO_SYMBOL, b"N/A", b"*")
 SESSION_ID: Final = b"CORE"
 _SERIES_A_STEP: Final = 8  # A slice has about a thousand steps.
 _index: Final = attrgetter("index")
@@ -206,7 +207,7 @@ def names_in(fields: Fields, spelling: Spelling) -> list[bytes]:
     given = [fields.value(spelling.symbol)]
     if fields.value(spelling.source) in _OWN_SOURCES:
         given.append(fields.value(spelling.identifier))
-    return [name for name in given if name not in (b"", NO_SYMBOL)]
+    return [name for name in given if name not in _NO_NAMES]
 
 
 def _check(fields: Fields, spelling: Spelling, types: tuple[bytes, ...], categories: bytes) -> None:

@@ -7,7 +7,7 @@ from strikebook.engine.commands import ListClass, ListSeries
 from strikebook.engine.model import order as o
 from strikebook.engine.parameters import ClassParameters
 from strikebook.engine.prices import BUY, CENT, SECOND, SELL
-from strikebook.gateway.public.line import MOST_SERIES, MOST_SUBSCRIPTIONS
+from strikebook.gateway.public.line import MOST_ANSWERS, MOST_SERIES, MOST_SUBSCRIPTIONS
 from strikebook.gateway.public.service import Service
 from strikebook.gateway.public.subscriptions import MOST_TRADES
 from strikebook.venue.records import SwitchFeeds
@@ -156,6 +156,18 @@ def test_subscriptions_are_limited(venue):
     (refusal,) = [each for each in watcher.hear() if each[35] != "W"]
     assert refusal.pick(35, 262, 281) == ("Y", str(MOST_SUBSCRIPTIONS), "2")
     assert watcher.tell("V", request("once", CALL, kind=0))[0][35] == "W"
+
+
+@pytest.mark.long
+def test_snapshots_do_not_pile_up_for_a_client_that_asks_and_never_reads(venue):
+    watcher = venue.watcher("W")
+    watcher.tell("V", request("lasting", CALL))
+    watcher.pipe.connection.outbox.set_writable(False)
+    names = range(MOST_ANSWERS + 1)
+    watcher.write(b"".join(watcher.encode("V", request(name, CALL, kind=0)) for name in names))
+    refusal, *answers = watcher.hear()
+    assert refusal.pick(35, 262, 281) == ("Y", str(MOST_ANSWERS), "2")
+    assert len(answers) == MOST_ANSWERS
 
 
 def test_a_class_takes_in_the_series_listed_later(venue):

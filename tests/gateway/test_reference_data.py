@@ -99,6 +99,8 @@ async def test_a_definition_is_refused_with_its_cause(asker, fields, code, text)
     ("fields", "wanted"),
     [
         ("", [SERIES, *ABC, ADJUSTED]),
+        ("55=*", [SERIES, *ABC, ADJUSTED]),
+        ("55=N/A|201=0", [PUT]),
         ("55=ABC", ABC),
         ("55=ABC1", [ADJUSTED]),
         (f"55=ABC|48={ADJUSTED}", [ADJUSTED]),

@@ -141,6 +141,13 @@ async def test_an_unknown_security(asker, fields, text):
     assert text in answer[58 if asker.is_44 else 107]
 
 
+@pytest.mark.parametrize("fields", ["55=NONE", "55=ABC|200=202701|205=15|201=1|202=7"])
+async def test_a_refused_subscription_leaves_its_identifier_free(asker, fields):
+    assert codes(asker.ask("e", f"324=S|263=1|{fields}")) == [20]
+    (answer,) = asker.ask("e", f"324=S|263=1|55={CALL}")
+    assert answer.pick(35, 326) == ("f", str(pre_open(asker)))
+
+
 async def test_a_day_of_the_market(venue, asker):
     venue.apply(commands.ListClass("SPY", "SPY", ClassParameters(late_close=True)))
     day = venue.market.days[0]
