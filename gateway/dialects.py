@@ -37,7 +37,11 @@ class Dialect(NamedTuple, Generic[_Writer]):
 DIALECTS: Final[dict[str, Dialect[Any]]] = {
     "standard": Dialect(standard_dictionary, StandardReports, StandardTranslator),
     "plain": Dialect(
-        plain_dictionary, StandardReports, StandardTranslator, Profile(rewrite=as_plain), stock_part
+        plain_dictionary,
+        StandardReports,
+        StandardTranslator,
+        Profile(knows_expiry=True, rewrite=as_plain),
+        stock_part,
     ),
 }
 

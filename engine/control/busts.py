@@ -88,6 +88,7 @@ def _forgotten_order(market: Market, port: Port, series: Series, fill: FillRow) 
         Capacity.FIRM,  # No report of a bust gives it.
     )
     order.id, order.echo = last.order_id, last.echo()
+    order.more_terms().expire_date, order.more_terms().expires_at = last.expiry()
     totals = market.trade_log.corrected.get(fill.first_id)
     if totals is None or totals[0] < last.trade_id:
         totals = (last.trade_id, last.quantity, last.filled, last.notional, last.legs(series)[1])

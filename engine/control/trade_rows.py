@@ -6,10 +6,11 @@ from struct import Struct, unpack_from
 from typing import Final, NamedTuple
 
 from strikebook.engine.model.series import Series
-from strikebook.engine.model.trade_log import OF_LEG, Page, TradeLog
+from strikebook.engine.model.trade_log import OF_LEG, WITH_EXPIRY, Page, TradeLog
 
 _TRADE: Final = Struct("<4q2I2B")
 _FILL: Final = Struct("<6q7I2B")
+_EXPIRY: Final = Struct("<2q")
 _FIRST_ID_AT: Final = 8
 
 
@@ -49,6 +50,13 @@ class FillRow(NamedTuple):
 
     def echo(self) -> bytes:
         return self.text[self.echo_at : self.legs_at]
+
+    def expiry(self) -> tuple[int, int]:
+        """Return a Good Till Date order's date and time, and zeros for any other."""
+        if self.time_in_force != WITH_EXPIRY:
+            return 0, 0
+        date, time_ns = _EXPIRY.unpack_from(self.text, self.client_id_at - _EXPIRY.size)
+        return date, time_ns
 
     def legs(self, series: Series) -> tuple[list[int], list[int]]:
         """Return each leg's price, and each leg's notional. A simple order has none."""

@@ -116,6 +116,19 @@ class _Generation:
                 return self.order(port, slot)
         return None
 
+    def alike(self, port: Port, order: Order) -> list[Order]:
+        wanted: i64 = hash(order.client_id) & _HASH_BITS
+        found: list[Order] = []
+        for slot in range(self.count):
+            at = slot * _NUMBERS
+            if (
+                self._hashes[slot] == wanted
+                and self._numbers[at + 5] == order.quantity
+                and self._numbers[at + 6] == order.limit
+            ):
+                found.append(self.order(port, slot))
+        return [each for each in reversed(found) if each.client_id == order.client_id]
+
     def numbered(self, port: Port, order_id: i64) -> Order | None:
         for slot in range(self.count):
             if self._numbers[slot * _NUMBERS + 3] == order_id:
@@ -160,6 +173,10 @@ class FinishedOrders:
     def named(self, port: Port, client_id: bytes) -> Order | None:
         """Return the latest with a client identifier."""
         return self._newer.named(port, client_id) or self._older.named(port, client_id)
+
+    def alike(self, port: Port, order: Order) -> list[Order]:
+        """Return those with an order's client identifier, size and limit, latest first."""
+        return self._newer.alike(port, order) + self._older.alike(port, order)
 
     def numbered(self, port: Port, order_id: int) -> Order | None:
         return self._newer.numbered(port, order_id) or self._older.numbered(port, order_id)

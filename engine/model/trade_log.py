@@ -38,7 +38,9 @@ TIMES_IN_FORCE: Final = [
     TimeInForce.IOC,
     TimeInForce.FOK,
     TimeInForce.GTX,
+    TimeInForce.GTC,
 ]
+WITH_EXPIRY: Final = 6  # The last of them. The date and the time precede the client identifier.
 
 # A trade's part in its execution. The legs come first, and their strategy's trade after them.
 SINGLE: Final = 0
@@ -154,16 +156,20 @@ class TradeLog:
         write_u32_le(out, order.flags)
         write_u32_le(out, order.port.index)
         text = self._text
+        code = 0
+        if order.time_in_force is not TimeInForce.DAY:
+            code = TIMES_IN_FORCE.index(order.time_in_force)
+            if order.terms is not None and order.has_expiry():
+                code = WITH_EXPIRY
+                write_i64_le(text, order.terms.expire_date)
+                write_i64_le(text, order.terms.expires_at)
         write_u32_le(out, len(text))
         text.write(order.client_id)
         write_u32_le(out, len(text))
         text.write(order.echo)
         write_u32_le(out, len(text))
         out.append(1 if order.side == BUY else 0)
-        if order.time_in_force is TimeInForce.DAY:
-            out.append(0)
-        else:
-            out.append(TIMES_IN_FORCE.index(order.time_in_force))
+        out.append(code)
 
     def add_legs(self, prices: list[int], leg_notionals: list[int]) -> None:
         """Follows a complex order's `add_fill`."""

@@ -7,9 +7,10 @@ from librt.strings import BytesWriter
 from mypy_extensions import i64
 
 from strikebook.engine.commands import Disconnect
-from strikebook.engine.model.order import COMPLEX, SELF_TRADE, Capacity, Order, TimeInForce
+from strikebook.engine.model.order import MIRRORED, SELF_TRADE, Capacity, Order, TimeInForce
 from strikebook.engine.model.participants import Port
 from strikebook.gateway.reports.drop_copy import DropCopy
+from strikebook.gateway.reports.expiry import without_expiry
 from strikebook.gateway.session.session import Session
 
 KEPT: Final = 10_000
@@ -68,6 +69,7 @@ class Client:
         self.route = b""
         self.routed_id = b""
         self.holding = False
+        self.rewording = False  # The answer being written is of a colleague's order with an expiry.
         self._held: list[tuple[bytes, bytes]] = []  # MsgType and body.
         self._draft = BytesWriter()
 
@@ -87,7 +89,7 @@ class Client:
             former[-1] = order.id
 
     def begin_report(self) -> BytesWriter:
-        if not self.holding and not self.copies:
+        if not self.holding and not self.copies and not self.rewording:
             return self.session.begin(b"8")
         self._draft.truncate(0)
         return self._draft
@@ -103,7 +105,10 @@ class Client:
 
     def finish_answer(self) -> None:
         """End a report that tells of no event, and so is not copied."""
-        if self.copies:
+        if self.rewording:
+            self.rewording = False
+            self._send(b"8", without_expiry(self._draft.getvalue()))
+        elif self.copies:
             self._send(b"8", self._draft.getvalue())
         else:
             self.session.finish()
@@ -133,21 +138,22 @@ class Client:
 
 
 def terms_of(order: Order, quantity: int) -> int:
-    """Return a digest of what an order's message asked for, however it spelled the series.
+    """Return a digest of what an order's message asked for, however it was spelt.
 
     Self-trade prevention is left out, since a Logon can change its default.
     """
     echo = order.echo
-    if order.flags & COMPLEX:  # A strategy's book is made anew each day.
-        digest: i64 = crc32(echo[echo.find(b"\x01555=") :])
-    else:
-        digest = order.series.index
-    if echo:
-        digest = _mix(digest, crc32(_echoed(echo, b"\x011=") + _echoed(echo, b"\x01548=")))
+    strategy = order.series.strategy
+    digest: i64 = order.series.index
+    if strategy is not None:  # Its book is made anew each day, with another index.
+        digest = strategy.shares % _PRIME
+        for leg in strategy.legs:
+            digest = _mix(_mix(digest, leg.series.index), leg.side * leg.ratio)
+    owner = crc32(_echoed(echo, b"\x011=") + _echoed(echo, b"\x01548=")) if echo else 0
+    digest = _mix(digest, owner)
     digest = _mix(_mix(digest, order.side * quantity), order.limit % _PRIME)
-    digest = _mix(
-        _mix(digest, order.flags & ~SELF_TRADE), _TIMES_IN_FORCE.index(order.time_in_force)
-    )
+    digest = _mix(digest, order.flags & ~(SELF_TRADE | MIRRORED))
+    digest = _mix(digest, _TIMES_IN_FORCE.index(order.time_in_force))
     terms = order.terms
     if terms is not None:
         ends = terms.expire_date + terms.expires_at % _PRIME

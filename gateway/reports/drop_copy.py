@@ -3,6 +3,7 @@
 import re
 from typing import Final, final
 
+from strikebook.gateway.reports.expiry import without_expiry
 from strikebook.gateway.session.session import Session
 
 # The only part of a report that differs between the versions.
@@ -19,6 +20,8 @@ class DropCopy:
 
     def send(self, origin: bytes, body: bytes) -> None:
         """Copy the body of a report that went to the session named `origin`."""
+        if not self._session.profile.knows_expiry:
+            body = without_expiry(body)
         start, transaction, exec_type, status, rest = _KIND.split(body, maxsplit=1)
         if transaction == b"1":
             exec_type = _BUST

@@ -257,8 +257,14 @@ class StandardReports(Reports):
         status = _status(order)
         if order.leaves and order.marks & CANCELLING:
             status = _PENDING_CANCEL
-        self._begin(order, order.client_id, _STATUS, status, self.client.route).write(extra)
-        self.client.finish_answer()
+        client = self.client
+        client.rewording = (
+            order.port is not client.port
+            and order.has_expiry()
+            and not client.session.profile.knows_expiry
+        )
+        self._begin(order, order.client_id, _STATUS, status, client.route).write(extra)
+        client.finish_answer()
 
     def no_status(self, message: Message, error: RequestError, extra: bytes) -> None:
         """Answer a status request that finds no order."""

@@ -28,6 +28,8 @@ _LAST_MONTH: Final = 999_912
 _OSI: Final = re.compile(rb"[A-Z0-9]{1,6} {0,5}[0-9]{6}[CP][0-9]{8}")
 _OSI_SOURCES: Final = (b"", b"8", b"J")  # None given, the exchange's symbol, and OPRA's.
 _OTHER_CATEGORIES: Final = (b"C", b"D", b"E", b"F", b"R", b"S")  # Of a CFI code: not options.
+_FILLERS: Final = (b"", b"[NA]", b"NA", b"NONE", b"*", b"0")  # Without their punctuation.
+_NOT_LETTER: Final = re.compile(rb"[^A-Za-z]")
 _PUNCTUATION: Final = b" ./-^$_"  # Vendors differ on it: BRK.B, BRK/B, ^SPX.
 
 
@@ -205,7 +207,15 @@ def has_other_underlying(fields: Fields, option_class: OptionClass) -> bool:
     given = [entry.value(tags.UNDERLYING_SYMBOL) for entry in fields.group(tags.NO_UNDERLYINGS)]
     given.append(fields.value(tags.UNDERLYING_SYMBOL))
     given = [symbol for symbol in given if symbol not in NO_SYMBOL]
-    return len(given) > 0 and not any(is_class_of(symbol, option_class) for symbol in given)
+    return len(given) > 0 and not any(may_be_underlying(symbol, option_class) for symbol in given)
+
+
+def may_be_underlying(symbol: bytes, option_class: OptionClass) -> bool:
+    """UnderlyingSymbol is required in a quote set, and so may be a filler or a vendor's name."""
+    if is_class_of(symbol, option_class) or _bare(symbol) in _FILLERS:
+        return True
+    names = (symbol.partition(b" ")[0], _NOT_LETTER.split(symbol, 1)[0])  # XYZ US, XYZ.N
+    return any(is_class_of(name, option_class) for name in names)
 
 
 def has_other_multiplier(fields: Fields, option_class: OptionClass, how: Spelling = OWN) -> bool:
@@ -235,10 +245,14 @@ def _disagreeing_term(fields: Fields, series: Series, how: Spelling) -> i64:
         return how.type
     if fields.has(how.cfi) and (
         _differs(type_by_cfi_code(fields, how.cfi), is_call)
-        or fields.value(how.cfi)[:1] in _OTHER_CATEGORIES
+        or _is_other_category(fields.value(how.cfi))
     ):
         return how.cfi
     return how.strike if _differs(fields.decimal(how.strike), series.strike) else 0
+
+
+def _is_other_category(code: bytes) -> bool:
+    return code[:1] in _OTHER_CATEGORIES and not b"CALL".startswith(code.upper())
 
 
 def _fits_month(fields: Fields, tag: i64, expiration: i64) -> bool:

@@ -21,7 +21,7 @@ from strikebook.gateway.reports.rejects import (
 )
 from strikebook.gateway.reports.standard import StandardReports
 from strikebook.gateway.requests.instructions import leaves_self_trade_open, quote_flags
-from strikebook.gateway.requests.naming import NO_SYMBOL, Naming, is_class_of
+from strikebook.gateway.requests.naming import Naming, may_be_underlying
 from strikebook.gateway.requests.scope import choose_quotes
 from strikebook.gateway.requests.screening import (
     INSTRUCTIONS,
@@ -85,7 +85,7 @@ class QuoteEntry:
             shared_error = self._shared_error or self._restriction(quote_set)
             # Every entry may read these. A root that is cut here is refused all the same.
             root = quote_set.value(tags.UNDERLYING_SYMBOL)[:LONGEST_TEXT]
-            self._underlying, self._fitting = b"" if root in NO_SYMBOL else root, None
+            self._underlying, self._fitting = root, None
             set_id = quote_set.value(tags.QUOTE_SET_ID)
             for entry in quote_set.group(tags.NO_QUOTE_ENTRIES):
                 self._enter(entry, entry.value(tags.SYMBOL) or root, shared_error)
@@ -149,7 +149,7 @@ class QuoteEntry:
         try:
             series = self._naming.series(fields, symbol, self._kinds)
             if self._underlying and series.option_class is not self._fitting:
-                if not is_class_of(self._underlying, series.option_class):
+                if not may_be_underlying(self._underlying, series.option_class):
                     raise field_error(reasons.UNKNOWN_SERIES, tags.UNDERLYING_SYMBOL)
                 self._fitting = series.option_class
             reports.quote_echo = self._naming.echo(fields, symbol, series, self._kinds)

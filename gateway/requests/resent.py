@@ -33,14 +33,10 @@ def repeated_order(client: Client, message: Message, resent: Order) -> Order | N
         if order is None:
             raise RequestError(reasons.ALREADY_RECEIVED)
         return order
-    if latest is None or latest.id <= after:
-        return None
-    for order in reversed(client.port.finished.orders(client.port)):
-        if (
-            order.client_id == name
-            and order.id > after
-            and terms_of(order, order.quantity) == terms
-        ):
+    alike = client.port.finished.alike(client.port, resent)
+    # Some clients resend an order as a replace has left it.
+    for order in (*alike, known_order(client, name) if former else None):
+        if order is not None and order.id > after and terms_of(order, order.quantity) == terms:
             return order
     return None
 
@@ -94,8 +90,11 @@ def _check_doubt(message: Message, has_forgotten: bool) -> None:
 
 
 def _is_from_today(client: Client, message: Message) -> bool:
-    """PossResend may follow any earlier sending, whatever its OrigSendingTime."""
+    """PossResend may follow any earlier sending, whatever its OrigSendingTime.
+
+    An OrigSendingTime that equals SendingTime is the standard's way to say that it is not known.
+    """
     if not client.day or message.flag(tags.POSS_RESEND):
         return False
     first_sent = message.timestamp_ms(tags.ORIG_SENDING_TIME)
-    return int(client.day) < first_sent <= message.timestamp_ms(tags.SENDING_TIME)
+    return int(client.day) < first_sent < message.timestamp_ms(tags.SENDING_TIME)

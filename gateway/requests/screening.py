@@ -4,7 +4,6 @@ That pass spares a plain order the search for what it lacks.
 """
 
 from typing import Final
-from zlib import crc32
 
 from mypy_extensions import i64
 
@@ -12,6 +11,7 @@ from strikebook.engine import reasons
 from strikebook.engine.reasons import Reason
 from strikebook.gateway.codec import tags
 from strikebook.gateway.codec.message import Fields, Message
+from strikebook.gateway.codec.values import POINT, ZERO
 from strikebook.gateway.dictionary.passed_over import REFUSED
 from strikebook.gateway.dictionary.standard import VERSIONS, standard_dictionary
 from strikebook.gateway.reports.fields import ECHOED_TAGS, SERIES_PART_TAGS
@@ -86,9 +86,11 @@ def _kinds() -> bytes:
 
 _KINDS: Final = _kinds()
 
-# What may change when a request is sent again: the envelope, and TransactTime.
-_RESTAMPED_TAGS: Final = (10, 34, 43, 49, 52, 56, 60, 89, 90, 91, 93, 97, 122, 369, 370, 629, 630)
-_RESTAMPED: Final = bytes([tag in _RESTAMPED_TAGS for tag in range(_PRIVATE)])
+# What a quote message or a bulk cancel asks for. Any other field may change when it is resent.
+_TERM_TAGS: Final = (1, 48, 54, 55, 132, 133, 134, 135, 293, 294, 298, 311, 530, *SERIES_PART_TAGS)
+_TERMS: Final = bytes([tag in _TERM_TAGS for tag in range(_PRIVATE)])
+_DIGEST_BITS: Final = (1 << 40) - 1
+_SPACE: Final = 32
 
 
 def field_kinds(message: Message) -> i64:
@@ -143,20 +145,41 @@ def refuse_passed_over(message: Message) -> RequestError | None:
 def request_key(message: Message) -> bytes:
     """Return what a quote message or a bulk cancel is remembered by: type, identifier, terms."""
     given = message.tags
-    ends = message.ends
-    restamped = _RESTAMPED
-    digest = 0
-    start = ends[2]
+    terms = _TERMS
+    digest: i64 = 0
+    entry: i64 = 1
     at: i64 = 3
     while at < message.count:
-        tag = given[at]
-        if 0 < tag < _PRIVATE and restamped[tag] != 0:
-            if start < ends[at - 1]:
-                digest = crc32(message.raw[int(start) : int(ends[at - 1])], digest)
-            start = ends[at]
+        tag: i64 = given[at]
+        if tag == tags.QUOTE_ENTRY_ID:
+            entry += 2
+        elif (
+            0 < tag < _PRIVATE and terms[tag] != 0
+        ) or tags.SESSION_NAME <= tag <= tags.BULK_CANCEL_TYPE:
+            # A sum, so that the order of an entry's fields makes no difference.
+            digest = (digest + _field_digest(message, at) * (entry & 0xFFFFF)) & _DIGEST_BITS
         at += 1
     identifier = message.value(tags.QUOTE_ID) or message.value(tags.CL_ORD_ID)
     return b"%b%b\x01%d" % (message.msg_type, identifier[:MAX_IDENTIFIER], digest)
+
+
+def _field_digest(message: Message, at: i64) -> i64:
+    """A symbol's padding and a number's idle zeros make no difference."""
+    raw = message.raw
+    start: i64 = message.starts[at]
+    end: i64 = message.ends[at]
+    digest: i64 = 0
+    significant: i64 = 0  # The digest as it stood before a point or the zeros that follow one.
+    has_point = False
+    while start < end:
+        code: i64 = raw[start]
+        start += 1
+        if code != _SPACE and (digest != 0 or code != ZERO):
+            digest = (digest * 4_194_301 + code) & _DIGEST_BITS
+            has_point = has_point or code == POINT
+            if not has_point or code > ZERO:
+                significant = digest
+    return ((significant + 1) * (message.tags[at] * 2 + 1)) & _DIGEST_BITS
 
 
 def is_good_till_date(fields: Fields) -> bool:

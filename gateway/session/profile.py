@@ -23,6 +23,8 @@ class Profile:
     serve_low_requests: bool = False
     # Messages read in any 100 ms, the rest waiting their turn; 0 for no limit.
     throttle: int = 0
+    # The client's dictionary has Good Till Date, even if it sends no such order itself.
+    knows_expiry: bool = False
     # Puts a frame into the dialect's words, when it is made and again when it is resent.
     rewrite: Callable[[bytes], bytes] | None = None
 

@@ -1,17 +1,20 @@
 """Good Till Date over FIX. The rules are in the scenario `day/good-till-date`."""
 
 import pytest
+from simulation.dictionaries import validating
 
 from strikebook.client.ticket import Ticket, build
+from strikebook.engine import commands
 from strikebook.engine.model.events import MarketData, Reports
+from strikebook.engine.model.finished_orders import FinishedOrders
 from strikebook.engine.sequencer import STEPS_AT_ONCE, Sequencer
 from strikebook.engine.snapshots.capture import capture
 from strikebook.engine.snapshots.digest import state_hash
 from strikebook.engine.snapshots.restore import restore
 from strikebook.errors import UserError
-from support.fix import BUY
+from support.fix import BUY, SELL
 from support.forked import ForkedServer, resent
-from support.order_entry import DAY, Desk
+from support.order_entry import DAY, Desk, Trader
 from support.server import PUT, SERIES
 
 TEN = "20270104-15:00:00"
@@ -66,6 +69,43 @@ def test_the_date_beside_a_time_may_be_eastern_or_utc(date):
     assert desk.buyer.order("A", SERIES, BUY, 5, "1.05", terms)[0].pick(150, 432) == ("0", date)
     desk.sequencer.advance(DAY.close_ns)
     assert desk.buyer.barrier() == []
+
+
+@pytest.mark.parametrize("version", ["4.2", "4.4"])
+def test_a_colleague_meets_nothing_that_the_first_dictionary_lacks(version):
+    desk = Desk("4.4").open()
+    copy, plain = (
+        Trader(desk, name, version, "BUYER", drop_copy=True, dialect=name.lower())
+        for name in ("STANDARD", "PLAIN")
+    )
+    colleague = Trader(desk, "COLLEAGUE", version, "BUYER")
+    legs = f"555=2|654=1|600={SERIES}|623=1|624=1|654=2|600={PUT}|623=1|624=2"
+    desk.buyer.order("A", SERIES, BUY, 5, "1.05", f"50=T|116=D|59=6|432=20270104|126={TEN}")
+    desk.buyer.ask("AB", f"11=B|54=C|38=1|40=2|44=0.05|59=6|432=20270104|{legs}")
+    desk.buyer.order("C", SERIES, BUY, 5, "1.05", "59=6|432=20270103")
+    trade = desk.seller.order("S", SERIES, SELL, 2, "1.05")[-1][9483]
+    statuses = colleague.ask("H", "11=M|37=FIRM") if version == "4.2" else []
+    statuses = statuses or colleague.ask("AF", "584=M|585=7|20025=BUYER")
+    desk.sequencer.advance(TEN_NS)
+    desk.sequencer.apply(commands.BustTrade(int(trade)))
+    desk.sequencer.advance(DAY.close_ns)
+    copies = copy.barrier()
+    for each in statuses + copies:
+        assert validating("standard", version)[0].fault(each.raw) is None
+    for each in (statuses[0], copies[0]):
+        assert each.pick(59, 58) == ("6", f"[ExpireDate: 20270104; ExpireTime: {TEN}.000]")
+    assert (copies[-1].pick(150, 39), copies[-1][58][:4]) == (("4", "4"), "R542")
+    assert plain.barrier()[-1].pick(150, 39, 432) == ("C", "C", "20270104")
+
+
+def test_the_bust_of_a_forgotten_order_gives_its_expiry():
+    desk = Desk("4.4").open()
+    desk.buyer.order("A", SERIES, BUY, 2, "1.05", f"59=6|432=20270104|126={TEN}")
+    trade = desk.seller.order("S", SERIES, SELL, 2, "1.05")[-1][9483]
+    desk.buyer.port.finished = FinishedOrders()
+    desk.sequencer.apply(commands.BustTrade(int(trade)))
+    bust = desk.buyer.barrier()[-1]
+    assert bust.pick(11, 150, 59, 432, 126) == ("A", "H", "6", "20270104", f"{TEN}.000")
 
 
 def test_a_finished_order_leaves_no_timer():

@@ -15,7 +15,8 @@ SPREAD = f"38=10|40=2|44=0.10|555=2|600={SERIES}|623=1|624=1|600={PUT}|623=1|624
 CROSS = f"548=X|9202=C|55={SERIES}|40=2|44=1.10|204=0|552=2|54=1|11=1|38=10|54=2|11=2|38=10"
 QUOTE = f"117=1|55={SERIES}|132=1.00|134=10"
 MASS_QUOTE = f"117=1|296=1|302=1|295=1|299=a|55={SERIES}|132=1.00|134=10"
-YESTERDAY, TODAY = "43=Y|122=20270104-13:59:00", "43=Y|122=20270104-14:00:00"
+YESTERDAY, TODAY = "43=Y|122=20270104-13:59:00", "43=Y|122=20270104-13:59:59.500"
+UNDATED = "43=Y|122=20270104-14:00:00"  # As SendingTime: the standard's "not known".
 ROUTE = "50=TRADER|116=DESK|142=NY|144=CHI"
 RETURNED = (57, 129, 143, 145, 128)
 
@@ -72,10 +73,47 @@ def test_the_same_terms_are_new_only_if_first_sent_today(desk, kind, body):
     desk.maker.ask(kind, body)
     assert not carried_out(desk.maker.ask(kind, f"{TODAY}|{body}"))
     next_day(desk)
-    for resent in ("97=Y", YESTERDAY, f"97=Y|{TODAY}"):
+    for resent in ("97=Y", YESTERDAY, UNDATED, f"97=Y|{TODAY}"):
         assert not carried_out(desk.maker.ask(kind, f"{resent}|{body}"))
     assert carried_out(desk.maker.ask(kind, f"{TODAY}|{body}"))
     assert not carried_out(desk.maker.ask(kind, f"{TODAY}|{body}"))
+
+
+PADDED = SERIES.replace("XYZ", "XYZ   ")
+LEGS = f"600={PUT}|623=1|624=1|654=P|600={PADDED}|623=1|624=1"
+
+
+@pytest.mark.parametrize(
+    ("kind", "body", "again"),
+    [
+        ("D", f"11=1|{TERMS}", f"11=1|55=XYZ|48={PADDED}|54=1|38=10.0|40=2|44=1.1|59=0|110=0"),
+        ("AB", f"11=1|{SPREAD}", f"11=1|54=B|38=10|40=2|44=.1|555=2|{LEGS}"),
+        ("S", QUOTE, f"50=T|117=1|134=10.0|132=1|55={PADDED}|58=again"),
+        ("i", MASS_QUOTE, f"117=1|301=2|296=1|302=9|295=1|299=b|55={SERIES}|134=10|132=01.0"),
+        ("F", "11=1|37=0", "37=0|11=1|58=again"),
+    ],
+)
+@pytest.mark.parametrize("resent", ["97=Y", TODAY])
+def test_a_repeat_may_be_spelt_another_way(desk, kind, body, again, resent):
+    assert carried_out(desk.maker.ask(kind, body))
+    desk.maker.ask("F", "11=K|37=0")
+    restart(desk)
+    (answer,) = desk.maker.ask(kind, f"{resent}|{again}")
+    assert answer.get(58).startswith("R805") if kind in "SiF" else answer[39] == "4"
+    assert not carried_out([answer])
+
+
+def test_quotes_that_exchange_their_prices_are_no_repeat(desk):
+    entries = f"117=1|296=1|302=1|295=2|299=a|55={SERIES}|132=%s|134=1|299=b|55={PUT}|132=%s|134=1"
+    desk.maker.ask("i", entries % ("1", "0.1"))
+    assert carried_out(desk.maker.ask("i", "97=Y|" + entries % ("0.1", "1")))
+
+
+def test_a_repeat_is_found_behind_later_orders_of_its_name(desk):
+    first = desk.maker.ask("D", f"11=1|{TERMS}|59=3")[0][37]
+    for terms in (OTHER_TERMS, f"{TERMS}|1=OTHER"):
+        desk.maker.ask("D", f"11=1|{terms}|59=3")
+    assert [each[37] for each in desk.maker.ask("D", f"97=Y|11=1|{TERMS}|59=3")] == [first]
 
 
 def test_other_terms_on_the_same_day_are_judged_as_any_order(desk):
@@ -94,6 +132,13 @@ def test_an_order_is_a_repeat_though_a_replace_or_a_bust_has_changed_it(desk):
     restart(desk)
     for kind, body in (("D", f"11=1|{TERMS}"), ("G", f"11=2|41=1|{OTHER_TERMS}")):
         assert desk.maker.ask(kind, f"97=Y|{body}")[0].pick(35, 11, 39) == ("8", "2", "4")
+
+
+def test_a_repeat_may_have_the_terms_that_a_replace_gave_it(desk):
+    desk.maker.ask("D", f"11=1|{TERMS}")
+    desk.maker.ask("G", f"11=2|41=1|{OTHER_TERMS}")
+    desk.maker.ask("D", f"97=Y|11=1|{OTHER_TERMS}")
+    assert len(desk.maker.port.open_orders()) == 1
 
 
 def test_yesterdays_replace_and_cancel_do_not_touch_todays_orders(desk):
@@ -180,3 +225,15 @@ def test_a_request_about_an_order_adds_to_its_route(desk):
     ]:
         (answer,) = desk.maker.ask(kind, body)
         assert answer.pick(57, 129) == (trader, "DESK"), answer
+
+
+@pytest.mark.parametrize("given", ["N/A", "NONE", "*", "0", "XYZ US Equity", "xyz.N", PUT, "XYZW"])
+def test_a_loose_underlying_contradicts_nothing(desk, given):
+    quotes = MASS_QUOTE.replace("302=1", f"302=1|311={given}")
+    for kind, body in (("i", quotes), ("D", f"11=1|{TERMS}|311={given}")):
+        assert carried_out(desk.maker.ask(kind, body)) == (given != "XYZW")
+
+
+@pytest.mark.parametrize("code", ["C", "CALL", "OXXXXX"])
+def test_a_loose_cfi_code_contradicts_nothing(desk, code):
+    assert carried_out(desk.maker.ask("D", f"11=1|{TERMS}|461={code}"))

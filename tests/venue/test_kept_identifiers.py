@@ -45,6 +45,7 @@ async def test_an_order_lost_in_a_gap_is_booked_under_yesterdays_name(rig, snaps
     assert buyer.ask("H", "11=3")[0].pick(11, 39) == ("2", "4")
     assert buyer.ask("D", f"97=Y|11=1|{TERMS}")[0].pick(20, 39) == ("3", "4")
     lost = f"43=Y|122={buyer.sending_time()}|11=1|{TERMS}"
+    rig.advance(1000)
     assert buyer.ask("D", lost)[0].pick(20, 39) == ("0", "0")
     rig.restart(snapshot=snapshot)
     assert rig.log_on("BUYER").ask("D", lost)[0].pick(20, 39) == ("3", "0")

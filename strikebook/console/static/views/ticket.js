@@ -12,6 +12,7 @@ const TYPES = {
   stop: ["stop_price"],
   "stop limit": ["price", "stop_price"],
 };
+const TIMES_IN_FORCE = ["day", "gtc", "gtd", "opening", "ioc", "fok", "gtx"];
 
 export function ticket() {
   const send = el("button");
@@ -23,7 +24,8 @@ export function ticket() {
     field("Type", select("type", Object.keys(TYPES))),
     field("Price", input("price", { inputmode: "decimal", required: true })),
     field("Stop price", input("stop_price", { inputmode: "decimal", required: true })),
-    field("In force", select("time_in_force", ["day", "gtc", "opening", "ioc", "fok", "gtx"])),
+    field("In force", select("time_in_force", TIMES_IN_FORCE)),
+    field("Expires", input("expires", { placeholder: "2027-01-15T14:30", required: true })),
     field("Capacity", select("capacity", ["customer", "professional-customer", "firm", "broker"])),
     field("ClOrdID", input("client_id", { placeholder: "automatic", maxlength: 64 })),
     send,
@@ -36,6 +38,7 @@ export function ticket() {
     for (const name of TYPES["stop limit"]) {
       controls[name].disabled = !TYPES[controls.type.value].includes(name);
     }
+    controls.expires.disabled = controls.time_in_force.value !== "gtd";
     send.className = send.textContent = controls.side.value;
   }
 
