@@ -1,6 +1,6 @@
 """Buy one contract with QuickFIX, and cancel the order if it does not fill.
 
-python client.py client.cfg XYZ270115C00050000 5.00
+python client.py client.cfg XYZ270115C00050000 1.35
 """
 
 import argparse

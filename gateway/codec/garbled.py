@@ -36,7 +36,9 @@ def examine(data: bytes, start: int, max_bytes: int) -> Garbled:
         return Garbled(request[0][:_SHOWN_OF_JUNK], "an HTTP request, but this port expects FIX")
     if not piece.startswith(b"8=FIX"):
         cause = f"a message must begin with 8=FIX, but this begins with {piece[:2]!r}"
-        return Garbled(piece[:_SHOWN_OF_JUNK], cause.replace("with b", "with "))
+        # Masking goes by FIX's tags, and would miss the password in another protocol's login.
+        shown = piece[:_SHOWN_OF_JUNK] if b"35=" in piece else piece[:8].partition(b"=")[0]
+        return Garbled(shown, cause.replace("with b", "with "))
     return Garbled(piece, _separator_fault(piece) or _frame_fault(piece, max_bytes))
 
 

@@ -14,7 +14,7 @@ LONGEST: Final = 4096
 
 # Passwords even where the separator before them was lost, or they hold one themselves.
 _PASSWORD: Final = re.compile(
-    rb"(554=|925=|140[24]=|(?:(?<![0-9])|(?<=\\x01)|(?<=\\001)|(?<=\\u0001))9[16]=)"
+    rb"(554=|925=|140[24]=|95=[0-9]+96=|(?:(?<![0-9])|(?<=\\x01)|(?<=\\001)|(?<=\\u0001))9[16]=)"
     rb"[^\x01]*(?:\x01(?![0-9]+=)[^\x01]+)*"
 )
 # Data fields may hold anything, so they go by the length before them.

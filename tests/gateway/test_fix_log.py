@@ -184,3 +184,20 @@ def test_a_follower_says_what_it_missed(tmp_path):
         notice, *messages = [*follower.poll(), *follower.poll()]
         assert "restarted" in notice
         assert [each["id"] for each in messages] == [1, 2]
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        b'{"user": "A", "password": "SECRET"}',
+        b"8 = FIX.4.4 | 35 = A | 554 = SECRET | ",
+        b"4=SECRET\x0110=081\x01",
+        b"8=FIX.4.49=7135=A49=X95=696=SECRET10=255",
+    ],
+)
+def test_a_password_stays_hidden_where_its_tag_cannot_be_read(data):
+    venue = Venue()
+    Client(venue).write(data)
+    strangers = venue.gateway.strangers
+    assert strangers.count == 1
+    assert b"SECRET" not in strangers.read(1)[2]
