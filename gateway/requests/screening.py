@@ -87,7 +87,22 @@ def _kinds() -> bytes:
 _KINDS: Final = _kinds()
 
 # What a quote message or a bulk cancel asks for. Any other field may change when it is resent.
-_TERM_TAGS: Final = (1, 48, 54, 55, 132, 133, 134, 135, 293, 294, 298, 311, 530, *SERIES_PART_TAGS)
+_TERM_TAGS: Final = [
+    tags.ACCOUNT,
+    tags.SECURITY_ID,
+    tags.SIDE,
+    tags.SYMBOL,
+    tags.BID_PX,
+    tags.OFFER_PX,
+    tags.BID_SIZE,
+    tags.OFFER_SIZE,
+    tags.DEF_BID_SIZE,
+    tags.DEF_OFFER_SIZE,
+    tags.QUOTE_CANCEL_TYPE,
+    tags.UNDERLYING_SYMBOL,
+    tags.MASS_CANCEL_REQUEST_TYPE,
+    *SERIES_PART_TAGS,
+]
 _TERMS: Final = bytes([tag in _TERM_TAGS for tag in range(_PRIVATE)])
 _DIGEST_BITS: Final = (1 << 40) - 1
 _SPACE: Final = 32
