@@ -1,6 +1,6 @@
 """A FIX dictionary as plain tables with components flattened, and as QuickFIX's XML."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from string import ascii_letters, ascii_uppercase
 from typing import Final
@@ -21,13 +21,16 @@ STANDARD_TYPES: Final = frozenset(
 class Field:
     """A tag. `type` is its FIX type in capitals, such as `PRICE` or `NUMINGROUP`.
 
-    `values` maps each allowed value to its name; when it is empty, any value will do.
+    `values` maps each allowed value to its name; when it is empty, any value will do. `longest`
+    bounds its length, unless it is 0, and `form` names a narrower form than its type's.
     """
 
     tag: int
     name: str
     type: str
     values: Mapping[str, str] = field(default_factory=dict)
+    longest: int = 0
+    form: str = ""
 
 
 @dataclass(frozen=True)
@@ -47,6 +50,20 @@ class MessageType:
     name: str
     members: tuple[Member, ...]
     admin: bool = False
+
+
+@dataclass(frozen=True)
+class Strictness:
+    """What a strict dialect takes from a client, by MsgType, in place of all its messages.
+
+    Of a type's two forms, the second holds if the message has a tag that only it has, and none
+    that only the first has. A group's count is left for the application to judge.
+    """
+
+    taken: Mapping[str, Sequence[tuple[Member, ...]]]
+    not_in_header: Mapping[str, frozenset[int]]
+    shorter: Mapping[str, Mapping[int, int]]  # Lengths, by tag, below the field's own.
+    wordings: Mapping[int, str]  # Texts that replace the usual, by reason.
 
 
 @dataclass(frozen=True, eq=False)  # Hashed by identity, so that sessions share a validator.
@@ -69,6 +86,7 @@ class Dictionary:
     also_in_body: frozenset[int] = frozenset()
     passed_over: Mapping[str, frozenset[int]] = field(default_factory=dict)
     any_start: frozenset[int] = frozenset()
+    strictness: Strictness | None = None
 
 
 def tags_within(members: tuple[Member, ...]) -> set[int]:

@@ -16,7 +16,9 @@ from strikebook.gateway.codec.message import Message, data_tag_after
 from strikebook.gateway.codec.values import (
     MALFORMED,
     MINUS,
+    POINT,
     TOO_LARGE,
+    ZERO,
     read_date,
     read_decimal,
     read_integer,
@@ -25,7 +27,7 @@ from strikebook.gateway.codec.values import (
 )
 from strikebook.gateway.dictionary import faults
 from strikebook.gateway.dictionary.faults import Fault
-from strikebook.gateway.dictionary.model import Dictionary, Field, Member, tags_within
+from strikebook.gateway.dictionary.model import Dictionary, Field, Member, Strictness, tags_within
 
 HEADER: Final = 0
 BODY: Final = 1
@@ -47,6 +49,10 @@ DATE: Final = 8
 MONTH: Final = 9
 WORDS: Final = 10
 DATA: Final = 11
+SPELLED: Final = 12  # From an alphabet.
+DIGITS: Final = 13
+EIGHT_PLACES: Final = 14
+MILLISECONDS: Final = 15
 
 _FORMATS: Final = {
     "CHAR": CHAR,
@@ -70,14 +76,24 @@ _FORMATS: Final = {
     "MONTHYEAR": MONTH,
     "MULTIPLEVALUESTRING": WORDS,
     "DATA": DATA,
+    "PRINTABLE": SPELLED,
+    "FREE": SPELLED,
+    "DIGITS": DIGITS,
+    "EIGHT_PLACES": EIGHT_PLACES,
+    "MILLISECONDS": MILLISECONDS,
 }
+_PRINTABLE: Final = bytes([32 <= code < 127 for code in range(256)])
+_FREE: Final = bytes([32 <= code < 127 and chr(code) not in ",;@<>&|'\"" for code in range(256)])
+_UNBOUNDED: Final = 1 << 40
 _MONTH_YEAR: Final = re.compile(rb"\d{4}(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01]|w[1-5])?")
 _YES: Final = 89
 _NO: Final = 78
 # The session layer judges BeginString and MsgType itself, each with an answer of its own.
 _JUDGED_ELSEWHERE: Final = (tags.BEGIN_STRING, tags.MSG_TYPE)
 
+_LAST_STANDARD_TAG: Final = 956  # Of FIX 4.4.
 _FIRST_PRIVATE_TAG: Final = 5000
+_MOST_STRICT_ENTRIES: Final = 99  # No count has more than two digits.
 _MISPLACED: Final = 0
 _TYPE: Final = 1
 _MISSING: Final = 2
@@ -87,6 +103,7 @@ _STAGE_SHIFT: Final = 40
 _SECTION_SHIFT: Final = 36
 _TAG_BIAS: Final = 1 << 32
 _NO_FAULT: Final = 1 << 60
+_TOO_LONG: Final = 100  # Held in place of a reason, for its own wording.
 
 
 @final
@@ -95,7 +112,9 @@ class Rule:
 
     def __init__(self, field: Field, section: i64) -> None:
         self.section = section
-        self.format: i64 = _FORMATS.get(field.type, TEXT)
+        self.format: i64 = _FORMATS.get(field.form or field.type, TEXT)
+        self.longest: i64 = field.longest or _UNBOUNDED
+        self._alphabet = _FREE if field.form == "FREE" else _PRINTABLE
         values = [] if field.tag in _JUDGED_ELSEWHERE else list(field.values)
         self._values = {value.encode() for value in values}
         self.enumerated = len(values) > 0
@@ -109,6 +128,11 @@ class Rule:
         form = self.format
         if form == CHAR:
             return end - start == 1
+        if form == SPELLED:
+            alphabet = self._alphabet
+            while start < end and alphabet[raw[start]] != 0:
+                start += 1
+            return start == end
         if form == DECIMAL:
             return read_decimal(raw, start, end) != MALFORMED
         if form == INTEGER:
@@ -125,6 +149,12 @@ class Rule:
             return read_date(raw, start, end) != MALFORMED
         if form == MONTH:
             return _is_month(raw, start, end)
+        if form == EIGHT_PLACES:
+            return read_decimal(raw, start, end) != MALFORMED and _places(raw, start, end) <= 8
+        if form == MILLISECONDS:
+            return end - start == 21 and read_timestamp_ms(raw, start, end) != MALFORMED
+        if form == DIGITS:
+            return raw[start] > ZERO and read_integer(raw, start, end) != MALFORMED
         return True
 
     def allows(self, raw: bytes, start: i64, end: i64) -> bool:
@@ -139,6 +169,14 @@ class Rule:
         if self.format in (INTEGER, UNSIGNED):
             return b"%d" % read_integer(raw, start, end) in self._values
         return False
+
+
+def _places(raw: bytes, start: i64, end: i64) -> i64:
+    while start < end:
+        start += 1
+        if raw[start - 1] == POINT:
+            break
+    return end - start
 
 
 def _is_month(raw: bytes, start: i64, end: i64) -> bool:
@@ -163,12 +201,54 @@ class Layout:
         for member in members:
             roles[member.tag] = COUNTER if member.members else PLAIN
         self._roles = bytes(roles)
+        # In a strict dialect: the type's second form, the tags that the other form lacks, and
+        # each tag that must be shorter here than elsewhere, with its length.
+        self.second: Layout | None = None
+        self.own_tags = vec[i64]()
+        self.shorter: list[tuple[int, int]] = []
 
     def role(self, tag: i64) -> i64:
         roles = self._roles
         if 0 < tag < len(roles):
             return roles[tag]
         return STRANGER
+
+    def is_suggested_by(self, message: Message) -> bool:
+        found = False
+        for tag in self.own_tags:
+            found = found or message.find(tag) >= 0
+        return found
+
+
+def _strict_layouts(dictionary: Dictionary, strictness: Strictness) -> dict[bytes, Layout]:
+    layouts = {}
+    for msg_type, forms in strictness.taken.items():
+        left_out = strictness.not_in_header.get(msg_type, frozenset())
+        header = tuple([member for member in dictionary.header if member.tag not in left_out])
+        passed_over = dictionary.passed_over.get(msg_type, frozenset())
+        made = [Layout(header + form + dictionary.trailer, passed_over) for form in forms]
+        made[0].shorter = list(strictness.shorter.get(msg_type, {}).items())
+        if len(made) > 1:
+            first, second = tags_within(forms[0]), tags_within(forms[1])
+            made[0].second = made[1]
+            made[0].own_tags = vec[i64](sorted(first - second))
+            made[1].own_tags = vec[i64](sorted(second - first))
+        layouts[msg_type.encode()] = made[0]
+    return layouts
+
+
+def _has_every_start(message: Message, counter: i64, first_tag: i64) -> bool:
+    """Tell whether a message has a group's first tag as often as its counts promise."""
+    promised: i64 = 0
+    at: i64 = 0
+    while at < message.count:
+        if message.tags[at] == message.tags[counter]:
+            count = read_integer(message.raw, message.starts[at], message.ends[at])
+            promised += min(max(count, 1), _MOST_STRICT_ENTRIES)
+        elif message.tags[at] == first_tag:
+            promised -= 1
+        at += 1
+    return promised <= 0
 
 
 @final
@@ -196,6 +276,11 @@ class Validator:
             )
             for msg_type, message in dictionary.messages.items()
         }
+        strictness = dictionary.strictness
+        self._is_strict = strictness is not None
+        self._wordings = {} if strictness is None else dict(strictness.wordings)
+        if strictness is not None:
+            self._layouts = _strict_layouts(dictionary, strictness)
         # By tag, the serial number of the last group entry that held it.
         self._held_by = vec[i64]([0] * len(self._rules))
         self._entry_serial: i64 = 0
@@ -222,6 +307,8 @@ class Validator:
                 end = self._header_end(message)
             else:
                 self._note(_TYPE, faults.INVALID_MSG_TYPE, tags.MSG_TYPE)
+        elif self._is_strict:
+            layout = self._strict_form(message, layout)
         self._layout = layout
         self._check_fields(message, layout, end)
         for tag in layout.required:
@@ -234,7 +321,27 @@ class Validator:
         if self._reason == faults.OTHER:
             wording = f"Repeating group exceeds {self.max_group_entries} entries"
             return Fault(faults.OUT_OF_RANGE, self._tag, wording)
-        return Fault(self._reason, self._tag)
+        if self._reason == _TOO_LONG:
+            return Fault(faults.OUT_OF_RANGE, self._tag, "Value is too long for this tag")
+        return Fault(self._reason, self._tag, self._wordings.get(self._reason, ""))
+
+    def _strict_form(self, message: Message, layout: Layout) -> Layout:
+        """Choose between a type's forms, and check the lengths that are its own."""
+        for tag, longest in layout.shorter:
+            if len(message.value(tag)) > longest:
+                self._note(_FIELD, _TOO_LONG, tag)
+        second = layout.second
+        if second is None or layout.is_suggested_by(message):
+            return layout
+        return second if second.is_suggested_by(message) else layout
+
+    def _stranger_fault(self, tag: i64) -> i64:
+        """Say what is wrong with a tag that the dictionary lacks."""
+        if not self._is_strict or tag <= 0:
+            return faults.INVALID_TAG
+        if tag <= _LAST_STANDARD_TAG:
+            return faults.NOT_IN_MESSAGE
+        return faults.UNKNOWN_TAG
 
     def _header_end(self, message: Message) -> i64:
         """Return the position after the last header field."""
@@ -259,7 +366,7 @@ class Validator:
             if rule is None:
                 section = BODY if section == HEADER else section
                 empty = message.starts[at] == message.ends[at]
-                self._note(_FIELD, faults.EMPTY_VALUE if empty else faults.INVALID_TAG, tag)
+                self._note(_FIELD, faults.EMPTY_VALUE if empty else self._stranger_fault(tag), tag)
                 at += 1
                 continue
             if rule.section >= section:
@@ -286,6 +393,8 @@ class Validator:
             self._note(_FIELD, faults.EMPTY_VALUE, message.tags[at])
         elif rule.format != TEXT and not rule.is_well_formed(message.raw, start, end):
             self._note(_FIELD, faults.BAD_FORMAT, message.tags[at])
+        elif end - start > rule.longest:
+            self._note(_FIELD, _TOO_LONG, message.tags[at])
         elif rule.enumerated and not rule.allows(message.raw, start, end):
             self._note(_FIELD, faults.OUT_OF_RANGE, message.tags[at])
         elif rule.format == DATA:
@@ -312,16 +421,32 @@ class Validator:
                 entries += 1
                 at = self._check_entry(message, at, layout)
             elif layout.role(tag) != STRANGER and parent.role(tag) == STRANGER:
-                self._note(_FIELD, faults.BAD_GROUP_COUNT, count_tag)  # An entry with no start.
+                self._note_no_start(message, counter, first_tag, tag)
                 at += 1
             else:
                 break
         message.enclose(counter, at)
-        if stated > self.max_group_entries or stated == TOO_LARGE:
+        if self._is_strict:
+            if entries == 0:
+                self._note_no_start(message, counter, first_tag, first_tag)
+            elif entries > _MOST_STRICT_ENTRIES:
+                self._note(_FIELD, faults.OUT_OF_RANGE, count_tag)
+        elif stated > self.max_group_entries or stated == TOO_LARGE:
             self._note(_FIELD, faults.OTHER, count_tag)
         elif stated != entries:
             self._note(_FIELD, faults.BAD_GROUP_COUNT, count_tag)
         return at
+
+    def _note_no_start(self, message: Message, counter: i64, first_tag: i64, blamed: i64) -> None:
+        """Judge an entry that does not start with its first tag."""
+        count_tag = message.tags[counter]
+        if not self._is_strict:
+            self._note(_FIELD, faults.BAD_GROUP_COUNT, count_tag)
+        elif self._rank >> _STAGE_SHIFT != _MISPLACED:  # Once is enough, as it searches.
+            if _has_every_start(message, counter, first_tag):
+                self._note(_MISPLACED, faults.GROUP_OUT_OF_ORDER, blamed)
+            else:
+                self._note(_MISPLACED, faults.REQUIRED_MISSING, first_tag)
 
     def _check_entry(self, message: Message, at: i64, layout: Layout) -> i64:
         """Check one entry, which ends at a tag that it cannot hold or already holds."""

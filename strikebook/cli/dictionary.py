@@ -18,6 +18,7 @@ def dictionary(
     strikebook dictionary > FIX42.xml
     strikebook dictionary --fix 4.4 > FIX44.xml
     strikebook dictionary --dialect plain > plain-4.2.xml
+    strikebook dictionary --dialect pillar > pillar.xml
     """
     from strikebook.gateway.dialects import dialect_named
     from strikebook.gateway.dictionary.model import to_xml
@@ -26,4 +27,7 @@ def dictionary(
     if fix not in VERSIONS:
         raise UserError(f"--fix must be {' or '.join(VERSIONS)}, not {fix!r}")
     named = dialect_named(dialect)
-    typer.echo(to_xml((named.published or named.dictionary)(fix)))
+    chosen = (named.published or named.dictionary)(fix)
+    if chosen.begin_string != f"FIX.{fix}":
+        raise UserError(f"the {dialect} dialect is {chosen.begin_string} only: leave out --fix")
+    typer.echo(to_xml(chosen))
