@@ -82,6 +82,7 @@ COLD = [
     "engine/commands.py",
     "engine/complex/definition.py",
     "engine/control/busts.py",
+    "engine/control/corrections.py",
     "engine/control/dispatch.py",
     "engine/control/listings.py",
     "engine/control/officials.py",

@@ -192,6 +192,18 @@ class BustTrade(_Command, frozen=True):
     trade_id: int
 
 
+class CorrectTrade(_Command, frozen=True):
+    """Put a trade with a new id in the place of one of today's. None leaves a value as it is.
+
+    A complex execution is corrected whole. Its legs go by OSI symbol, and its stock by its own.
+    """
+
+    trade_id: int
+    price: int | None = None
+    quantity: int | None = None
+    leg_prices: tuple[tuple[str, int], ...] = ()
+
+
 Command = (
     ListClass
     | ListSeries
@@ -214,6 +226,7 @@ Command = (
     | DelayOpening
     | ForceOpening
     | BustTrade
+    | CorrectTrade
     | Reschedule
     | TripCircuitBreaker
 )

@@ -7,6 +7,7 @@ from strikebook.engine import commands
 from strikebook.engine.control import (
     busts,
     circuit_breaker,
+    corrections,
     listings,
     officials,
     outside,
@@ -38,6 +39,7 @@ _HANDLERS: dict[type, Callable[[Market, Any], None]] = {
     commands.DelayOpening: officials.delay_opening,
     commands.ForceOpening: officials.force_opening,
     commands.BustTrade: busts.bust_trade,
+    commands.CorrectTrade: corrections.correct_trade,
 }
 
 

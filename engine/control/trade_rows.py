@@ -108,6 +108,12 @@ def latest_fill(trade_log: TradeLog, fill: FillRow) -> FillRow:
     return next(filter(None, by_page))[-1]
 
 
+def largest_size(trade_log: TradeLog, fill: FillRow) -> int:
+    """Return the most that the same order has been for at any of its fills."""
+    by_page = (_fills(page, _FIRST_ID_AT, fill.first_id) for page in _pages(trade_log))
+    return max(each.quantity for fills in by_page for each in fills)
+
+
 def _pages(trade_log: TradeLog) -> list[Page]:
     return [*trade_log.full_pages, trade_log.open_page()]
 

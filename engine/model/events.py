@@ -7,7 +7,7 @@ It never changes them or calls the sequencer.
 from __future__ import annotations
 
 from enum import Enum
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from mypy_extensions import mypyc_attr
 
@@ -41,6 +41,15 @@ class TradeKind(Enum):
     COMPLEX = "complex"  # Between complex orders.
     LEGGED = "legged"  # A complex order with the leg markets.
     STOCK_OPTION = "stock_option"
+
+
+class Former(NamedTuple):
+    """The trade, or the fill, that a correction takes the place of."""
+
+    trade_id: int
+    price: int
+    quantity: int
+    report_id: int  # The `last_report_id` after its `filled` or `corrected`; 0 in market data.
 
 
 @mypyc_attr(allow_interpreted_subclasses=True)
@@ -94,6 +103,19 @@ class Reports:
         self, order: Order, prices: list[int], units: int, trade_id: int, report_id: int
     ) -> None:
         """Follows a complex order's `busted`, with the prices that `legs_filled` gave."""
+
+    def corrected(
+        self, order: Order, price: int, quantity: int, trade_id: int, former: Former
+    ) -> None:
+        """The order's totals have this fill in place of the former. A finished order is a copy.
+
+        The trade id is new. A later bust or correction names it, and this report.
+        """
+
+    def legs_corrected(
+        self, order: Order, prices: list[int], units: int, trade_id: int, former: Former
+    ) -> None:
+        """Follows a complex order's `corrected`, with every leg's right price."""
 
     def cancelled(self, order: Order, request_id: bytes, reason: Reason) -> None:
         """Its balance is gone: cancelled, or EXPIRED by its marks. Unasked, the id is empty.
@@ -165,6 +187,11 @@ class MarketData:
 
     def trade_busted(self, series: Series, trade_id: int, price: int, quantity: int) -> None:
         """One of today's trades, in a series or a strategy, is void. No book changes."""
+
+    def trade_corrected(
+        self, series: Series, trade_id: int, price: int, quantity: int, former: Former
+    ) -> None:
+        """A trade with a new id stands in the place of one of today's. No book changes."""
 
     def executing(self, place: Order) -> None:
         """The next trade is from this place in the book. Only with `Market.note_places`."""

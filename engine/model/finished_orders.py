@@ -148,6 +148,7 @@ class _Generation:
         for slot in range(self.count):
             at = slot * _NUMBERS
             if self._numbers[at + 3] == order.id:
+                self._numbers[at + 5] = order.quantity
                 self._numbers[at + 8] = order.marks
                 self._numbers[at + 9] = order.filled
                 self._numbers[at + 10] = order.notional
@@ -187,7 +188,7 @@ class FinishedOrders:
         return found or self._older.first_numbered(port, first_id)
 
     def correct(self, order: Order) -> None:
-        """Take an order's totals after a bust, if it is remembered."""
+        """Take an order's totals after a bust or a correction, if it is remembered."""
         self._newer.correct(order)
         self._older.correct(order)
 

@@ -1,4 +1,4 @@
-"""The day's most recent trades and their fills, kept so that one can be shown or busted.
+"""The day's most recent trades and their fills, kept to be shown, busted or corrected.
 
 Rows are packed into pages of bytes, so no order stays alive. `control/trade_rows.py` reads them.
 Snapshots hold the pages as they are, so a row's layout and its codes never change.
@@ -66,7 +66,9 @@ class TradeLog:
         self.count = 0  # Trade rows are numbered from 1 each day.
         self.series: dict[int, Series] = {}  # Those that have traded today, by index.
         self.busted: set[int] = set()
-        self.corrected: dict[int, Totals] = {}  # After each order's latest bust, by its first id.
+        self.successors: dict[int, int] = {}  # Each corrected trade's id, and its correction's.
+        # After each order's latest bust or correction, by its first id.
+        self.corrected: dict[int, Totals] = {}
         self.full_pages: list[Page] = []
         self._first = 1
         self._in_legs = False
@@ -80,6 +82,7 @@ class TradeLog:
         self.count = 0
         self.series = {}
         self.busted = set()
+        self.successors = {}
         self.corrected = {}
         self.full_pages = []
         self.reopen((1, b"", b"", b""))

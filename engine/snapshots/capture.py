@@ -204,6 +204,7 @@ def _trade_log(trade_log: TradeLog) -> records.TradeLogRecord:
         last_rows,
         sorted(trade_log.busted),
         dict(trade_log.corrected),
+        dict(trade_log.successors),
     )
 
 

@@ -243,12 +243,13 @@ class PageRecord(_Record, tag="page"):
     page: Page
 
 
-class TradeLogRecord(_Record, tag="tape"):
+class TradeLogRecord(_Record, tag="tape", omit_defaults=True):
     count: int
     open_page: Page
     last_rows: dict[int, int]  # By series index.
     busted: list[int]
     corrected: dict[int, Totals]
+    successors: dict[int, int] = {}
 
 
 Record = MarketRecord | SeriesRecord | FinishedRecord | TimerRecord | PageRecord | TradeLogRecord

@@ -255,7 +255,7 @@ class _Restorer:
     def add_trade_log(self, record: records.TradeLogRecord) -> None:
         trade_log = self.market.trade_log
         trade_log.count, trade_log.corrected = record.count, record.corrected
-        trade_log.busted = set(record.busted)
+        trade_log.busted, trade_log.successors = set(record.busted), record.successors
         trade_log.reopen(record.open_page)
         for index, row in record.last_rows.items():
             if series := self.series.get(index):  # Others went at the close.

@@ -7,9 +7,11 @@ from strikebook.gateway.reports.expiry import without_expiry
 from strikebook.gateway.session.session import Session
 
 # The only part of a report that differs between the versions.
-_KIND: Final = re.compile(rb"\x01(?:20=([01])\x01)?150=(.)\x0139=(.)\x01")
+_KIND: Final = re.compile(rb"\x01(?:20=([012])\x01)?150=(.)\x0139=(.)\x01")
 _FILLS: Final = (b"1", b"2", b"F")
-_BUST: Final = b"H"
+# A bust and a correction: the ExecTransType of 4.2, and the ExecType of 4.4.
+_CHANGES: Final = {b"1": b"H", b"2": b"G"}
+_TRANSACTIONS: Final = {b"H": b"1", b"G": b"2"}
 
 
 @final
@@ -23,9 +25,9 @@ class DropCopy:
         if not self._session.profile.knows_expiry:
             body = without_expiry(body)
         start, transaction, exec_type, status, rest = _KIND.split(body, maxsplit=1)
-        if transaction == b"1":
-            exec_type = _BUST
-        if self._fills_only and exec_type not in _FILLS and exec_type != _BUST:
+        if transaction in _CHANGES:
+            exec_type = _CHANGES[transaction]
+        if self._fills_only and exec_type not in _FILLS and exec_type not in _TRANSACTIONS:
             return
         is_42 = self._session.begin_string == b"FIX.4.2"
         kind = _as_42(exec_type, status) if is_42 else _as_44(exec_type, status)
@@ -34,8 +36,8 @@ class DropCopy:
 
 
 def _as_42(exec_type: bytes, status: bytes) -> bytes:
-    if exec_type == _BUST:
-        return b"20=1\x01150=%b\x0139=%b\x01" % (status, status)
+    if exec_type in _TRANSACTIONS:
+        return b"20=%b\x01150=%b\x0139=%b\x01" % (_TRANSACTIONS[exec_type], status, status)
     if exec_type == b"F":
         exec_type = b"2" if status == b"2" else b"1"
     elif exec_type == b"5" and status == b"0":

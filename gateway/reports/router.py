@@ -4,7 +4,7 @@ from typing import Final, final
 
 from mypy_extensions import i64
 
-from strikebook.engine.model.events import Liquidity, Reports
+from strikebook.engine.model.events import Former, Liquidity, Reports
 from strikebook.engine.model.order import Order
 from strikebook.engine.model.participants import Port
 from strikebook.engine.model.risk_state import Breach
@@ -102,6 +102,16 @@ class ReportRouter(Reports):
         self, order: Order, prices: list[int], units: int, trade_id: int, report_id: int
     ) -> None:
         self._writer(order.port).legs_busted(order, prices, units, trade_id, report_id)
+
+    def corrected(
+        self, order: Order, price: int, quantity: int, trade_id: int, former: Former
+    ) -> None:
+        self._writer(order.port).corrected(order, price, quantity, trade_id, former)
+
+    def legs_corrected(
+        self, order: Order, prices: list[int], units: int, trade_id: int, former: Former
+    ) -> None:
+        self._writer(order.port).legs_corrected(order, prices, units, trade_id, former)
 
     def cancelled(self, order: Order, request_id: bytes, reason: Reason) -> None:
         self._writer(order.port).cancelled(order, request_id, reason)

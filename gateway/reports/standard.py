@@ -9,7 +9,7 @@ from librt.strings import BytesWriter
 from mypy_extensions import i64
 
 from strikebook.engine import reasons
-from strikebook.engine.model.events import Liquidity, Reports
+from strikebook.engine.model.events import Former, Liquidity, Reports
 from strikebook.engine.model.market import Market
 from strikebook.engine.model.order import (
     CANCELLED,
@@ -64,6 +64,7 @@ _REJECTED: Final = 56
 _EXPIRED: Final = 67
 _RESTATED: Final = 68
 _TRADE: Final = 70
+_TRADE_CORRECT: Final = 71
 _TRADE_CANCEL: Final = 72
 _STATUS: Final = 73
 
@@ -164,7 +165,7 @@ class StandardReports(Reports):
         out = self._begin(order, order.client_id, _TRADE_CANCEL, _status(order))
         put_int(out, b"32=", quantity)
         put_decimal(out, b"31=", sent_value(order, price))
-        self._finish_bust(out, trade_id, report_id)
+        self._finish_change(out, trade_id, report_id, reasons.TRADE_BUSTED)
 
     def legs_busted(
         self, order: Order, prices: list[int], units: int, trade_id: int, report_id: int
@@ -173,7 +174,26 @@ class StandardReports(Reports):
         for fields in leg_fills(order, prices, units):
             report_id += 1
             out = self._begin_leg(order, _TRADE_CANCEL, fields)
-            self._finish_bust(out, trade_id, report_id)
+            self._finish_change(out, trade_id, report_id, reasons.TRADE_BUSTED)
+
+    def corrected(
+        self, order: Order, price: int, quantity: int, trade_id: int, former: Former
+    ) -> None:
+        if order.leaves and not order.flags & QUOTE and quantity != former.quantity:
+            self.client.keep_terms(order, order.quantity + former.quantity - quantity)
+        out = self._begin(order, order.client_id, _TRADE_CORRECT, _status(order))
+        put_int(out, b"32=", quantity)
+        put_decimal(out, b"31=", sent_value(order, price))
+        self._finish_change(out, trade_id, former.report_id, reasons.TRADE_CORRECTED)
+
+    def legs_corrected(
+        self, order: Order, prices: list[int], units: int, trade_id: int, former: Former
+    ) -> None:
+        report_id = former.report_id
+        for fields in leg_fills(order, prices, units):
+            report_id += 1
+            out = self._begin_leg(order, _TRADE_CORRECT, fields)
+            self._finish_change(out, trade_id, report_id, reasons.TRADE_CORRECTED)
 
     def cancelled(self, order: Order, request_id: bytes, reason: Reason) -> None:
         if reason is reasons.QUOTE_REPLACED:
@@ -401,6 +421,8 @@ class StandardReports(Reports):
             put_char(out, b"20=3\x01150=", status)
         elif exec_type == _TRADE_CANCEL:
             put_char(out, b"20=1\x01150=", status)
+        elif exec_type == _TRADE_CORRECT:
+            put_char(out, b"20=2\x01150=", status)
         else:
             put_char(out, b"20=0\x01150=", exec_type)
         put_char(out, b"39=", status)
@@ -410,10 +432,12 @@ class StandardReports(Reports):
         out.write(_REASON_FIELDS[reason.index])
         self.client.finish_report()
 
-    def _finish_bust(self, out: BytesWriter, trade_id: int, report_id: int) -> None:
+    def _finish_change(
+        self, out: BytesWriter, trade_id: int, report_id: int, reason: Reason
+    ) -> None:
         put_int(out, b"19=", report_id)
         put_int(out, b"9483=", trade_id)
-        self._finish(out, reasons.TRADE_BUSTED)
+        self._finish(out, reason)
 
     def _fill_type(self, order: Order) -> i64:
         if not self.client.speaks_42():

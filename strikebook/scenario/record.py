@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from strikebook.engine import reasons
 from strikebook.engine.model.auction_state import Imbalance
-from strikebook.engine.model.events import Liquidity, MarketData, Reports, TradeKind
+from strikebook.engine.model.events import Former, Liquidity, MarketData, Reports, TradeKind
 from strikebook.engine.model.order import EXPOSED, MARKET, QUOTE, Order
 from strikebook.engine.model.participants import Port
 from strikebook.engine.model.risk_state import Breach
@@ -130,6 +130,7 @@ class PrivateRecord(Reports):
         self.away_fills: list[Fill] = []
         self.net_fills: list[Fill] = []
         self.busts: list[Fill] = []
+        self.corrections: list[Fill] = []
         self.unbusted: dict[str, list[int]] = {}  # Each party's trade ids that were not busted.
         self.leg_fills: list[tuple[str, str, int, int]] = []  # Party, symbol, quantity, price.
         self.cancels: list[str] = []
@@ -192,6 +193,18 @@ class PrivateRecord(Reports):
         self._story.tell(
             f"{name} no longer {verb(side)} {quantity} at {format_price(price)}", reason
         )
+
+    def corrected(
+        self, order: Order, price: int, quantity: int, trade_id: int, former: Former
+    ) -> None:
+        name, reason = party(order), reasons.TRADE_CORRECTED
+        side, price = order.sign() * order.side, order.sign() * price
+        standing = self.unbusted[name]
+        standing[standing.index(former.trade_id)] = trade_id
+        if self.orders[name].id == order.id:
+            self.orders[name] = order
+        self.corrections.append(Fill(name, side, quantity, price, trade_id, reason.name))
+        self._story.tell(f"{name} instead {verb(side)} {quantity} at {format_price(price)}", reason)
 
     def cancelled(self, order: Order, request_id: bytes, reason: Reason) -> None:
         balance = order.quantity - order.filled

@@ -114,6 +114,7 @@ def _surprises(
         unchecked["net fills"] = fill_totals(record.net_fills)
         unchecked["away fills"] = fill_totals(record.away_fills)
         unchecked["busts"] = fill_totals(record.busts)
+        unchecked["corrections"] = fill_totals(record.corrections)
         unchecked["cancels"] = record.cancels
         unchecked["breaches"] = record.breaches
     since = {kind: line for line, kind, _ in earlier}

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Final
 
-from strikebook.engine.commands import BustTrade, Command, DelayOpening, GrantRelief
+from strikebook.engine.commands import BustTrade, Command, CorrectTrade, DelayOpening, GrantRelief
 from strikebook.scenario.stage import Action, Stage
 from strikebook.scenario.words import StepError, Words
 
@@ -47,14 +47,37 @@ def delay(words: Words) -> Action:
 
 def bust(words: Words) -> Action:
     name = words.party()
+    return lambda stage: stage.sequencer.apply(BustTrade(_latest_trade(stage, name, "bust")))
 
-    def bust_latest(stage: Stage) -> None:
-        unbusted = stage.private.unbusted.get(name)
-        if not unbusted:
-            raise StepError(f"{name} has no trade to bust")
-        stage.sequencer.apply(BustTrade(unbusted[-1]))
 
-    return bust_latest
+def correct(words: Words) -> Action:
+    def leg() -> tuple[str, int]:
+        named = "" if words.accept("stock") else words.name("a series' name")
+        words.require("at")
+        return named, words.price() if named else words.fixed_price()
+
+    name = words.party()
+    quantity = words.quantity() if words.accept("to") else None
+    price = words.price() if words.accept("at") else None
+    legs = words.each(leg) if words.accept("with") else []
+    if quantity is None and price is None and not legs:
+        raise StepError("say what is right: `to 3`, `at 1.15`, or for legs `with A at 1.15`")
+
+    def correct_latest(stage: Stage) -> None:
+        trade_id = _latest_trade(stage, name, "correct")
+        symbols = {named: symbol for symbol, named in stage.public.names.items()}
+        symbols[""] = stage.private.orders[name].series.option_class.underlying.symbol
+        prices = tuple((symbols.get(named, named), each) for named, each in legs)
+        stage.sequencer.apply(CorrectTrade(trade_id, price, quantity, prices))
+
+    return correct_latest
+
+
+def _latest_trade(stage: Stage, name: str, verb: str) -> int:
+    unbusted = stage.private.unbusted.get(name)
+    if not unbusted:
+        raise StepError(f"{name} has no trade to {verb}")
+    return unbusted[-1]
 
 
 def _scope(words: Words, what: str) -> Callable[[Stage], str]:

@@ -63,6 +63,7 @@ INPUTS: Final[dict[str, Kind]] = {
     "operator opens": partial(officials.order, ForceOpening),
     "operator delays": officials.delay,
     "operator busts": officials.bust,
+    "operator corrects": officials.correct,
 }
 # These follow a name, and read it and themselves.
 VERBS: Final[dict[str, Kind]] = {
@@ -77,6 +78,7 @@ EXPECTATIONS: Final[dict[str, Kind]] = {
     "fills": partial(events.fills, "fills"),
     "away fills": partial(events.fills, "away_fills"),
     "busts": partial(events.fills, "busts"),
+    "corrections": partial(events.fills, "corrections"),
     "trades": events.trades,
     "prints": events.prints,
     "cancels": events.cancels,
