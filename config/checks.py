@@ -134,7 +134,7 @@ def _check_sessions(settings: Settings) -> None:
 
 def _check_firms(settings: Settings) -> None:
     require_unique("firms", "name", [firm.name for firm in settings.firms])
-    names = [session.firm for session in settings.sessions]
+    names = [firm for session in settings.sessions for firm in session.firms()]
     roots = [option_class.root for option_class in settings.classes]
     for index, firm in enumerate(settings.firms):
         if firm.name not in names:

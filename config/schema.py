@@ -12,6 +12,7 @@ from strikebook.config.classes import ClassSettings
 from strikebook.config.closures import ClosureSettings
 from strikebook.config.cluster import ClusterSettings
 from strikebook.config.inbound import InboundSettings
+from strikebook.config.membership import DEFAULT_MARKET, MemberKeys
 from strikebook.config.passwords import matches_hash
 from strikebook.config.risk import FirmSettings
 from strikebook.config.simulator import SimulatorSettings
@@ -20,7 +21,8 @@ from strikebook.engine.limits import SessionLimits
 
 SHIPPED_SECRET: Final = "change-me"
 
-DialectName = Literal["standard", "plain"]
+DialectName = Literal["standard", "plain", "pillar"]
+_OF_A_MARKET: Final = ("pillar",)  # The dialects whose sessions have `MemberKeys`.
 Capacity = Literal[
     "customer", "professional-customer", "firm", "broker", "market-maker", "away-market-maker"
 ]
@@ -200,7 +202,7 @@ class LogSettings(Table):
     format: Literal["auto", "json", "console"] = "auto"
 
 
-class SessionTerms(Table, kw_only=True):
+class SessionTerms(MemberKeys, kw_only=True):
     """The keys that the settings file and the admin API take alike."""
 
     fix: Literal["4.2", "4.4"] = "4.2"
@@ -218,6 +220,10 @@ class SessionTerms(Table, kw_only=True):
     max_strategies: _Count = _LIMITS.max_strategies
     max_held: _Count = _LIMITS.max_held
 
+    def market_name(self) -> str:
+        """Return the market that it belongs to, or nothing if its dialect has none."""
+        return (self.market or DEFAULT_MARKET) if self.dialect in _OF_A_MARKET else ""
+
 
 class SessionSettings(SessionTerms):
     comp_id: Name
@@ -225,6 +231,10 @@ class SessionSettings(SessionTerms):
     password: Secret = SHIPPED_SECRET  # The loader fills it from `password_env`, if that is given.
     password_env: Name | None = None
     password_hash: Secret | None = None
+
+    def firms(self) -> list[str]:
+        """Return the firms that it trades for, as the core knows them."""
+        return self.mpids or [self.firm or self.comp_id]
 
     def accepts(self, password: bytes) -> bool:
         """Check a Logon's password, in constant time."""

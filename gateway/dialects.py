@@ -10,7 +10,6 @@ from strikebook.engine.sequencer import Sequencer
 from strikebook.gateway.dictionary.model import Dictionary
 from strikebook.gateway.dictionary.plain import plain_dictionary, stock_part
 from strikebook.gateway.dictionary.standard import standard_dictionary
-from strikebook.gateway.reports.clients import Client
 from strikebook.gateway.reports.plain import as_plain
 from strikebook.gateway.reports.router import ReportRouter
 from strikebook.gateway.reports.standard import StandardReports
@@ -25,13 +24,14 @@ class Dialect(NamedTuple, Generic[_Writer]):
     """How to make a session's parts. Each is called when the session is admitted."""
 
     dictionary: Callable[[str], Dictionary]  # For a FIX version, such as "4.2".
-    writer: Callable[[Client, ReportRouter], _Writer]
+    writer: Callable[[Any, ReportRouter], _Writer]  # Given the Membership, or else the Client.
     translator: Callable[[Sequencer, _Writer], Translator]
     profile: Profile = Profile()
     published: Callable[[str], Dictionary] | None = None  # For clients, if not all of `dictionary`.
 
-    def profile_for(self, allow_reset: bool) -> Profile:
-        return replace(self.profile, allow_reset=allow_reset)
+    def profile_for(self, allow_reset: bool, market: str = "") -> Profile:
+        allow_reset = allow_reset and self.profile.allow_reset
+        return replace(self.profile, allow_reset=allow_reset, comp_id=market.encode())
 
 
 DIALECTS: Final[dict[str, Dialect[Any]]] = {
@@ -42,6 +42,12 @@ DIALECTS: Final[dict[str, Dialect[Any]]] = {
         StandardTranslator,
         Profile(knows_expiry=True, rewrite=as_plain),
         stock_part,
+    ),
+    "pillar": Dialect(
+        standard_dictionary,
+        lambda membership, router: StandardReports(membership.client, router),
+        StandardTranslator,
+        Profile(allow_reset=False),
     ),
 }
 

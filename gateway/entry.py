@@ -2,13 +2,17 @@
 
 from typing import Any, final
 
+from strikebook.engine.commands import AddPort
 from strikebook.engine.model.order import Capacity
 from strikebook.engine.model.participants import Port
 from strikebook.engine.sequencer import Sequencer
 from strikebook.gateway.codec.message import Message
 from strikebook.gateway.dialects import Dialect
+from strikebook.gateway.pillar.member_terms import MemberTerms
+from strikebook.gateway.pillar.membership import Members, Membership
 from strikebook.gateway.reports.clients import Client
 from strikebook.gateway.reports.drop_copy import DropCopy
+from strikebook.gateway.reports.ports import port_name, ports_of
 from strikebook.gateway.reports.router import ReportRouter
 from strikebook.gateway.requests.translator import Translator
 from strikebook.gateway.session.hooks import Application
@@ -23,6 +27,7 @@ class OrderEntry(Application):
         self._sequencer = sequencer
         self._router = router
         self.clients: list[Client] = []
+        self.members = Members()
         self._translators: list[Translator] = []
 
     def attach(
@@ -32,6 +37,8 @@ class OrderEntry(Application):
         dialect: Dialect[Any],
         capacity: Capacity,
         drop_copy: bool | str,
+        terms: MemberTerms | None = None,
+        cancel_level: int = 0,
     ) -> None:
         """Join a session to its port, or change its settings. `drop_copy` may be "fills"."""
         if session.index == len(self.clients):
@@ -39,14 +46,31 @@ class OrderEntry(Application):
             self._translators.append(Translator())
         client = self.client(session)
         client.capacity = capacity
-        client.drop_copy = DropCopy(session, drop_copy == "fills") if drop_copy else None
-        writer = dialect.writer(client, self._router)
-        self._router.attach(port, writer)
+        is_copy = drop_copy and terms is None  # A member's copies are its dialect's business.
+        client.drop_copy = DropCopy(session, drop_copy == "fills") if is_copy else None
+        membership = None if terms is None else self._enrol(client, terms, cancel_level, drop_copy)
+        self.members.put(session.comp_id, membership)
+        writer = dialect.writer(membership or client, self._router)
+        for each in ports_of(self._sequencer.market, session.comp_id):
+            self._router.attach(each, writer)
         self._translators[session.index] = dialect.translator(self._sequencer, writer)
         colleagues = [each for each in self.clients if each.port.firm is port.firm]
         copies = [each.drop_copy for each in colleagues if each.drop_copy is not None]
         for colleague in colleagues:
             colleague.copies = copies if colleague.drop_copy is None else []
+
+    def _enrol(
+        self, client: Client, terms: MemberTerms, cancel_level: int, drop_copy: bool | str
+    ) -> Membership:
+        name, market = client.session.comp_id, self._sequencer.market
+        for mpid in terms.mpids[1:]:
+            self._sequencer.apply(AddPort(port_name(name, mpid), mpid))
+        ports = ports_of(market, name)
+        membership = Membership(client, ports, terms, cancel_level, drop_copy, self.members)
+        earlier = self.members.by_name.get(name)
+        if earlier is not None:
+            membership.choose(earlier.chosen)
+        return membership
 
     def client(self, session: Session) -> Client:
         return self.clients[session.index]

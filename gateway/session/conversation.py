@@ -249,10 +249,10 @@ class Conversation:
             self.log_out("")
         elif not (
             message.equals(tags.SENDER_COMP_ID, session.wire_comp_id)
-            and message.equals(tags.TARGET_COMP_ID, self._context.comp_id)
+            and message.equals(tags.TARGET_COMP_ID, session.our_comp_id)
         ):
             sender = mismatch(message, tags.SENDER_COMP_ID, "SenderCompID", session.wire_comp_id)
-            target = mismatch(message, tags.TARGET_COMP_ID, "TargetCompID", self._context.comp_id)
+            target = mismatch(message, tags.TARGET_COMP_ID, "TargetCompID", session.our_comp_id)
             self._reject(message, Fault(faults.BAD_COMP_ID), sender or target)
             self.log_out("")
         else:

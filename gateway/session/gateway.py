@@ -79,7 +79,7 @@ class Gateway:
 
     def _tap(self, session: Session) -> None:
         if self._tap_named is not None:
-            name = b"-".join([session.begin_string, self._context.comp_id, session.wire_comp_id])
+            name = b"-".join([session.begin_string, session.our_comp_id, session.wire_comp_id])
             session.traffic.tap = self._tap_named(name.decode())
 
     def set_limits(self, limits: Limits) -> None:

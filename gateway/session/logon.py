@@ -32,7 +32,7 @@ def identify(context: Context, logon: Message, host: str) -> Session | Objection
         return Objection(Refusal.ADDRESS_NOT_ALLOWED, text)
     for tag, name, ours in (
         (tags.BEGIN_STRING, "BeginString", session.begin_string),
-        (tags.TARGET_COMP_ID, "TargetCompID", context.comp_id),
+        (tags.TARGET_COMP_ID, "TargetCompID", session.our_comp_id),
     ):
         if text := mismatch(logon, tag, name, ours):
             return Objection(Refusal.UNKNOWN_SESSION, text)

@@ -11,6 +11,8 @@ LOGGED_MESSAGES: Final = 512  # The usual, and the least. A power of two.
 class Profile:
     """How one session behaves. The defaults are those of a trading session."""
 
+    # Our CompID on this session, if it is not the venue's.
+    comp_id: bytes = b""
     # Honour ResetSeqNumFlag (141=Y).
     allow_reset: bool = True
     # Restart both numbers on every Logon, asked or not.

@@ -38,6 +38,7 @@ class Session:
         self.index = index
         self.comp_id = comp_id
         self.wire_comp_id = comp_id.encode()
+        self.our_comp_id = b""
         self.store = store
         self.profile = profile
         self.validator = validator
@@ -49,6 +50,7 @@ class Session:
         self.first_unread = 1
         self.delivery: Delivery | None = None
         self.logouts_ahead = 0  # Sent past an unread report; see refusing.py.
+        self.waited = False  # The message that is being read was held up by the throttle.
         self.traffic = Traffic(context.limits.logged_messages)
         self.socketless = False  # The host reads its messages, so they count as sent.
         self._out = BytesWriter()
@@ -63,6 +65,8 @@ class Session:
         """Change the dictionary or the profile, between connections."""
         self.validator = validator
         self.profile = profile
+        self.our_comp_id = profile.comp_id or self.context.comp_id
+        self._sending_time = b""
         self._rewrite = profile.rewrite
         start = b"8=" + validator.begin_string + b"\x019=" + _LENGTH_ROOM
         self._body_start = len(start)
@@ -87,7 +91,7 @@ class Session:
         if sending_time is not self._sending_time:
             self._sending_time = sending_time
             self._header_end = b"49=%b\x0152=%b\x0156=%b\x01" % (
-                self.context.comp_id,
+                self.our_comp_id,
                 sending_time,
                 self.wire_comp_id,
             )
@@ -140,7 +144,7 @@ class Session:
         """Build a frame under any number, changing nothing."""
         fields = dict(header)
         fields[tags.MSG_SEQ_NUM] = b"%d" % number
-        fields[tags.SENDER_COMP_ID] = self.context.comp_id
+        fields[tags.SENDER_COMP_ID] = self.our_comp_id
         fields[tags.SENDING_TIME] = self.context.sending_time()
         fields[tags.TARGET_COMP_ID] = self.wire_comp_id
         out = BytesWriter()

@@ -7,6 +7,7 @@ from msgspec import UNSET, Struct, UnsetType, msgpack
 
 from strikebook.engine.commands import Command, CommandError, ListClass, SetRiskLimits
 from strikebook.engine.limits import SessionLimits
+from strikebook.gateway.pillar.member_terms import MemberTerms
 
 DEFAULT_DIALECT: Final = "standard"
 
@@ -29,6 +30,7 @@ class AdmitSession(Struct, frozen=True, tag=True):
     drop_copy: bool | str = False
     limits: SessionLimits = SessionLimits()
     dialect: str | UnsetType = UNSET  # The standard one is left out, as 0.1.0 saved it.
+    member: MemberTerms | UnsetType = UNSET
 
     @property
     def dialect_name(self) -> str:
@@ -47,6 +49,19 @@ class AskSelfTrade(Struct, frozen=True, tag=True):
 
     comp_id: str
     flags: int
+
+
+class ChooseRawData(Struct, frozen=True, tag=True):
+    """What a pillar session's Logon has put in force. Nothing brings back its defaults."""
+
+    comp_id: str
+    raw_data: bytes
+
+
+class NoteThrottled(Struct, frozen=True, tag=True):
+    """The session's message that comes next had to wait for the throttle."""
+
+    comp_id: str
 
 
 class NoteLogouts(Struct, frozen=True, tag=True):
@@ -136,6 +151,8 @@ Input = (
     | AdmitSession
     | AskCancelLevel
     | AskSelfTrade
+    | ChooseRawData
+    | NoteThrottled
     | NoteLogouts
     | RepeatReport
     | SwitchFeeds

@@ -7,10 +7,12 @@ from typing import Final
 from msgspec import UNSET
 
 from strikebook.config import Address, SessionSettings, Settings
+from strikebook.config.membership import DEFAULT_CLEARING_NUMBER
 from strikebook.config.schema import SHIPPED_SECRET
 from strikebook.engine.commands import CommandError
 from strikebook.engine.limits import SessionLimits
 from strikebook.errors import UserError
+from strikebook.gateway.pillar.member_terms import MemberTerms
 from strikebook.order_words import CAPACITIES
 from strikebook.venue.added_sessions import AddedSession, AddedSessions, SessionStore
 from strikebook.venue.authenticator import Passwords
@@ -18,12 +20,14 @@ from strikebook.venue.pump import Pump, StoppedError
 from strikebook.venue.records import DEFAULT_DIALECT, AdmitSession
 
 _CAPACITIES: Final = {words.option: capacity for capacity, words in CAPACITIES.items()}
+_NOTICES: Final = {"none": 0, "refills": 1, "all": 2}
+_SELF_TRADE: Final = {"none": "T", "cancel-newest": "N", "cancel-oldest": "O", "cancel-both": "C"}
 
 
 def admission(session: SessionSettings) -> AdmitSession:
     return AdmitSession(
         comp_id=session.comp_id,
-        firm=session.firm or session.comp_id,
+        firm=session.firms()[0],
         fix=session.fix,
         capacity=_CAPACITIES[session.capacity].value,
         cancel_on_disconnect=session.cancel_on_disconnect,
@@ -36,6 +40,25 @@ def admission(session: SessionSettings) -> AdmitSession:
             max_held=session.max_held,
         ),
         dialect=UNSET if session.dialect == DEFAULT_DIALECT else session.dialect,
+        member=_member_terms(session) if session.market_name() else UNSET,
+    )
+
+
+def _member_terms(session: SessionSettings) -> MemberTerms:
+    return MemberTerms(
+        market=session.market_name(),
+        mpids=tuple(session.firms()),
+        clearing_number=session.clearing_number or DEFAULT_CLEARING_NUMBER,
+        mmids={mpid: tuple(mmids) for mpid, mmids in (session.mmids or {}).items()},
+        client_id=session.client_id or "",
+        directed_to=session.directed_to or "",
+        notices=_NOTICES[session.notices or "none"],
+        self_trade=_SELF_TRADE[session.self_trade or "none"],
+        bold=session.bold or 0,
+        copy_sessions=tuple(session.copy_sessions or ()),
+        copy_mpids=tuple(session.copy_mpids or ()),
+        copy_mmids=tuple(session.copy_mmids or ()),
+        copy_clearing_numbers=tuple(session.copy_clearing_numbers or ()),
     )
 
 

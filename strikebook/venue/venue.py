@@ -27,6 +27,7 @@ from strikebook.gateway.entry import OrderEntry
 from strikebook.gateway.public.desk import Desk
 from strikebook.gateway.public.figures import DayFigures
 from strikebook.gateway.reports.clients import disconnect_command
+from strikebook.gateway.reports.ports import level_of, ports_of
 from strikebook.gateway.reports.router import ReportRouter
 from strikebook.gateway.session import refusing
 from strikebook.gateway.session.gateway import Gateway
@@ -48,6 +49,7 @@ from strikebook.venue.records import (
     AskCancelLevel,
     AskSelfTrade,
     CancelOrder,
+    ChooseRawData,
     Found,
     Input,
     JoinPartition,
@@ -55,6 +57,7 @@ from strikebook.venue.records import (
     NoteLogouts,
     NotePlayed,
     NoteSettings,
+    NoteThrottled,
     RejectNext,
     RepeatReport,
     SetAside,
@@ -376,6 +379,10 @@ class Venue(Application):
             self.entry.client(self.gateway.sessions[command.comp_id]).cancel_level = command.level
         elif isinstance(command, AskSelfTrade):
             self.entry.client(self.gateway.sessions[command.comp_id]).self_trade = command.flags
+        elif isinstance(command, ChooseRawData):
+            self.entry.members.by_name[command.comp_id].choose(command.raw_data)
+        elif isinstance(command, NoteThrottled):
+            self.entry.members.by_name[command.comp_id].throttled = True
         elif isinstance(command, NoteLogouts):
             self.gateway.sessions[command.comp_id].logouts_ahead = command.count
         elif isinstance(command, RepeatReport):
@@ -417,7 +424,8 @@ class Venue(Application):
         known = self.admitted.get(name)
         if known is not None and known.firm != admission.firm:
             raise CommandError(f"session {name} belongs to the firm {known.firm} in the journal")
-        profile = dialect.profile_for(admission.allow_reset)
+        member = admission.member or None
+        profile = dialect.profile_for(admission.allow_reset, member.market if member else "")
         if name not in self.sequencer.market.ports:
             self.sequencer.apply(AddPort(name, admission.firm))
         if known is None:
@@ -428,8 +436,10 @@ class Venue(Application):
             self.gateway.configure_session(session, dictionary, profile)
         self.admitted[name] = admission
         port = self.sequencer.market.ports[name]
-        port.set_limits(admission.limits)
-        self.entry.attach(session, port, dialect, Capacity(admission.capacity), admission.drop_copy)
+        capacity, level = Capacity(admission.capacity), level_of(admission.cancel_on_disconnect)
+        self.entry.attach(session, port, dialect, capacity, admission.drop_copy, member, level)
+        for each in ports_of(self.sequencer.market, name):
+            each.set_limits(admission.limits)
 
     def _figures(self, series: Series) -> DayFigures:
         statistics = self.publisher.statistics
