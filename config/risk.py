@@ -62,6 +62,12 @@ class RiskSettings(Table, kw_only=True):
     global_limit: GlobalSettings | None = None
 
 
+class RiskRuleSettings(Table):
+    """How risk controls work at this venue."""
+
+    preset: Literal["nyse"] | None = None
+
+
 class FirmSettings(RiskSettings):
     name: Name
 

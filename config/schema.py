@@ -14,7 +14,7 @@ from strikebook.config.cluster import ClusterSettings
 from strikebook.config.inbound import InboundSettings
 from strikebook.config.membership import DEFAULT_MARKET, MemberKeys
 from strikebook.config.passwords import matches_hash
-from strikebook.config.risk import FirmSettings
+from strikebook.config.risk import FirmSettings, RiskRuleSettings
 from strikebook.config.simulator import SimulatorSettings
 from strikebook.config.values import Megabytes, Name, Secret, Table
 from strikebook.engine.limits import SessionLimits
@@ -288,6 +288,7 @@ class Settings(Table):
     inbound: InboundSettings = field(default_factory=InboundSettings)
     faults: FaultsSettings = field(default_factory=FaultsSettings)
     simulator: SimulatorSettings = field(default_factory=SimulatorSettings)
+    risk: RiskRuleSettings = field(default_factory=RiskRuleSettings)
     log: LogSettings = field(default_factory=LogSettings)
     cluster: ClusterSettings | None = None
     closures: list[ClosureSettings] = field(default_factory=list)

@@ -39,10 +39,14 @@ class ListSeries(_Command, frozen=True):
 
 
 class AddPort(_Command, frozen=True):
-    """Give a firm a port to send through: one for each FIX session."""
+    """Give a firm a port to send through: one for each FIX session.
+
+    `self_trade_id` is its ClientID, which stands in for the firm in self-trade prevention.
+    """
 
     name: str
     firm: str
+    self_trade_id: str = ""
 
 
 class ScheduleDay(_Command, frozen=True):

@@ -13,6 +13,7 @@ from strikebook.engine.model.risk_state import Window
 def add_port(market: Market, command: commands.AddPort) -> None:
     port = market.ports.get(command.name)
     if port is not None and port.firm.name == command.firm:
+        port.self_trade_id = command.self_trade_id
         return
     if port is not None and (port.open_orders() or port.open_quotes()):
         raise CommandError(
@@ -27,6 +28,7 @@ def add_port(market: Market, command: commands.AddPort) -> None:
     else:
         port.firm.ports.remove(port)
         port.firm = firm
+    port.self_trade_id = command.self_trade_id
     firm.ports.append(port)
 
 

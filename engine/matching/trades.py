@@ -36,9 +36,14 @@ def meet(market: Market, aggressor: Order, place: Order, quantity: int, reason: 
 
 
 def is_self_trade(aggressor: Order, resting: Order) -> bool:
-    """Both carry a modifier, and share a firm and any sub-identifier. Arca 6.62P-O(i)(2)."""
+    """Both carry a modifier, and share a firm and any sub-identifier. Arca 6.62P-O(i)(2).
+
+    If either has a ClientID, they must share that instead.
+    """
     if not (aggressor.flags & bits.SELF_TRADE and resting.flags & bits.SELF_TRADE):
         return False
+    if aggressor.port.self_trade_id or resting.port.self_trade_id:
+        return aggressor.port.self_trade_id == resting.port.self_trade_id
     if aggressor.port.firm is not resting.port.firm:
         return False
     first = b"" if aggressor.terms is None else aggressor.terms.sub_id

@@ -87,6 +87,8 @@ LEG: Final = 1 << 15  # It stands in for one leg of a complex order, and is not 
 CROSSING: Final = 1 << 16  # A side of a cross that was held.
 HELD_IN_PAIR: Final = 1 << 17  # A side of a two-sided quote that was held.
 
+_NO_DESK: Final = b"\x01"  # A sub-identifier that no FIX field can hold.
+
 # Priority categories, 6.76P-O(e).
 MARKET_ORDERS: Final = 1
 DISPLAY_ORDERS: Final = 2
@@ -118,6 +120,8 @@ class Terms:
         self.display_size = 0
         self.minimum_size = 0
         self.sub_id = b""  # Narrows self-trade prevention; empty for the whole firm.
+        self.mmid = b""  # The Market Maker id and the desk, whose limits and blocks apply to it.
+        self.desk = b""
         self.directed_to = ""
         # Either makes a GTC order Good Till Date. With both, the time decides.
         self.expire_date = 0  # YYYYMMDD.
@@ -191,6 +195,19 @@ class Order:
         if self.terms is None:
             self.terms = Terms()
         return self.terms
+
+    def identify(self, mmid: bytes, desk: bytes, whole_firm: bool) -> None:
+        """Say whose it is within its firm, once its flags are set. Either name may be empty.
+
+        Unless it is of the `whole_firm`, self-trade prevention compares the desks, and an order
+        with no desk is of one owner only with others that have none.
+        """
+        if mmid or desk:
+            terms = self.more_terms()
+            terms.mmid = mmid
+            terms.desk = desk
+        if self.flags & SELF_TRADE and not whole_firm:
+            self.more_terms().sub_id = desk or _NO_DESK
 
     def first_id(self) -> int:
         """Return the id that its fills go by, which a cancel/replace does not change."""

@@ -46,6 +46,9 @@ def market_record(market: Market) -> records.MarketRecord:
         ],
         classes=[option_class.listing for option_class in market.classes.values()],
         ports=[(port.name, port.firm.name) for port in market.ports.values()],
+        self_trade_ids={
+            name: port.self_trade_id for name, port in market.ports.items() if port.self_trade_id
+        },
         strategies=[port.strategies for port in market.ports.values()],
         risk=[_risk(name, firm.risk) for name, firm in sorted(market.firms.items()) if firm.risk],
     )

@@ -41,6 +41,8 @@ class TermsRecord(_Record, omit_defaults=True):
     first_id: int
     expire_date: int = 0
     expires_at: int = 0
+    mmid: bytes = b""
+    desk: bytes = b""
 
 
 class OrderRecord(_Record):
@@ -216,6 +218,7 @@ class MarketRecord(_Record, tag="market", omit_defaults=True):
     trading_late: list[str] = []
     breaker_level: int = 0
     breaker_until: int = 0
+    self_trade_ids: dict[str, str] = {}  # By port.
 
 
 class FinishedRecord(_Record, tag="finished"):

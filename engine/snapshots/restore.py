@@ -104,7 +104,7 @@ class _Restorer:
     def add_market(self, record: records.MarketRecord) -> None:
         market = self.market
         built = ("underlyings", "classes", "ports", "risk", "strategies", "directions")
-        assign(market, record, (*built, "breaker_level", "breaker_until"))
+        assign(market, record, (*built, "breaker_level", "breaker_until", "self_trade_ids"))
         market.breaker.level = record.breaker_level
         market.breaker.until = record.breaker_until
         market.directions.given = {
@@ -116,7 +116,7 @@ class _Restorer:
         for listing in record.classes:
             add_class(market, listing, compose(listing.parameters))
         for name, firm in record.ports:
-            add_port(market, AddPort(name, firm))
+            add_port(market, AddPort(name, firm, record.self_trade_ids.get(name, "")))
         self.ports = list(market.ports.values())
         for port, count in zip(self.ports, record.strategies, strict=False):
             port.strategies = count

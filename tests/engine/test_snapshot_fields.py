@@ -179,6 +179,8 @@ def with_an_echo():
     """Only the gateway gives an order these bytes."""
     stage = support.Market("open", "B1 buys 5 at 1.10")
     stage.private.orders["B1"].echo = b"1=ACCOUNT"
+    stage.private.orders["B1"].identify(b"MM", b"DESK", True)
+    stage.private.orders["B1"].port.self_trade_id = "ID"
     return stage.market
 
 
