@@ -12,7 +12,12 @@ from strikebook.engine.model.strategy import strategy_of
 from strikebook.feeds.publish.packets import Datagrams, trade_type
 from strikebook.feeds.publish.pillar import CLOSED, CORE_TRADING, MAPPING_BYTES, PillarChannel
 from strikebook.feeds.publish.reference import STRATEGY_INDEX_BASE, market_id, wire_index
-from strikebook.feeds.publish.top import write_quote, write_trade, write_trade_cancel
+from strikebook.feeds.publish.top import (
+    write_quote,
+    write_trade,
+    write_trade_cancel,
+    write_trade_correction,
+)
 
 _ARCA_PRODUCT_ID: Final = 163
 _STRATEGY_BYTES: Final = 13
@@ -113,6 +118,13 @@ class ComplexChannel(PillarChannel):
     def cancel_trade(self, book: Series, trade_id: int) -> None:
         if self.describe(book):
             write_trade_cancel(self, book, trade_id)
+
+    def correct_trade(
+        self, book: Series, old_id: int, trade_id: int, price: int, units: int
+    ) -> None:
+        """Of the four types of late report, Complex has only D."""
+        if self.describe(book):
+            write_trade_correction(self, book, old_id, trade_id, price, units, ord("D"))
 
     def restate(self, series: Series) -> None:
         if series.strategy is not None:

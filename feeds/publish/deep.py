@@ -98,6 +98,12 @@ class DeepChannel(ImbalanceChannel):
     def cancel_trade(self, series: Series, trade_id: int) -> None:
         write_u32_le(self._open(_CANCEL_BYTES, 312, series), trade_id & MAX_U32)
 
+    def late_trade(
+        self, series: Series, trade_id: int, price: int, size: int, condition: int
+    ) -> None:
+        match = _Match(trade_id, price, size, TradeKind.REGULAR)
+        self._send_non_displayed(series, match, True, condition)
+
     def places_changed(self, places: list[Order]) -> None:
         """Deletes go first, and the rest in rank order, so that each can join the back."""
         displayed: list[Order] = []
@@ -179,10 +185,7 @@ class DeepChannel(ImbalanceChannel):
         """Size that subscribers have not been shown trades as type 310."""
         shown = self._books.orders.get(order_id)
         if shown is None or shown.size < match.size:
-            body = self._open(_NON_DISPLAYED_BYTES, 310, series)
-            _write_match(body, match, printable)
-            body.append(trade_condition(match.kind))
-            write_u32_le(body, 0)
+            self._send_non_displayed(series, match, printable, trade_condition(match.kind))
             return
         body = self._open(_EXECUTION_BYTES, 303, series)
         write_i64_le(body, order_id)
@@ -193,6 +196,14 @@ class DeepChannel(ImbalanceChannel):
         shown.size -= match.size
         if not shown.size:
             self._books.remove(shown)
+
+    def _send_non_displayed(
+        self, series: Series, match: _Match, printable: bool, condition: int
+    ) -> None:
+        body = self._open(_NON_DISPLAYED_BYTES, 310, series)
+        _write_match(body, match, printable)
+        body.append(condition)
+        write_u32_le(body, 0)
 
     def _send_add(self, shown: Shown) -> None:
         _write_order(self._open(_ADD_BYTES, 300, shown.series), shown)

@@ -209,18 +209,18 @@ class OpraLine(Channel):
             write_u32_be(body, min(offer_size, MAX_U32))
 
     def last_sale(self, series: Series, price: int, quantity: int, kind: TradeKind) -> None:
-        self._write_sale(series, price, quantity, trade_type(kind))
+        self.write_sale(series, price, quantity, trade_type(kind))
 
     def cancel_sale(
         self, series: Series, price: int, quantity: int, was_first: bool, was_latest: bool
     ) -> None:
         """OPRA has no trade ids, so the type says which of the series' trades is meant."""
         if was_first:
-            self._write_sale(series, price, quantity, ord("G") if was_latest else ord("E"))
+            self.write_sale(series, price, quantity, ord("G") if was_latest else ord("E"))
         else:
-            self._write_sale(series, price, quantity, ord("C") if was_latest else ord("A"))
+            self.write_sale(series, price, quantity, ord("C") if was_latest else ord("A"))
 
-    def _write_sale(self, series: Series, price: int, quantity: int, sale_type: int) -> None:
+    def write_sale(self, series: Series, price: int, quantity: int, sale_type: int) -> None:
         name = self._name(series)
         body = self.begin(_LONG_BYTES)
         body.append(name.participant)

@@ -142,6 +142,13 @@ def trade_type(kind: TradeKind) -> int:
     return _TRADE_TYPES[kind]
 
 
+def late_type(is_first: bool, is_latest: bool) -> int:
+    """Return the type of a late report, which says where it stands among its series' trades."""
+    if is_first:
+        return ord("H") if is_latest else ord("F")
+    return ord("D") if is_latest else ord("B")
+
+
 def trade_condition(kind: TradeKind) -> int:
     """Return Pillar's Trade Cond 1, which has only some of OPRA's letters."""
     if kind is TradeKind.REOPENING:

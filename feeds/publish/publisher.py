@@ -3,7 +3,7 @@
 from typing import Final, final
 
 from strikebook.engine.model.auction_state import Imbalance
-from strikebook.engine.model.events import MarketData, TradeKind
+from strikebook.engine.model.events import Former, MarketData, TradeKind
 from strikebook.engine.model.market import Market
 from strikebook.engine.model.option_class import Underlying
 from strikebook.engine.model.order import Order
@@ -14,7 +14,7 @@ from strikebook.feeds.publish.complex import ComplexChannel
 from strikebook.feeds.publish.deep import DeepChannel
 from strikebook.feeds.publish.imbalance import IMBALANCE_PRODUCT_ID, ImbalanceChannel
 from strikebook.feeds.publish.opra import OpraLine
-from strikebook.feeds.publish.packets import Channel, Datagrams, wire_time
+from strikebook.feeds.publish.packets import Channel, Datagrams, late_type, wire_time
 from strikebook.feeds.publish.pillar import PillarChannel
 from strikebook.feeds.publish.statistics import Statistics
 from strikebook.feeds.publish.summary import SummaryChannel
@@ -181,7 +181,7 @@ class Publisher(MarketData):
             if self.complex_channel is not None:
                 self.complex_channel.cancel_trade(series, trade_id)
             return
-        was_first, was_latest = self.statistics.sales[series.index].remove(trade_id)
+        was_first, was_latest = self.statistics.sales[series.index].replace(trade_id, [])
         if self.opra_line is not None:
             self.opra_line.cancel_sale(series, price, quantity, was_first, was_latest)
         if self.trades_channel is not None:
@@ -190,6 +190,29 @@ class Publisher(MarketData):
             self.summary_channel.outdated = True
         if self.deep_channel is not None:
             self.deep_channel.cancel_trade(series, trade_id)
+
+    def trade_corrected(
+        self, series: Series, trade_id: int, price: int, quantity: int, former: Former
+    ) -> None:
+        """OPRA and Deep have no correction, so they cancel the trade and report it again, late."""
+        old_id = former.trade_id
+        if series.strategy is not None:
+            if self.complex_channel is not None:
+                self.complex_channel.correct_trade(series, old_id, trade_id, price, quantity)
+            return
+        sales = self.statistics.sales[series.index]
+        was_first, was_latest = sales.replace(old_id, [(trade_id, price, quantity)])
+        late = late_type(was_first, was_latest)
+        if self.opra_line is not None:
+            self.opra_line.cancel_sale(series, former.price, former.quantity, was_first, was_latest)
+            self.opra_line.write_sale(series, price, quantity, late)
+        if self.trades_channel is not None:
+            self.trades_channel.correct_trade(series, old_id, trade_id, price, quantity, late)
+        if self.summary_channel is not None:
+            self.summary_channel.outdated = True
+        if self.deep_channel is not None:
+            self.deep_channel.cancel_trade(series, old_id)
+            self.deep_channel.late_trade(series, trade_id, price, quantity, late)
 
     def executing(self, place: Order) -> None:
         if self.deep_channel is not None:

@@ -10,7 +10,7 @@ from strikebook.feeds.publish.packets import MAX_U32
 
 @final
 class Sales:
-    """The figures follow from its trades, so they can be redone without a busted trade."""
+    """The figures follow from its trades, so they can be redone after a bust or a correction."""
 
     def __init__(self) -> None:
         self.open = 0
@@ -33,16 +33,18 @@ class Sales:
         write_u32_le(self._packed, price)
         write_u32_le(self._packed, quantity)
 
-    def remove(self, trade_id: int) -> tuple[bool, bool]:
-        """Drop a trade, and say whether it was the first that stood, and whether the latest."""
+    def replace(self, trade_id: int, others: list[tuple[int, int, int]]) -> tuple[bool, bool]:
+        """Put a correction, or nothing, in a trade's place.
+
+        Say whether it was the first that stood, and whether the latest.
+        """
         trades = list(iter_unpack("<III", self.packed()))
         place = [trade[0] for trade in trades].index(trade_id & MAX_U32)
-        del trades[place]
         self.open = self.high = self.low = self.last = self.last_size = self.volume = 0
         self._packed.truncate(0)
-        for other_id, price, quantity in trades:
+        for other_id, price, quantity in trades[:place] + others + trades[place + 1 :]:
             self.add(other_id, price, quantity)
-        return place == 0, place == len(trades)
+        return place == 0, place == len(trades) - 1
 
     def packed(self) -> bytes:
         """Return each trade's id on the wire, price and quantity. Snapshots hold these bytes."""

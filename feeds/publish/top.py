@@ -17,6 +17,7 @@ _QUOTES_PRODUCT_ID: Final = 162
 _QUOTE_BYTES: Final = 42
 _TRADE_BYTES: Final = 36
 _CANCEL_BYTES: Final = 24
+_CORRECTION_BYTES: Final = 40
 _MAX_PRICE: Final = 0x7FFF_FFFF
 
 
@@ -70,6 +71,12 @@ class TradesChannel(PillarChannel):
         self.tell_time()
         write_trade_cancel(self, series, trade_id)
 
+    def correct_trade(
+        self, series: Series, old_id: int, trade_id: int, price: int, size: int, condition: int
+    ) -> None:
+        self.tell_time()
+        write_trade_correction(self, series, old_id, trade_id, price, size, condition)
+
 
 def write_quote(
     channel: PillarChannel, series: Series, condition: int, bid_customer: int, offer_customer: int
@@ -91,12 +98,34 @@ def write_trade(
     state = channel.states[series.index]
     channel.remind(series, state, _TRADE_BYTES)
     body = channel.long_opening(_TRADE_BYTES, 320, series, state)
+    _write_terms(body, trade_id, price, size, condition)
+    return body
+
+
+def write_trade_correction(
+    channel: PillarChannel,
+    series: Series,
+    old_id: int,
+    trade_id: int,
+    price: int,
+    size: int,
+    condition: int,
+) -> None:
+    """Send type 322."""
+    state = channel.states[series.index]
+    channel.remind(series, state, _CORRECTION_BYTES)
+    body = channel.long_opening(_CORRECTION_BYTES, 322, series, state)
+    write_u32_le(body, old_id & MAX_U32)
+    _write_terms(body, trade_id, price, size, condition)
+    body.write(b"\0\0\0")
+
+
+def _write_terms(body: BytesWriter, trade_id: int, price: int, size: int, condition: int) -> None:
     write_u32_le(body, trade_id & MAX_U32)
     # No limit is so large, but the leg markets may improve on one by any amount.
     write_i32_le(body, max(-_MAX_PRICE, min(price, _MAX_PRICE)))
     write_u32_le(body, size)
     body.append(condition)
-    return body
 
 
 def write_trade_cancel(channel: PillarChannel, series: Series, trade_id: int) -> None:

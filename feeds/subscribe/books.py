@@ -11,6 +11,7 @@ from msgspec.structs import replace
 from strikebook.feeds.subscribe import events
 
 _REMEMBERED_TRADES: Final = 100_000
+_OUT_OF_ORDER: Final = ("B", "F")  # Late reports of trades that others have followed.
 
 
 class Order(msgspec.Struct, frozen=True, kw_only=True):
@@ -38,6 +39,7 @@ class Book:
         self.last_price: Decimal | None = None
         self.status: str | None = None
         self.halted = False
+        self._last_id = 0  # Of the trade that set `last_price`.
         self._quote: events.Quote | None = None
         self._queues: dict[str, dict[Decimal, dict[int, Order]]] = {"buy": {}, "sell": {}}
         self._places: dict[int, tuple[str, Decimal]] = {}
@@ -170,7 +172,8 @@ class BookBuilder:
         if trade.order_id is not None:
             book._execute(trade.order_id, trade.volume)
         if trade.printable:
-            book.last_price = trade.price
+            if trade.fields.get("condition_1", trade.fields["type"]) not in _OUT_OF_ORDER:
+                book.last_price, book._last_id = trade.price, trade.fields.get("trade_id", 0)
             if trade.delivery != "refresh":
                 self._count(book, trade.fields.get("trade_id", 0), trade.volume)
         else:  # It was counted in its auction's total, but is cancelled by its own id.
@@ -195,3 +198,5 @@ class BookBuilder:
             book.volume -= self._volumes.pop((book.series, original), 0)
             if message.kind == "trade_correction":
                 self._count(book, fields["trade_id"], fields["volume"])
+                if original == book._last_id:
+                    book.last_price, book._last_id = Decimal(fields["price"]), fields["trade_id"]

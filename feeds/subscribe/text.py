@@ -40,6 +40,10 @@ _TRADE_TYPES: Final = {
     "j": "complex against legs",
     "l": "complex paired auction against legs",
     "n": "stock-option",
+    "D": "late",
+    "B": "late, out of order",
+    "H": "late first trade",
+    "F": "late first trade, out of order",
     **dict.fromkeys("ACEG", "cancel"),
 }
 _CONTROLS: Final = {
@@ -125,6 +129,11 @@ def _pillar_trade(entry: Entry) -> list[str]:
     return [f"{entry['volume']} at {entry['price']}", _named(_TRADE_TYPES, entry["condition_1"])]
 
 
+def _correction(entry: Entry) -> list[str]:
+    ids = f"trade {entry['trade_id']} in place of {entry['original_trade_id']}"
+    return [*_pillar_trade(entry), ids]
+
+
 def _imbalance(entry: Entry) -> list[str]:
     side = SIDES.get(entry["imbalance_side"])
     status = entry["auction_status"]
@@ -179,6 +188,7 @@ _FORMS: Final[dict[str, tuple[str, Callable[[Entry], list[str]]]]] = {
     "quote": ("quote", _pillar_quote),
     "last_sale": ("trade", _last_sale),
     "trade": ("trade", _pillar_trade),
+    "trade_correction": ("correct", _correction),
     "control": ("control", lambda entry: [_named(_CONTROLS, entry["type"])]),
     "imbalance": ("imbalance", _imbalance),
     "series_rfq": ("rfr", _request_for_responses),

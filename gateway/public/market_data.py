@@ -2,7 +2,7 @@
 
 from typing import final
 
-from strikebook.engine.model.events import TradeKind
+from strikebook.engine.model.events import Former, TradeKind
 from strikebook.engine.model.market import Market
 from strikebook.engine.model.order import Order
 from strikebook.engine.model.series import Series
@@ -105,6 +105,13 @@ class MarketDataService(Service):
             book = watched.book
             book.volume -= quantity
             book.prints.append(Print(trade_id, price, quantity, 0, False, book.volume))
+
+    def trade_corrected(
+        self, series: Series, trade_id: int, price: int, quantity: int, former: Former
+    ) -> None:
+        if series.strategy is None:
+            self.trade_busted(series, former.trade_id, former.price, former.quantity)
+            self.trade(series, trade_id, price, quantity, TradeKind.REGULAR)
 
     def status(self, series: Series, reason: Reason) -> None:
         self._mark(series)

@@ -3,7 +3,7 @@
 from typing import final
 
 from strikebook.engine.model.auction_state import Imbalance
-from strikebook.engine.model.events import MarketData, TradeKind
+from strikebook.engine.model.events import Former, MarketData, TradeKind
 from strikebook.engine.model.option_class import Underlying
 from strikebook.engine.model.order import Order
 from strikebook.engine.model.series import Series
@@ -116,6 +116,16 @@ class Tap(MarketData):
         try:
             for service in self.followers:
                 service.trade_busted(series, trade_id, price, quantity)
+        except Exception as error:  # noqa: BLE001
+            self.fault = error
+
+    def trade_corrected(
+        self, series: Series, trade_id: int, price: int, quantity: int, former: Former
+    ) -> None:
+        self.feeds.trade_corrected(series, trade_id, price, quantity, former)
+        try:
+            for service in self.followers:
+                service.trade_corrected(series, trade_id, price, quantity, former)
         except Exception as error:  # noqa: BLE001
             self.fault = error
 

@@ -22,7 +22,7 @@ _HONOURED: Final[dict[int, tuple[tuple[bytes, ...], int]]] = {
     tags.SUBSCRIPTION_REQUEST_TYPE: ((b"0", b"1"), 99),
     tags.RESPONSE_TRANSPORT_TYPE: ((b"0",), 4),
     tags.RESPONSE_DESTINATION: ((), 5),
-    tags.EXEC_TYPE: ((b"F", b"H"), 2),
+    tags.EXEC_TYPE: ((b"F", b"G", b"H"), 2),
     tags.MATCH_STATUS: ((b"0",), 2),
     tags.MULTI_LEG_REPORTING_TYPE: ((b"1", b"2", b"3"), 2),
     tags.TRD_TYPE: ((b"0",), 2),
@@ -73,7 +73,7 @@ class TradeQuery:
 
     def parts(self, fill: Fill, is_bust: bool) -> list[Part]:
         """Return the reports that are wanted of a fill, or of its bust."""
-        if self._exec_type not in (b"", b"H" if is_bust else b"F") or not self._wants(fill):
+        if self._exec_type not in (b"", fill.exec_type(is_bust)) or not self._wants(fill):
             return []
         return [
             part

@@ -25,6 +25,7 @@ from strikebook.gateway.reports.complex_orders import (
 )
 
 _TRADE: Final = b"487=0\x01856=0\x01150=F\x01"
+_CORRECTION: Final = b"487=2\x01856=5\x01150=G\x01"
 
 
 class Part(NamedTuple):
@@ -45,6 +46,17 @@ class Fill(NamedTuple):
     row: FillRow
     port: Port
     series: Series | None  # None if it has expired, and a restart has forgotten it.
+    former: int | None  # On a correction, the ExecID of what it corrects, or 0 if that has gone.
+
+    def exec_type(self, is_bust: bool) -> bytes:
+        return b"H" if is_bust else b"F" if self.former is None else b"G"
+
+    def _what(self, part: Part, is_bust: bool) -> bytes:
+        if is_bust:
+            return b"487=1\x01856=6\x01150=H\x01572=%d\x01" % part.exec_id
+        if self.former:
+            return b"%b572=%d\x01" % (_CORRECTION, self.former + part.exec_id - self.row.report_id)
+        return _TRADE if self.former is None else _CORRECTION
 
     def parts(self) -> list[Part]:
         row, series = self.row, self.series
@@ -79,7 +91,7 @@ class Fill(NamedTuple):
 
     def body(self, part: Part, is_bust: bool, about_request: bytes) -> bytes:
         trade, row = self.trade, self.row
-        what = b"487=1\x01856=6\x01150=H\x01572=%d\x01" % part.exec_id if is_bust else _TRADE
+        what = self._what(part, is_bust)
         date = datetime.fromtimestamp(trade.time_ns // SECOND, ZoneInfo("America/New_York"))
         firm, session = self.port.firm.name.encode(), self.port.name.encode()
         given = [tag for tag in (tags.ACCOUNT, tags.OPEN_CLOSE) if tag in part.echo]
@@ -121,6 +133,7 @@ class Ledger:
         self.pages = [*trade_log.full_pages, trade_log.open_page()]
         self.count = trade_log.count
         self.busted = set(trade_log.busted)
+        self._corrects = {new: old for old, new in trade_log.successors.items()}
         self._market = market
         self._traded = trade_log.series
 
@@ -129,13 +142,21 @@ class Ledger:
         for page in self.pages:
             for trade, row in fills_after(page, after):
                 port = ports.get(row.port)
-                yield port and Fill(trade, row, port, self._series(trade, row, port))
+                yield port and self._fill(trade, row, port)
 
     def fills_of(self, ports: dict[int, Port], trade_id: int) -> Iterator[Fill]:
         for trade, rows in execution(self._market.trade_log, trade_id):
             for row in rows:
                 if trade.trade_id == trade_id and (port := ports.get(row.port)):
-                    yield Fill(trade, row, port, self._series(trade, row, port))
+                    yield self._fill(trade, row, port)
+
+    def _fill(self, trade: TradeRow, row: FillRow, port: Port) -> Fill:
+        former = None
+        if old_id := self._corrects.get(trade.trade_id):
+            found = execution(self._market.trade_log, old_id)
+            olds = (old for _, rows in found for old in rows if old.trade_id == old_id)
+            former = next((old.report_id for old in olds if old.first_id == row.first_id), 0)
+        return Fill(trade, row, port, self._series(trade, row, port), former)
 
     def _series(self, trade: TradeRow, row: FillRow, port: Port) -> Series | None:
         """The log does not list a series whose only fills were away."""

@@ -4,7 +4,7 @@ from http import HTTPStatus
 
 from strikebook.engine import reasons
 from strikebook.engine.auction.transition import References
-from strikebook.engine.model.events import Liquidity
+from strikebook.engine.model.events import Former, Liquidity
 from strikebook.engine.model.order import HELD, QUOTE, Order
 from strikebook.engine.model.participants import Port
 from strikebook.engine.model.series import Phase, Series
@@ -237,6 +237,11 @@ class OrderObserver(Observer):
         for story in self.stories:
             if order.id in story.order_ids:
                 story.bust(order, price, size, trade)
+
+    def on_corrected(self, order: Order, price: int, size: int, trade: int, former: Former) -> None:
+        for story in self.stories:
+            if order.id in story.order_ids:
+                story.correct(order, price, size, trade, former)
 
     def _share(self, fill: Fill) -> None:
         if fill.liquidity is Liquidity.ADDED and fill.order.series.strategy is None:

@@ -4,7 +4,7 @@ import re
 from typing import Final
 
 from strikebook.engine import reasons
-from strikebook.engine.model.events import Liquidity
+from strikebook.engine.model.events import Former, Liquidity
 from strikebook.engine.model.order import QUOTE, Order
 from strikebook.engine.model.series import Phase
 from strikebook.engine.prices import BUY
@@ -140,13 +140,27 @@ class Story:
             step.table = sharing.table(order, always=True)
 
     def bust(self, order: Order, price: int, size: int, trade: int) -> None:
-        """A finished order comes as a copy, which has the corrected totals."""
         text = f"Its fill of {size} at {words.own_price(order, price)} (trade {trade}) was busted."
         self.tell(order, "busted", text, reasons.TRADE_BUSTED)
+        self._retotal(order, "A fill was busted.")
+
+    def correct(self, order: Order, price: int, size: int, trade: int, former: Former) -> None:
+        was = f"{former.quantity} at {words.own_price(order, former.price)}"
+        shown = words.own_price(order, price)
+        text = (
+            f"Its fill of {was} (trade {former.trade_id}) was corrected"
+            f" to {size} at {shown} (trade {trade})."
+        )
+        step = self.tell(order, "corrected", text, reasons.TRADE_CORRECTED)
+        step.facts |= {"price": shown, "quantity": size, "trade_id": trade}
+        self._retotal(order, "A fill was corrected.")
+
+    def _retotal(self, order: Order, ending: str) -> None:
+        """A finished order comes as a copy, which has the corrected totals."""
         for at, known in enumerate(self.orders):
             if known.id == order.id:
                 self.orders[at] = order
-                self.endings[order] = self.endings.get(known) or "A fill was busted."
+                self.endings[order] = self.endings.get(known) or ending
 
     def note_places(self) -> None:
         """Say where each order ranks, whenever it has taken a new place."""

@@ -1,6 +1,8 @@
-"""Busts on the feeds, with no sockets."""
+"""Busts and corrections on the feeds, with no sockets."""
 
-from strikebook.engine.commands import BustTrade
+from decimal import Decimal
+
+from strikebook.engine.commands import BustTrade, CorrectTrade
 from strikebook.feeds.publish import publisher as channels
 from strikebook.feeds.subscribe.handler import FeedHandler
 from strikebook.feeds.wire import pillar_messages as m
@@ -12,17 +14,20 @@ def of_type(datagrams, channel, kind):
     return [one for one in messages(datagrams, channel) if isinstance(one, kind)]
 
 
-def subscribed_volumes(datagrams):
+def subscribed_books(datagrams):
     handler = FeedHandler()
     for channel, data in datagrams:
         handler.receive(channels.CHANNEL_NAMES[channel], data, 0.0)
     while handler.next_event():
         pass
-    books = (handler.builders[feed].books for feed in ("opra", "trades", "deep", "complex"))
-    return [sum(book.volume for book in each.values()) for each in books]
+    return [handler.builders[feed].books for feed in ("opra", "trades", "deep", "complex")]
 
 
-def test_busting_every_trade_of_a_day_cancels_each_once():
+def subscribed_volumes(datagrams):
+    return [sum(book.volume for book in each.values()) for each in subscribed_books(datagrams)]
+
+
+def a_day():
     inputs, core = Inputs(4), PublishingCore()
     sent = core.switch() + core.send(*inputs.opening())
     for _ in range(400):
@@ -30,6 +35,11 @@ def test_busting_every_trade_of_a_day_cancels_each_once():
         if not isinstance(step, Wait) or step.nanoseconds < 10**12:
             sent += core.send(step)
     sent += core.send(Wait(600 * 10**9))  # Any auction that is due trades first.
+    return core, sent
+
+
+def test_busting_every_trade_of_a_day_cancels_each_once():
+    core, sent = a_day()
     assert of_type(sent, channels.DEEP, m.CrossTrade)
     assert all(subscribed_volumes(sent))
     for trade_id in range(1, core.market.last_trade_id + 1):
@@ -48,3 +58,29 @@ def test_busting_every_trade_of_a_day_cancels_each_once():
     assert twin.send(Wait(60 * 10**9)) == later
     summaries = of_type(later, channels.SUMMARY, m.SeriesSummary)
     assert {(one.volume, one.high, one.low) for one in summaries} == {(0, 0, 0)}
+
+
+def test_correcting_every_trade_of_a_day_keeps_the_feeds_true_to_the_fills():
+    core, sent = a_day()
+    successors = core.market.trade_log.successors
+    for printed in of_type(sent, channels.TRADES, m.Trade):
+        trade_id = printed.trade_id
+        while trade_id in successors:  # With another leg of its execution.
+            trade_id = successors[trade_id]
+        sent += core.send(Apply(CorrectTrade(trade_id, 700), may_fail=True))
+    twin = core.twin()
+    every = range(1, core.market.last_trade_id + 1)
+    steps = [Apply(CorrectTrade(each, quantity=1), may_fail=True) for each in every]
+    later = core.send(*steps, Wait(60 * 10**9))
+    assert twin.send(*steps, Wait(60 * 10**9)) == later
+    sent += later
+    corrections = of_type(sent, channels.TRADES, m.TradeCorrection)
+    assert {one.condition_1 for one in corrections} >= {"B", "D", "F"}
+    assert {one.condition_1 for one in of_type(sent, channels.COMPLEX, m.TradeCorrection)} == {"D"}
+    volume = sum(core.fills.volume.values())
+    assert subscribed_volumes(sent)[:3] == [volume] * 3
+    summaries = {one.series_index: one for one in of_type(later, channels.SUMMARY, m.SeriesSummary)}
+    assert sum(one.volume for one in summaries.values()) == volume
+    assert {(one.high, one.low) for one in summaries.values() if one.volume} == {(700, 700)}
+    for books in subscribed_books(sent)[1:3]:
+        assert {book.last_price for book in books.values() if book.volume} == {Decimal("0.07")}

@@ -72,3 +72,38 @@ def test_busts_survive_a_restart_and_reach_the_feeds(tmp_path, ending):
         assert (summary.volume, summary.high, summary.low) == (4, 11100, 11100)
         on_deep = heard(server, "deep", lambda one: isinstance(one, m.DeepTradeCancel))
         assert [one.trade_id for one in on_deep] == [2, 1, 5, 3]
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("ending", [signal.SIGKILL, signal.SIGTERM], ids=["killed", "stopped"])
+def test_corrections_survive_a_restart_and_reach_the_feeds(tmp_path, ending):
+    with RecoveryServer(tmp_path) as server:
+        (bought, buyer_next), _ = trade(server)
+        answer = server.post("/v1/trades/5/correct", {"price": "1.02", "quantity": 2})
+        assert answer["trades"] == [
+            {"trade_id": 6, "corrects": 5, "series": SERIES, "price": "1.02", "quantity": 2}
+        ]
+        server.stop(ending)
+        server.start()
+        assert server.request("POST", "/v1/trades/5/bust")[0] == 400
+        for bad in ({}, {"price": "x"}, {"price": -1}, {"quantity": 6}, {"size": 1}):
+            assert server.request("POST", "/v1/trades/6/correct", bad)[0] == 400
+        with log_on(server, "BUYER", buyer_next) as buyer:
+            assert server.post("/v1/trades/6/correct", {"quantity": 3})["trade_id"] == 7
+            server.post("/v1/trades/1/correct", {"price": 1.2})
+            again, first = buyer.barrier()
+            assert (again.pick(9483, 32, 31, 14), first[19]) == (
+                ("7", "3", "1.02", "3"),
+                bought[0][17],
+            )
+        trades = server.get(f"/v1/series/{SERIES}/trades")["trades"]
+        assert [(one["trade_id"], one["corrects"], one["corrected_by"]) for one in trades[:4]] == [
+            *((8, 1, None), (7, 6, None), (6, 5, 7), (5, None, 6))
+        ]
+        server.move_to("16:00:00")
+        server.stop()
+        *sales, summary = heard(server, "opra", lambda one: one.CATEGORY in "af")[5:]
+        assert [f"{one.type}{one.volume}" for one in sales] == ["C5", "D2", "C2", "D3", "E1", "F1"]
+        assert (summary.volume, summary.high, summary.low) == (13, 12000, 10200)
+        on_top = heard(server, "trades", lambda one: isinstance(one, m.TradeCorrection))
+        assert [(one.original_trade_id, one.trade_id) for one in on_top] == [(5, 6), (6, 7), (1, 8)]

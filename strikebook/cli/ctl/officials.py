@@ -1,4 +1,4 @@
-"""Halts, openings, relief, busts, listings and the reset."""
+"""Halts, openings, relief, busts, corrections, listings and the reset."""
 
 from collections.abc import Iterator
 from typing import Annotated
@@ -137,6 +137,45 @@ def bust(
     strikebook ctl bust 1
     """
     post(ctx, f"/v1/trades/{trade_id}/bust", {})
+
+
+@commands.command()
+def correct(
+    ctx: typer.Context,
+    trade_id: Annotated[int, typer.Argument(metavar="TRADE_ID", help="As `trades` shows it.")],
+    price: Price = None,
+    quantity: Annotated[
+        int | None, typer.Option("--quantity", "--size", metavar="N", help="A strategy's units.")
+    ] = None,
+    leg: Annotated[
+        list[str] | None,
+        typer.Option(metavar="SYMBOL=DOLLARS", help="A complex trade's leg; may be repeated."),
+    ] = None,
+) -> None:
+    """Correct a trade's price or size, on FIX and the feeds.
+
+    The corrected trade has a new id.
+
+    \b
+    strikebook ctl correct 1 --price 1.15 --quantity 3
+    strikebook ctl correct 7 --leg XYZ270115C00050000=1.15
+    """
+    leg_prices: dict[str, str] = {}
+    for each in leg or []:
+        symbol, _, dollars = each.upper().partition("=")
+        if not dollars or symbol in leg_prices:
+            raise UserError(f"--leg {each}: give each leg once, as SYMBOL=DOLLARS")
+        leg_prices[symbol] = dollars
+    body = {"price": price, "quantity": quantity, "leg_prices": leg_prices}
+    post(ctx, f"/v1/trades/{trade_id}/correct", body, _corrections)
+
+
+def _corrections(answer: Json) -> Iterator[str]:
+    for trade in answer["trades"]:
+        terms = f"{trade['quantity']} {trade['series']} at {trade['price']}"
+        yield f"trade {trade['corrects']} is corrected by trade {trade['trade_id']}: {terms}"
+    for trade_id in answer["busted"]:
+        yield f"trade {trade_id} is busted"
 
 
 @commands.command()

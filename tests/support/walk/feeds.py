@@ -38,6 +38,12 @@ class Fills(Reports):
     def legs_busted(self, order, prices, units, trade_id, report_id):
         self.legs_filled(order, prices, -units, trade_id, None, None)
 
+    def corrected(self, order, price, quantity, trade_id, former):
+        self.filled(order, price, quantity - former.quantity, trade_id, None, None)
+
+    def legs_corrected(self, order, prices, units, trade_id, former):
+        self.legs_filled(order, prices, units - former.quantity, trade_id, None, None)
+
 
 class PublishingCore:
     def __init__(self):

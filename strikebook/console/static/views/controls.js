@@ -1,4 +1,4 @@
-// The operator's controls: halts and openings, relief, the clock, busts and firms.
+// The operator's controls: halts and openings, relief, the clock, trades and firms.
 
 import { act } from "../actions.js";
 import { get, path } from "../api.js";
@@ -18,7 +18,7 @@ export function controlsView() {
   }
   const node = el(
     "div.controls",
-    el("div.column", trading(), clock(), bust()),
+    el("div.column", trading(), clock(), bust(), correction()),
     panel("firms", "Firms", firms),
   );
   return { node, refresh };
@@ -123,6 +123,20 @@ function bust() {
     input("trade", { type: "number", min: 1, required: true }),
   );
   return panel("bust", "Trades", form(send, el("div.buttons", id, el("button.danger", "Bust"))));
+}
+
+function correction() {
+  const consequence = "Both sides are told, and so are the feeds. The trade gets a new id.";
+  const send = ({ trade, price, quantity }) =>
+    act(`Correct trade ${trade}`, path`trades/${trade}/correct`, { price, quantity }, consequence);
+  const fields = el(
+    "div.buttons",
+    field("Trade id", input("trade", { type: "number", min: 1, required: true })),
+    field("Right price", input("price", { inputmode: "decimal", placeholder: "as it is" })),
+    field("Right size", input("quantity", { type: "number", min: 1, placeholder: "as it is" })),
+    el("button.danger", "Correct"),
+  );
+  return panel("correct", "Correct a trade", form(send, fields));
 }
 
 function firmRow(firm) {

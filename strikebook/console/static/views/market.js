@@ -7,6 +7,7 @@ import { addressOf } from "../place.js";
 import { button, count, empty, panel, phase, table, timeOfDay } from "../widgets.js";
 import { auctionOutlook } from "./auction.js";
 import { chain } from "./chain.js";
+import { askCorrection } from "./correction.js";
 import { ticket } from "./ticket.js";
 
 const DEPTH = 8;
@@ -115,16 +116,18 @@ function away(series) {
   return el("p.away", "Away markets ", side("bid"), " × ", side("offer"));
 }
 
-function trade({ trade_id, time, price, quantity, kind, busted }) {
+function trade({ trade_id, time, price, quantity, kind, busted, corrected_by, corrects }) {
   const consequence = `Both sides of ${quantity} at ${price} are told, and so are the feeds. It cannot be undone.`;
   const bust = () => act(`Bust trade ${trade_id}`, path`trades/${trade_id}/bust`, {}, consequence);
+  const correct = () => askCorrection(trade_id, price, quantity);
+  const fate = busted ? "busted" : corrected_by && "corrected";
   return el(
-    busted ? "tr.busted" : "tr",
-    { title: `Trade ${trade_id}` },
+    fate ? "tr.busted" : "tr",
+    { title: `Trade ${trade_id}${corrects ? `, which corrects trade ${corrects}` : ""}` },
     el("td.text.size", timeOfDay(time)),
     el("td", price),
     el("td", count(quantity)),
     el("td.text.size", kind.replaceAll("_", " ")),
-    el("td", busted ? "busted" : button("bust", bust, "link")),
+    el("td", fate || [button("bust", bust, "link"), " ", button("correct", correct, "link")]),
   );
 }
