@@ -31,11 +31,16 @@ def printable(text: str) -> str:
 
 def is_fill(message: Received) -> bool:
     is_report = message[tags.MSG_TYPE] == "8"
-    return is_report and message[tags.EXEC_TYPE] in _FILLS and not is_bust(message)
+    is_change = is_bust(message) or is_correction(message)
+    return is_report and message[tags.EXEC_TYPE] in _FILLS and not is_change
 
 
 def is_bust(message: Received) -> bool:
     return message[tags.EXEC_TYPE] == "H" or message[tags.EXEC_TRANS_TYPE] == "1"
+
+
+def is_correction(message: Received) -> bool:
+    return message[tags.EXEC_TYPE] == "G" or message[tags.EXEC_TRANS_TYPE] == "2"
 
 
 def is_final(message: Received) -> bool:
@@ -89,6 +94,8 @@ def _execution(report: Received) -> tuple[str, str]:
     name, part = report[tags.CL_ORD_ID], report[tags.MULTI_LEG_REPORTING_TYPE]
     symbol = f"{report[tags.SYMBOL]} strategy" if part == "3" else report[tags.SYMBOL]
     trade = f"{side} {report[tags.LAST_QTY]} {symbol} at {report[tags.LAST_PX]}"
+    if is_correction(report):
+        return "corrected", f"{trade}, id {name}"
     if is_bust(report) or part == "2":
         return "busted" if is_bust(report) else "  leg", f"{trade}, id {name}"
     if not is_fill(report):

@@ -34,7 +34,8 @@ clock --advance 2s
 open XYZ
 clock --advance 2s
 trades {SERIES}
-bust 1
+correct 1 --price 1.09 --quantity 1
+bust 2
 fill A1 --quantity 1
 explain order A1
 explain auction {SERIES}

@@ -4,7 +4,7 @@ from collections import Counter
 
 import pytest
 
-from strikebook.engine.commands import HaltUnderlying
+from strikebook.engine.commands import CorrectTrade, HaltUnderlying
 from strikebook.engine.prices import DOLLAR
 from support.market_data import WalkedVenue, entries, request
 from support.walk.inputs import SERIES, Apply
@@ -74,12 +74,15 @@ def test_the_books_are_deeps_through_openings_halts_a_restart_and_the_close(seed
 
 
 @pytest.mark.parametrize("seed", SEEDS[:3])
-def test_the_trades_add_up_to_deeps_volume_less_the_busts(seed):
+def test_the_trades_add_up_to_deeps_volume_after_busts_and_corrections(seed):
     venue = WalkedVenue(seed)
     venue.inputs.days = 8  # It never closes.
     watchers = subscribe(venue)
     for _ in range(60):
         venue.walk(10)
+    for trade_id in range(1, venue.market.last_trade_id, 3):
+        venue.send(Apply(CorrectTrade(trade_id, 700, 1), may_fail=True))
+    assert venue.market.trade_log.successors
     sales = venue.venue.publisher.statistics.sales
     volumes = [sales[venue.market.series_named(symbol).index].volume for symbol in SERIES]
     assert min(volumes) > 0

@@ -213,6 +213,21 @@ def test_a_subscriber_hears_of_fills_and_busts_which_a_restart_keeps(floor):
 
 
 @on_a_floor
+def test_a_correction_is_a_report_that_names_the_one_it_replaces(floor):
+    fill = floor.trade(floor.one, "A")
+    assert floor.names(floor.drop, "263=1") == ["A"]
+    floor.apply(commands.CorrectTrade(int(fill[9483]), 700))
+    (told,) = floor.heard(floor.drop)
+    assert told.pick(150, 487, 572, 31) == ("G", "2", fill[17], "0.07")
+    floor.apply(commands.BustTrade(int(told[880])))
+    assert [each.pick(150, 572) for each in floor.heard(floor.drop)] == [("H", told[571])]
+    for snapshot in (False, True):
+        floor.rig.restart(snapshot=snapshot)
+        _, again = floor.ask(floor.log_on("ONE"), "AD", "568=T|569=0|150=G")
+        assert again.pick(571, 572) == told.pick(571, 572)
+
+
+@on_a_floor
 def test_subscriptions_are_limited_and_end_with_the_connection(floor):
     requests = (f"568=T{number}|569=0|263=1" for number in range(MOST_SUBSCRIPTIONS + 1))
     statuses = [floor.ask(floor.one, "AD", each)[0][750] for each in requests]

@@ -279,12 +279,17 @@ class Writer(Flow):
 
     def rare(self) -> str:
         cross = f"{self.head(1)} at {self.at()} customer"
+        _, _, size, _, price, _ = cross.split()
+        terms = (f"at {price}", "to 1", f"to {size}", f"to 1 at {price}")[len(self.sent) % 4]
+        latest, earlier = self.recent()[0], self.pick(*self.sent)[0]
         return self.pick(
-            f"operator busts {self.recent()[0]}",
-            f"operator busts {self.pick(*self.sent)[0]}",
+            f"operator busts {latest}",
+            f"operator busts {earlier}",
+            f"operator corrects {latest} {terms}",
+            f"operator corrects {earlier} {terms}",
             f"away trades at {self.at()}",
             f"underlying state {self.pick('limit', 'normal')}",
-            f"cross customer {cross} with C{len(self.sent)} sells {cross.split()[2]} customer",
+            f"cross customer {cross} with C{len(self.sent)} sells {size} customer",
         )
 
 

@@ -52,6 +52,12 @@ class Private(PrivateRecord):
         entry.quantity -= quantity
         entry.filled -= quantity
 
+    def corrected(self, order, price, quantity, trade_id, former):
+        super().corrected(order, price, quantity, trade_id, former)
+        entry = self._entry(order)
+        entry.quantity += quantity - former.quantity
+        entry.filled += quantity - former.quantity
+
     def cancelled(self, order, request_id, reason):
         entry = self._entry(order)
         self._outcome("cancelled", order, entry.open)

@@ -18,7 +18,7 @@ _OPTIONAL = re.compile(
 _SIZE = re.compile(r"(?:(?<=buys )|(?<=sells )|(?<=with )|(?<=\dx)(?!900))\d+")
 _TELLING = re.compile(
     r"\b(?:aon|fok|minimum|alo|iso|stop|market\b|showing|non-displayed|non-routable|rpnp|mmrp|mmlo|io\b"
-    r"|stp|cube|coa|net|halts?|replace|busts|risk|kill|disconnect|relief|delays|opens|route_delay"
+    r"|stp|cube|coa|net|halts?|replace|busts|corrects|risk|kill|disconnect|relief|delays|opens|route_delay"
     r"|auction_processing|trigger|gtd|series L)"
 )
 

@@ -29,6 +29,7 @@ class Outside:
                 self.halt_plain: 3,
                 self.open_plain: 10,
                 self.bust: 5,
+                self.correct: 5,
                 self.official: 3,
                 self.risk: 2,
             }
@@ -70,6 +71,11 @@ class Outside:
 
     def bust(self):
         self.apply(c.BustTrade(self.ledger.last_mixed_trade))
+
+    def correct(self):
+        price, quantity = self.between(1, 500) * CENT, self.between(1, 3)
+        terms = self.pick(((price, None), (None, quantity), (price, quantity)))
+        self.apply(c.CorrectTrade(self.ledger.last_mixed_trade, *terms))
 
     def official(self):
         root = self.pick(_ROOTS)

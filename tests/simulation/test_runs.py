@@ -42,7 +42,7 @@ def test_both_builds_send_and_journal_the_same_bytes():
     assert built[-1] == source[-1]
     assert happened(built) >= {
         *("crashes", "links cut", "nights"),
-        *("busted fills", "complex fills", "fills matched with the model"),
+        *("busted fills", "corrected fills", "complex fills", "fills matched with the model"),
         *(f"fills {liquidity}" for liquidity in "ARCOX"),
         *(f"messages valid by {whose} FIX {fix}" for whose in DICTIONARIES for fix in VERSIONS),
     }

@@ -25,7 +25,8 @@ class View:
         self.ledger, self.plain = ledger, plain
         self.orders = {}
         self.unanswered = set()  # New orders.
-        self.executions = []  # The ExecIDs of fills and busts.
+        self.executions = []  # The ExecIDs of fills, busts and corrections.
+        self.fills = {}  # By ExecID, the size and price that a correction takes back.
 
     def read(self, kind, fields):
         if kind != "8":
@@ -38,28 +39,35 @@ class View:
         assert fields["17"] not in ledger.exec_ids, "an ExecID was used twice"
         ledger.exec_ids.add(fields["17"])
         traded = 0
+        is_change = event in "GH" or amended in ("1", "2")
         if event == "H" or amended == "1":
             traded = -int(fields["32"])
-        elif event in _FILLS:
+        elif is_change or event in _FILLS:
             traded = int(fields["32"])
+            self.fills[fields["17"]] = traded, fields["31"]
         elif event in "08" and name[0] != "Q":
             assert name in self.unanswered, "an order was answered twice"
             self.unanswered.remove(name)
         if traded:
+            self.executions.append(fields["17"])
+            change = "corrected fills" if traded > 0 else "busted fills"
+            ledger.tally[change if is_change else f"fills {fields.get('9730')}"] += 1
             self._count(fields, traded)
+        if is_change and traded > 0:
+            size, price = self.fills.pop(fields["19"])
+            self._count(fields | {"31": price}, -size)
+            traded -= size
         if name[0] != "Q" and event != "8" and fields.get("442") != "2":
-            self._follow(event, name, fields, traded)
+            self._follow(event, name, fields, traded, is_change)
 
-    def _follow(self, event, name, fields, traded):
+    def _follow(self, event, name, fields, traded, is_change):
         known = self.orders.pop(fields.get("41", name), None)
         order_id, filled, leaves = int(fields["37"]), int(fields["14"]), int(fields["151"])
         if known is None:
-            assert traded < 0 or (event, filled) == ("0", 0), (
-                "a report of an order that is not open"
-            )
+            assert is_change or (event, filled) == ("0", 0), "a report of an order that is not open"
         else:
             assert filled == known[1] + traded, "a fill was lost or repeated"
-        if traded >= 0 and (known is None or known[0] != order_id):
+        if not is_change and (known is None or known[0] != order_id):
             assert order_id not in self.ledger.order_ids, "an OrderID was used twice"
             self.ledger.order_ids.add(order_id)
         if leaves:
@@ -68,8 +76,6 @@ class View:
 
     def _count(self, fields, traded):
         ledger, liquidity, bought = self.ledger, fields.get("9730"), fields["54"] == "1"
-        self.executions.append(fields["17"])
-        ledger.tally[f"fills {liquidity}" if traded > 0 else "busted fills"] += 1
         if fields.get("442") == "3":
             ledger.tally["complex fills"] += 1
             return
