@@ -198,5 +198,7 @@ class BookBuilder:
             book.volume -= self._volumes.pop((book.series, original), 0)
             if message.kind == "trade_correction":
                 self._count(book, fields["trade_id"], fields["volume"])
-                if original == book._last_id:
+                # Complex calls every correction in order.
+                is_in_order = fields["condition_1"] not in _OUT_OF_ORDER
+                if original == book._last_id or (is_in_order and message.feed != "complex"):
                     book.last_price, book._last_id = Decimal(fields["price"]), fields["trade_id"]

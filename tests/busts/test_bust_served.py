@@ -79,7 +79,7 @@ def test_busts_survive_a_restart_and_reach_the_feeds(tmp_path, ending):
 def test_corrections_survive_a_restart_and_reach_the_feeds(tmp_path, ending):
     with RecoveryServer(tmp_path) as server:
         (bought, buyer_next), _ = trade(server)
-        answer = server.post("/v1/trades/5/correct", {"price": "1.02", "quantity": 2})
+        answer = server.post("/v1/trades/5/correct", price="1.02", quantity=2)
         assert answer["trades"] == [
             {"trade_id": 6, "corrects": 5, "series": SERIES, "price": "1.02", "quantity": 2}
         ]
@@ -89,8 +89,8 @@ def test_corrections_survive_a_restart_and_reach_the_feeds(tmp_path, ending):
         for bad in ({}, {"price": "x"}, {"price": -1}, {"quantity": 6}, {"size": 1}):
             assert server.request("POST", "/v1/trades/6/correct", bad)[0] == 400
         with log_on(server, "BUYER", buyer_next) as buyer:
-            assert server.post("/v1/trades/6/correct", {"quantity": 3})["trade_id"] == 7
-            server.post("/v1/trades/1/correct", {"price": 1.2})
+            assert server.post("/v1/trades/6/correct", quantity=3)["trade_id"] == 7
+            server.post("/v1/trades/1/correct", price=1.2)
             again, first = buyer.barrier()
             assert (again.pick(9483, 32, 31, 14), first[19]) == (
                 ("7", "3", "1.02", "3"),
@@ -105,5 +105,5 @@ def test_corrections_survive_a_restart_and_reach_the_feeds(tmp_path, ending):
         *sales, summary = heard(server, "opra", lambda one: one.CATEGORY in "af")[5:]
         assert [f"{one.type}{one.volume}" for one in sales] == ["C5", "D2", "C2", "D3", "E1", "F1"]
         assert (summary.volume, summary.high, summary.low) == (13, 12000, 10200)
-        on_top = heard(server, "trades", lambda one: isinstance(one, m.TradeCorrection))
-        assert [(one.original_trade_id, one.trade_id) for one in on_top] == [(5, 6), (6, 7), (1, 8)]
+        on_deep = heard(server, "deep", lambda one: isinstance(one, m.NonDisplayedTrade))
+        assert [f"{one.condition_1}{one.trade_id}" for one in on_deep] == ["D6", "D7", "F8"]

@@ -5,12 +5,13 @@ from struct import Struct
 
 from strikebook.feeds.publish import publisher as channels
 from strikebook.feeds.wire import pillar
-from strikebook.feeds.wire.pillar_messages import PacketHeader, Trade, TradeCancel
+from strikebook.feeds.wire.pillar_messages import PacketHeader, Trade, TradeCancel, TradeCorrection
 from support.walk.feeds import Reader
 
 _PILLAR_HEADER = Struct("<2xBBI").unpack_from
 _OPRA_HEADER = Struct(">6xIB").unpack_from
 _MESSAGE_HEADER = Struct("<HH").unpack_from
+_CORRECTION = Struct("<12xI4xII4xI").unpack_from
 _TRADE = Struct("<12xI4xI4xI").unpack_from
 _TRADE_CANCEL = Struct("<12xI4xI").unpack_from
 
@@ -53,4 +54,9 @@ class Subscriber:
             elif kind == TradeCancel.TYPE:
                 index, trade_id = _TRADE_CANCEL(data, at)
                 self.volume[index] -= self._sizes[trade_id]
+            elif kind == TradeCorrection.TYPE:
+                index, old_id, trade_id, volume = _CORRECTION(data, at)
+                assert trade_id not in self._sizes, "a trade id was used twice"
+                self._sizes[trade_id] = volume
+                self.volume[index] += volume - self._sizes[old_id]
             at += size
