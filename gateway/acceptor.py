@@ -172,6 +172,12 @@ class _Socket(Transport):
         except (OSError, ValueError):  # There is no telling, so all of it is in doubt.
             return sys.maxsize
 
+    def has_input(self) -> bool:
+        try:
+            return any(fcntl.ioctl(self._endpoint, termios.FIONREAD, bytes(4)))
+        except (OSError, ValueError):
+            return False
+
     def close(self) -> None:
         self._transport.close()
 

@@ -10,6 +10,7 @@ from strikebook.engine.sequencer import Sequencer
 from strikebook.gateway.dictionary.model import Dictionary
 from strikebook.gateway.dictionary.plain import plain_dictionary, stock_part
 from strikebook.gateway.dictionary.standard import standard_dictionary
+from strikebook.gateway.pillar import logons
 from strikebook.gateway.reports.plain import as_plain
 from strikebook.gateway.reports.router import ReportRouter
 from strikebook.gateway.reports.standard import StandardReports
@@ -47,7 +48,7 @@ DIALECTS: Final[dict[str, Dialect[Any]]] = {
         standard_dictionary,
         lambda membership, router: StandardReports(membership.client, router),
         StandardTranslator,
-        Profile(allow_reset=False),
+        logons.PROFILE,
     ),
 }
 

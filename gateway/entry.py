@@ -8,6 +8,8 @@ from strikebook.engine.model.participants import Port
 from strikebook.engine.sequencer import Sequencer
 from strikebook.gateway.codec.message import Message
 from strikebook.gateway.dialects import Dialect
+from strikebook.gateway.dictionary.faults import Fault
+from strikebook.gateway.pillar import logons
 from strikebook.gateway.pillar.member_terms import MemberTerms
 from strikebook.gateway.pillar.membership import Members, Membership
 from strikebook.gateway.reports.clients import Client
@@ -29,6 +31,17 @@ class OrderEntry(Application):
         self.clients: list[Client] = []
         self.members = Members()
         self._translators: list[Translator] = []
+
+    def add_ports(self, name: str, firm: str, terms: MemberTerms | None) -> None:
+        """Give a session the ports that it lacks. A restored market has them all."""
+        firms, client_id = {name: firm}, ""
+        if terms is not None:
+            firms.update({port_name(name, mpid): mpid for mpid in terms.mpids[1:]})
+            client_id = terms.client_id
+        for each, owner in firms.items():
+            port = self._sequencer.market.ports.get(each)
+            if port is None or port.self_trade_id != client_id:
+                self._sequencer.apply(AddPort(each, owner, client_id))
 
     def attach(
         self,
@@ -63,8 +76,6 @@ class OrderEntry(Application):
         self, client: Client, terms: MemberTerms, cancel_level: int, drop_copy: bool | str
     ) -> Membership:
         name, market = client.session.comp_id, self._sequencer.market
-        for mpid in terms.mpids[1:]:
-            self._sequencer.apply(AddPort(port_name(name, mpid), mpid))
         ports = ports_of(market, name)
         membership = Membership(client, ports, terms, cancel_level, drop_copy, self.members)
         earlier = self.members.by_name.get(name)
@@ -77,6 +88,17 @@ class OrderEntry(Application):
 
     def translator(self, session: Session) -> Translator:
         return self._translators[session.index]
+
+    def membership(self, session: Session) -> Membership | None:
+        return self.members.by_name.get(session.comp_id)
+
+    def object_to_logon(self, session: Session, logon: Message) -> Fault | None:
+        membership = self.membership(session)
+        return None if membership is None else logons.object_to_raw_data(membership, logon)
+
+    def logon_fields(self, session: Session, logon: Message) -> bytes:
+        membership = self.membership(session)
+        return b"" if membership is None else logons.reply_fields(membership, logon)
 
     def on_message(self, session: Session, message: Message) -> None:
         self.translator(session).on_message(message)

@@ -4,6 +4,7 @@ from typing import Generic, TypeVar
 
 from msgspec import UNSET, Struct, UnsetType, msgpack
 
+from strikebook.gateway.pillar.membership import Members
 from strikebook.gateway.reports.clients import Client, Recent
 
 _Value = TypeVar("_Value")
@@ -23,13 +24,14 @@ class _Client(Struct):
     former: _Memory[list[int]] | UnsetType = UNSET
     cancels: _Memory[int] | UnsetType = UNSET
     day: tuple[bytes, int] | UnsetType = UNSET
+    raw_data: bytes | UnsetType = UNSET
 
 
-def save_clients(clients: list[Client]) -> bytes:
-    return msgpack.encode({each.port.name: _record(each) for each in clients})
+def save_clients(clients: list[Client], members: Members) -> bytes:
+    return msgpack.encode({each.port.name: _record(each, members) for each in clients})
 
 
-def restore_clients(clients: list[Client], state: bytes) -> None:
+def restore_clients(clients: list[Client], members: Members, state: bytes) -> None:
     by_name = {client.port.name: client for client in clients}
     for name, record in msgpack.decode(state, type=dict[str, _Client]).items():
         client = by_name[name]
@@ -40,9 +42,12 @@ def restore_clients(clients: list[Client], state: bytes) -> None:
         client.former = _load(record.former)
         client.cancels = _load(record.cancels)
         client.day, client.earlier_ids = (b"", 0) if record.day is UNSET else record.day
+        if record.raw_data:
+            members.by_name[name].choose(record.raw_data)
 
 
-def _record(client: Client) -> _Client:
+def _record(client: Client, members: Members) -> _Client:
+    membership = members.by_name.get(client.port.name)
     return _Client(
         client.cancel_level,
         _save(client.renamed),
@@ -51,6 +56,7 @@ def _record(client: Client) -> _Client:
         _save(client.former) if client.former.newer else UNSET,
         _save(client.cancels) if client.cancels.newer else UNSET,
         (client.day, client.earlier_ids) if client.day else UNSET,
+        membership.chosen if membership and membership.chosen else UNSET,
     )
 
 

@@ -1,5 +1,6 @@
 """The session-level messages that we send."""
 
+import re
 from typing import Final
 
 from librt.strings import BytesWriter
@@ -15,6 +16,7 @@ _ACTIVE: Final = 0
 _LOGOUT_COMPLETE: Final = 4
 _BAD_CREDENTIALS: Final = 5
 
+_MSG_TYPE: Final = re.compile(rb"[ -~]{1,2}")  # What a strict dialect's RefMsgType can hold.
 _REVERSED_ROUTE: Final = {
     tags.SENDER_SUB_ID: 57,  # TargetSubID
     tags.SENDER_LOCATION_ID: 143,  # TargetLocationID
@@ -27,44 +29,56 @@ _REVERSED_ROUTE: Final = {
 }
 
 
-def send_logon(session: Session, heartbeat_s: int, reset: bool) -> None:
+def send_logon(session: Session, heartbeat_s: int, reset: bool, own_fields: bytes) -> None:
     body = BytesWriter()
     put_int(body, b"98=", 0)
     put_int(body, b"108=", heartbeat_s)
     if reset:
         put(body, b"141=", b"Y")
+    body.write(own_fields)
     if session.profile.send_status:
         put_int(body, b"789=", session.next_in)
         put_int(body, b"1409=", _ACTIVE)
     session.send_admin(b"A", {}, body.getvalue())
 
 
-def send_logout(session: Session, text: str) -> None:
-    session.send_admin(b"5", {}, _logout_body(session, text))
+def send_logout(session: Session, text: str, is_answer: bool = False) -> None:
+    status = _ACTIVE if is_answer and session.profile.client_closes else _LOGOUT_COMPLETE
+    session.send_admin(b"5", {}, _logout_body(session, text, status))
 
 
 def unnumbered_logout(session: Session, text: str) -> bytes:
     """Build the refusal of a reset. Under our next number, it would hide that number's report."""
-    return session.compose(b"5", 1, {}, _logout_body(session, text))
+    return session.compose(b"5", 1, {}, _logout_body(session, text, _LOGOUT_COMPLETE))
 
 
-def _logout_body(session: Session, text: str) -> bytes:
+def _shortened(session: Session, text: str) -> bytes:
+    return text.encode()[: session.profile.longest_text or None]
+
+
+def _logout_body(session: Session, text: str, status: int) -> bytes:
     body = BytesWriter()
     if text:
-        put_text(body, b"58=", text.encode())
+        put_text(body, b"58=", _shortened(session, text))
     if session.profile.send_status:
         put_int(body, b"789=", session.next_in)
-        put_int(body, b"1409=", _LOGOUT_COMPLETE)
+        put_int(body, b"1409=", status)
     return body.getvalue()
 
 
 def bad_credentials_logout(session: Session) -> bytes:
     """Build the answer to a wrong password. It is numbered 1, to reveal and consume nothing."""
+    return session.compose(b"5", 1, {}, bad_credentials_body(session))
+
+
+def bad_credentials_body(session: Session) -> bytes:
     body = BytesWriter()
     put(body, b"58=", b"Invalid username or password")
+    if session.profile.tells_expected:
+        put_int(body, b"789=", session.next_in)
     if session.profile.send_status:
         put_int(body, b"1409=", _BAD_CREDENTIALS)
-    return session.compose(b"5", 1, {}, body.getvalue())
+    return body.getvalue()
 
 
 def send_heartbeat(session: Session, test_request_id: bytes) -> None:
@@ -80,16 +94,23 @@ def send_resend_request(session: Session) -> None:
 
 
 def send_reject(session: Session, message: Message, fault: Fault) -> None:
-    body = BytesWriter()
+    route = {} if session.profile.tells_expected else reversed_route(message)
+    session.send_admin(b"3", route, reject_body(session, message, fault))
+
+
+def reject_body(session: Session, message: Message, fault: Fault) -> bytes:
+    body, is_strict = BytesWriter(), session.profile.tells_expected
     put_int(body, b"45=", max(0, message.integer(tags.MSG_SEQ_NUM)))
-    put(body, b"58=", fault.text.encode())
+    put(body, b"58=", _shortened(session, fault.text))
     if fault.tag is not None:
         put_int(body, b"371=", fault.tag)
-    if message.msg_type:
+    if message.msg_type and (not is_strict or _MSG_TYPE.fullmatch(message.msg_type)):
         put(body, b"372=", message.msg_type)
-    if fault.reason <= INVALID_MSG_TYPE or session.begin_string != b"FIX.4.2":
+    if is_strict or fault.reason <= INVALID_MSG_TYPE or session.begin_string != b"FIX.4.2":
         put_int(body, b"373=", fault.reason)
-    session.send_admin(b"3", reversed_route(message), body.getvalue())
+    if is_strict:
+        put_int(body, b"789=", session.next_in)
+    return body.getvalue()
 
 
 def reversed_route(message: Message) -> dict[int, bytes]:

@@ -7,7 +7,7 @@ from mypy_extensions import i64
 
 from strikebook.gateway.codec import garbled, tags
 from strikebook.gateway.codec.framer import Framer
-from strikebook.gateway.session import refusing
+from strikebook.gateway.session import refusing, rejecting
 from strikebook.gateway.session.admin import bad_credentials_logout
 from strikebook.gateway.session.backoff import host_of
 from strikebook.gateway.session.context import Context, printable
@@ -63,6 +63,7 @@ class Connection:
         self._garbled: i64 = 0
         self._read_ms = context.steady_ms
         self._throttle: Throttle | None = None
+        self._is_throttled = False  # From when the throttle stops us until nothing is left to read.
         # The Logon whose password is being checked, and the answer once it comes.
         self._logon = b""
         self._verdict: i64 = _UNANSWERED
@@ -119,6 +120,7 @@ class Connection:
 
     def end_of_input(self) -> None:
         """The client will send no more."""
+        self.outbox.stop_awaiting()
         if self.conversation is None:
             self._refuse_unfinished(Refusal.INVALID_LOGON)
             self.outbox.close()
@@ -154,6 +156,8 @@ class Connection:
                 return
             frame = self._framer.next()
             if frame is None:
+                if self._is_throttled:
+                    self._is_throttled = self.outbox.transport.has_input()
                 break
             spent += len(frame) + _FRAME_COST
             if len(frame) == 0 or not message.load(frame):
@@ -167,6 +171,8 @@ class Connection:
                 continue
             if self._throttle is not None:
                 self._throttle.count(context.steady_ms)
+                session = conversation.session
+                session.waited = self._is_throttled and session.profile.notes_waiting
             conversation.session.traffic.add(context.wall_ms, frame, True)
             conversation.receive(message)
         self._set_reading(True)
@@ -174,7 +180,10 @@ class Connection:
     def _must_wait(self) -> bool:
         if self._context.paused or len(self._logon) > 0 or self.failed:
             return True
-        return self._throttle is not None and not self._throttle.has_room(self._context.steady_ms)
+        if self._throttle is None or self._throttle.has_room(self._context.steady_ms):
+            return False
+        self._is_throttled = True
+        return True
 
     def _set_reading(self, reading: bool) -> None:
         if reading != self._reading:
@@ -221,12 +230,34 @@ class Connection:
         sender = logon.value(tags.SENDER_COMP_ID)
         name = sender.decode("latin-1")
         self.outbox.comp_id = name if name in self._context.sessions else printable(sender)
+        known = self._context.sessions.get(name)
+        if known is not None and known.profile.lock_out_at > 0 and self._is_one_too_many(known):
+            return
         session = self._identify()
         if session is not None:
             self._logon = logon.raw
             password, peer = logon.value(tags.PASSWORD), self.outbox.peer
             self._context.authenticator.check(session, password, peer, self._on_verdict)
             self._admit()
+
+    def _is_one_too_many(self, session: Session) -> bool:
+        """Count a Logon attempt, unless it is from an address that may make none."""
+        context = self._context
+        if (
+            context.message.msg_type != b"A"
+            or session.lock_out.remaining_ms(context.wall_ms) > 0
+            or context.authenticator.object_to_address(session, self.host)
+        ):
+            return False
+        session.lock_out.logons += 1
+        cause = session.lock_out.begin_if_due(session.profile.lock_out_at, context.wall_ms)
+        if not cause:
+            return False
+        self._log_logon()
+        self.turn_away(Refusal.LOCKED_OUT, cause)
+        if session.outbox is not None:
+            session.outbox.abort()
+        return True
 
     def _identify(self) -> Session | None:
         found = identify(self._context, self._context.message, self.host)
@@ -276,7 +307,10 @@ class Connection:
         if session is None:
             return
         self._log_logon()
-        if self._verdict == 0:
+        if session.profile.rejects_logons:
+            if self._is_rejected(session):
+                return
+        elif self._verdict == 0:
             given = logon.has(tags.PASSWORD)
             detail = f"wrong or missing password: tag 554 {'differs' if given else 'is absent'}"
             if refusing.may_answer(session, logon):
@@ -289,5 +323,27 @@ class Connection:
         self._framer.max_bytes = self._context.limits.message_bytes
         if session.profile.throttle > 0:
             self._throttle = Throttle(session.profile.throttle)
+            if session.profile.notes_waiting:
+                self._throttle.count(self._context.steady_ms)  # The Logon counts too.
         self.conversation = Conversation(session, self.outbox)
         self.conversation.log_on(logon)
+
+    def _is_rejected(self, session: Session) -> bool:
+        context = self._context
+        logon = context.message
+        rejection = rejecting.judge(session, logon, self._verdict == 1)
+        self._verdict = _UNANSWERED
+        if rejection is None:
+            return False
+        if rejection.refusal is Refusal.NUMBER_TOO_LOW and logon.flag(tags.POSS_DUP_FLAG):
+            self.outbox.refuse(rejection.refusal, f"ignored, as it has 43=Y: {rejection.detail}")
+            return True
+        answer = rejecting.answer(session, logon, rejection)
+        if rejection.refusal is Refusal.BAD_CREDENTIALS:
+            self._fail(rejection.refusal, rejection.detail, answer)
+        else:
+            self.outbox.send(answer)
+            self.turn_away(rejection.refusal, rejection.detail)
+        if cause := session.lock_out.begin_if_due(session.profile.lock_out_at, context.wall_ms):
+            self.outbox.refuse(Refusal.LOCKED_OUT, cause)
+        return True

@@ -7,6 +7,7 @@ from mypy_extensions import i64
 
 from strikebook.gateway.codec import tags
 from strikebook.gateway.codec.message import Message
+from strikebook.gateway.codec.values import TOO_LARGE
 from strikebook.gateway.dictionary import faults
 from strikebook.gateway.dictionary.faults import Fault
 from strikebook.gateway.session import admin, refusing
@@ -17,6 +18,7 @@ from strikebook.gateway.session.logon import (
     Objection,
     object_to_terms,
     restarts_numbers,
+    too_low_fault,
     too_low_text,
 )
 from strikebook.gateway.session.outbox import Outbox
@@ -32,7 +34,6 @@ _SEQUENCE_RESET: Final = 52
 _LOGOUT: Final = 53
 _LOGON: Final = 65
 
-_MAX_NUMBER: Final = 2_000_000_000
 # Before FIX 4.2 this EndSeqNo meant "to the end", and 4.2 engines still send it.
 _OLD_INFINITY: Final = 999_999
 _GAP_PATIENCE_MS: Final = 10_000
@@ -91,6 +92,8 @@ class Conversation:
         self._outbox = outbox
         self._context = session.context
         self._ignore_private = session.profile.ignore_private_tags
+        self._holds_early = session.profile.holds_early
+        self._patience: i64 = session.profile.patience_tenths
         self._announced = False
         self._heartbeat_ms: i64 = 0
         self._heard_ms = self._context.steady_ms
@@ -132,7 +135,8 @@ class Conversation:
             session.set_logouts_ahead(0)
         skipped = refusing.passed_over(session, expected) if says_what_it_has else []
         Delivery(session, self._outbox, int(expected) if says_what_it_has else session.first_unread)
-        admin.send_logon(session, heartbeat_s, logon.flag(tags.RESET_SEQ_NUM_FLAG))
+        own_fields = self._context.application.logon_fields(session, logon)
+        admin.send_logon(session, heartbeat_s, logon.flag(tags.RESET_SEQ_NUM_FLAG), own_fields)
         if says_what_it_has and expected < reply_number:
             self._outbox.resend(Resend(session, expected, reply_number))
         if not in_sequence:
@@ -182,13 +186,15 @@ class Conversation:
         if self._logout_deadline_ms > 0:
             if now_ms >= self._logout_deadline_ms:
                 self.hang_up()
-        elif silent_ms * 10 >= self._heartbeat_ms * 24:
+        elif silent_ms * 10 >= self._heartbeat_ms * self._patience * 2:
             self._testing = True
             self._outbox.refuse(Refusal.SILENT, f"nothing received for {silent_ms} ms")
+            if self.session.profile.logs_out_silent:
+                self.log_out("Nothing received for two intervals")
             self.end()
         elif self._testing:
             return
-        elif silent_ms * 10 >= self._heartbeat_ms * 12:
+        elif silent_ms * 10 >= self._heartbeat_ms * self._patience:
             self._testing = True
             admin.send_test_request(self.session)
         elif self._has_gap and now_ms - self._gap_moved_ms >= self._heartbeat_ms + _GAP_PATIENCE_MS:
@@ -196,14 +202,14 @@ class Conversation:
         elif now_ms - self._outbox.last_sent_ms >= self._heartbeat_ms:
             admin.send_heartbeat(self.session, b"")
 
-    def log_out(self, text: str) -> None:
+    def log_out(self, text: str, is_answer: bool = False) -> None:
         """Send a Logout, once, and give the client a moment to answer."""
         if self._logout_deadline_ms == 0 and self.session.outbox is self._outbox:
             wait_ms = self._context.limits.logout_timeout_ms
             self._logout_deadline_ms = self._context.steady_ms + wait_ms
             refusing.count_logout(self.session)
             self._tell(f"Sending logout: {text}" if text else "Sending logout")
-            admin.send_logout(self.session, text)
+            admin.send_logout(self.session, text, is_answer)
 
     def drop(self, text: str) -> None:
         """Send a Logout and close without waiting."""
@@ -241,6 +247,8 @@ class Conversation:
             self._on_wrong_version(message)
             return
         fault = session.validator.check(message, self._ignore_private)
+        if not self._holds_early and self._is_out_of_turn(message, fault is None):
+            return
         if fault is not None:
             self._reject(message, fault)
         elif not self._context.is_timely(message):
@@ -257,6 +265,29 @@ class Conversation:
             self.log_out("")
         else:
             self._sequence(message)
+
+    def _is_out_of_turn(self, message: Message, is_valid: bool) -> bool:
+        """Deal with a number that is too high or too low, where no message is held."""
+        session, number = self.session, message.integer(tags.MSG_SEQ_NUM)
+        if number == session.next_in or (number < 0 and number != TOO_LARGE):
+            return False
+        kind, is_low = _kind(message), 0 <= number < session.next_in
+        if is_low and message.flag(tags.POSS_DUP_FLAG):
+            return True
+        if kind == _SEQUENCE_RESET and not message.flag(tags.GAP_FILL_FLAG):
+            return False
+        if is_low:
+            self._outbox.refuse(Refusal.NUMBER_TOO_LOW, too_low_text(session.next_in, number))
+            refusing.count_logout(session)  # A client counts a Reject in the same way.
+            self._answer_with_reject(message, too_low_fault(session))
+            self.end()
+            return True
+        sent = printable(message.value(tags.MSG_SEQ_NUM))
+        session.traffic.blame(f"discarded: MsgSeqNum {sent} is above {session.next_in}")
+        if kind == _RESEND_REQUEST and is_valid:
+            self._on_resend_request(message)
+        self._hold(number, b"")
+        return True
 
     def _sequence(self, message: Message) -> None:
         session = self.session
@@ -299,7 +330,10 @@ class Conversation:
         elif kind == _RESEND_REQUEST:
             self._on_resend_request(message)
         elif kind == _LOGOUT:
-            self.drop("")
+            is_unasked = self._logout_deadline_ms == 0
+            self._outbox.awaits_close = is_unasked and self.session.profile.client_closes
+            self.log_out("", True)
+            self.end()
         elif kind == _LOGON:
             self._send_reject(message, Fault(faults.OTHER, None, "Already logged on"))
 
@@ -336,10 +370,17 @@ class Conversation:
 
     def _on_sequence_reset(self, message: Message) -> None:
         number = message.integer(tags.NEW_SEQ_NO)
-        if number < self.session.next_in or number > _MAX_NUMBER:
-            self._send_reject(message, Fault(faults.OUT_OF_RANGE))
+        least = self.session.next_in if self._holds_early else self.session.next_in + 1
+        if number < least or number > self.session.profile.max_number:
+            self._refuse_reset(message)
         elif number > self.session.next_in:
             self.session.expect(number)
+
+    def _refuse_reset(self, message: Message) -> None:
+        if self._holds_early:
+            self._send_reject(message, Fault(faults.OUT_OF_RANGE))
+        else:
+            self._reject(message, Fault(faults.OUT_OF_RANGE, tags.NEW_SEQ_NO))
 
     def _on_resend_request(self, message: Message) -> None:
         first: int = message.integer(tags.BEGIN_SEQ_NO)
@@ -347,7 +388,9 @@ class Conversation:
         newest: int = self.session.next_out - 1
         if last == _OLD_INFINITY and self.session.begin_string == b"FIX.4.2":
             last = 0
-        if first < 0 or first > newest:
+        if last == TOO_LARGE and not self._holds_early:
+            last = 0
+        if first < (0 if self._holds_early else 1) or first > newest:
             self._send_reject(message, Fault(faults.OUT_OF_RANGE, tags.BEGIN_SEQ_NO))
         elif last != 0 and last < first:
             self._send_reject(message, Fault(faults.OUT_OF_RANGE, tags.END_SEQ_NO))
@@ -365,6 +408,10 @@ class Conversation:
 
     def _hold(self, number: i64, frame: bytes) -> None:
         if self._outbox.closing:
+            return
+        if not self._holds_early:
+            self._context.counters.gaps += 1
+            self._request_resend()
             return
         if not self._queue.add(number, frame):
             text = f"Too many messages are waiting for MsgSeqNum {self.session.next_in}"
@@ -409,4 +456,14 @@ class Conversation:
     def _send_reject(self, message: Message, fault: Fault, values: str = "") -> None:
         number = printable(message.value(tags.MSG_SEQ_NUM))
         self._outbox.refuse(Refusal.REJECTED, f"message {number}: {values or fault}")
-        admin.send_reject(self.session, message, fault)
+        self._answer_with_reject(message, fault)
+
+    def _answer_with_reject(self, message: Message, fault: Fault) -> None:
+        session = self.session
+        admin.send_reject(session, message, fault)
+        session.lock_out.rejects += 1
+        if cause := session.lock_out.begin_if_due(
+            session.profile.lock_out_at, self._context.wall_ms
+        ):
+            self._outbox.refuse(Refusal.LOCKED_OUT, cause)
+            self.end()

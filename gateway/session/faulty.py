@@ -54,6 +54,9 @@ class FaultyTransport(Transport):
     def undelivered(self, acknowledged: bool) -> int:
         return self._held_bytes + self._socket.undelivered(acknowledged)
 
+    def has_input(self) -> bool:
+        return self._socket.has_input()
+
     def close(self) -> None:
         self._release_all()
         self._socket.close()

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from mypy_extensions import mypyc_attr
 
 from strikebook.gateway.codec.message import Message
+from strikebook.gateway.dictionary.faults import Fault
 
 if TYPE_CHECKING:
     from strikebook.gateway.session.session import Session
@@ -36,11 +37,20 @@ class Refusal(Enum):
     TOO_MANY_RESENDS = "too_many_resends"
     SLOW_READER = "slow_reader"
     SILENT = "silent"
+    LOCKED_OUT = "locked_out"
 
 
 @mypyc_attr(allow_interpreted_subclasses=True)
 class Application:
     """Receives valid application messages, in sequence and once each."""
+
+    def object_to_logon(self, session: Session, logon: Message) -> Fault | None:
+        """Judge the dialect's own fields, if the profile `rejects_logons`. Change nothing."""
+        return None
+
+    def logon_fields(self, session: Session, logon: Message) -> bytes:
+        """Return the dialect's own fields for the reply. Change nothing."""
+        return b""
 
     def on_logon(self, session: Session, logon: Message) -> None:
         """The Logon has been answered. It holds the password, so it must not be recorded."""
@@ -126,6 +136,10 @@ class Transport:
         Unless `acknowledged`, those that a socket took without making us wait may be left out.
         """
         return self.unsent()
+
+    def has_input(self) -> bool:
+        """Say whether bytes have arrived that the gateway has not been given."""
+        return False
 
     def close(self) -> None:
         """Close once the buffer has drained."""

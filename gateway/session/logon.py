@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from strikebook.gateway.codec import tags
 from strikebook.gateway.codec.message import Message
+from strikebook.gateway.dictionary.faults import OUT_OF_RANGE, Fault
 from strikebook.gateway.session.context import Context, mismatch, printable
 from strikebook.gateway.session.hooks import Refusal
 from strikebook.gateway.session.session import Session
@@ -30,6 +31,19 @@ def identify(context: Context, logon: Message, host: str) -> Session | Objection
         return Objection(Refusal.UNKNOWN_SESSION, _unknown_text(context, logon))
     if text := context.authenticator.object_to_address(session, host):
         return Objection(Refusal.ADDRESS_NOT_ALLOWED, text)
+    if wait_ms := session.lock_out.remaining_ms(context.wall_ms):
+        return Objection(Refusal.LOCKED_OUT, f"locked out for another {-(-wait_ms // 1000)} s")
+    objection = None if session.profile.rejects_logons else _object_to_form(session, logon)
+    if objection is not None:
+        return objection
+    if session.outbox is not None:
+        text = f"the session is in use on another connection, from {session.outbox.peer}"
+        return Objection(Refusal.ALREADY_CONNECTED, text)
+    return session
+
+
+def _object_to_form(session: Session, logon: Message) -> Objection | None:
+    context = session.context
     for tag, name, ours in (
         (tags.BEGIN_STRING, "BeginString", session.begin_string),
         (tags.TARGET_COMP_ID, "TargetCompID", session.our_comp_id),
@@ -43,10 +57,7 @@ def identify(context: Context, logon: Message, host: str) -> Session | Objection
         return Objection(Refusal.INVALID_LOGON, "MsgSeqNum is out of range")
     if not context.is_timely(logon):
         return Objection(Refusal.INVALID_LOGON, context.untimely_text(logon))
-    if session.outbox is not None:
-        text = f"the session is in use on another connection, from {session.outbox.peer}"
-        return Objection(Refusal.ALREADY_CONNECTED, text)
-    return session
+    return None
 
 
 def _unknown_text(context: Context, logon: Message) -> str:
@@ -87,6 +98,10 @@ def object_to_terms(session: Session, logon: Message) -> Objection | None:
         text = f"NextExpectedMsgSeqNum too high, our next is {next_out}"
         return Objection(Refusal.INVALID_LOGON, text, _sent(logon, tags.NEXT_EXPECTED_MSG_SEQ_NUM))
     return None
+
+
+def too_low_fault(session: Session) -> Fault:
+    return Fault(OUT_OF_RANGE, tags.MSG_SEQ_NUM, f"MsgSeqNum too low, expecting {session.next_in}")
 
 
 def too_low_text(expected: int, received: int) -> str:

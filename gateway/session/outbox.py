@@ -16,6 +16,7 @@ from strikebook.gateway.session.resend import Resend
 # A resend adds nothing to a batch that already holds this much for its client.
 _BATCH_BYTES: Final = 32_768
 _PATIENCE_MS: Final = 2000  # For a socket to drain, before the day roll goes on without it.
+_COURTESY_MS: Final = 1000  # For a client that has logged out to close first.
 _STALL_MS: Final = 100  # A reset waits no longer for a socket that takes nothing.
 # Public information waits while this much is on its way, so that a report never queues behind more.
 _WINDOW_BYTES: Final = 262_144
@@ -43,6 +44,7 @@ class Outbox:
         self.comp_id = ""
         self.closing = False
         self.is_leaving = False  # A Logout has been sent.
+        self.awaits_close = False  # The client is to close the socket, and we only if it does not.
         self.has_more = False  # Public information awaits its next slice.
         self.delivery: Delivery | None = None
         self.last_sent_ms = context.steady_ms
@@ -147,6 +149,11 @@ class Outbox:
             self.closing = True
             self._touch()
 
+    def stop_awaiting(self) -> None:
+        if self.awaits_close and self.is_closed():
+            self.transport.close()
+        self.awaits_close = False
+
     def abort(self) -> None:
         if self.delivery is not None:
             self.delivery.stop(False)
@@ -160,6 +167,8 @@ class Outbox:
         self.closing = True
 
     def tick(self) -> None:
+        if self.awaits_close and 0 <= self._closed_ms <= self._context.steady_ms - _COURTESY_MS:
+            self.stop_awaiting()
         if self._backlog >= 0:
             if self._context.paused and self.delivery is None:
                 self._moved_ms = self._context.steady_ms  # The client may be awaiting the reset.
@@ -192,7 +201,8 @@ class Outbox:
             output.delivery.written = output.through
         if output.close:
             self._closed_ms = self._context.steady_ms
-            self.transport.close()
+            if not self.awaits_close:
+                self.transport.close()
         elif (self.has_more or self._resends) and self._writable:
             self.transport.wake()
 

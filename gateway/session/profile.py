@@ -25,6 +25,31 @@ class Profile:
     serve_low_requests: bool = False
     # Messages read in any 100 ms, the rest waiting their turn; 0 for no limit.
     throttle: int = 0
+    # Set `Session.waited` from when the throttle stops the reading until nothing is left to read.
+    notes_waiting: bool = False
+    # Require Username (553), and answer a faulty Logon with a Reject: see rejecting.py.
+    rejects_logons: bool = False
+    max_heartbeat_s: int = 3600  # With `rejects_logons`.
+    # Keep a message whose number is too high until its turn. Otherwise the number is judged before
+    # all else: such a message is discarded, and one that is too low gets a Reject and a close.
+    holds_early: bool = True
+    # The highest that a SequenceReset may ask for.
+    max_number: int = 2_000_000_000
+    # Tenths of an interval of silence before a TestRequest, and as many again before the close.
+    patience_tenths: int = 12
+    # Send a Logout before that close.
+    logs_out_silent: bool = False
+    # Answer a Logout with SessionStatus 0, and leave the closing to the client.
+    client_closes: bool = False
+    # Give NextExpectedMsgSeqNum on every Logout and Reject. A Reject then has any reason on any
+    # version, and no route.
+    tells_expected: bool = False
+    # Of the Text of a session-level message; 0 for no limit.
+    longest_text: int = 0
+    # Lock the session out at this many Logon attempts, or Rejects, in a day; 0 for never.
+    lock_out_at: int = 0
+    # The dialect recognises a request that is sent again, and does not carry it out.
+    knows_repeats: bool = True
     # The client's dictionary has Good Till Date, even if it sends no such order itself.
     knows_expiry: bool = False
     # Puts a frame into the dialect's words, when it is made and again when it is resent.

@@ -13,6 +13,7 @@ from strikebook.gateway.dictionary.validation import Validator
 from strikebook.gateway.session.context import Context
 from strikebook.gateway.session.delivery import Delivery
 from strikebook.gateway.session.hooks import MessageStore
+from strikebook.gateway.session.lock_out import LockOut
 from strikebook.gateway.session.outbox import Outbox
 from strikebook.gateway.session.profile import Profile
 from strikebook.gateway.session.traffic import Traffic
@@ -51,6 +52,7 @@ class Session:
         self.delivery: Delivery | None = None
         self.logouts_ahead = 0  # Sent past an unread report; see refusing.py.
         self.waited = False  # The message that is being read was held up by the throttle.
+        self.lock_out = LockOut()
         self.traffic = Traffic(context.limits.logged_messages)
         self.socketless = False  # The host reads its messages, so they count as sent.
         self._out = BytesWriter()

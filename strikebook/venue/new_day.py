@@ -8,6 +8,7 @@ from strikebook import calendar
 from strikebook.engine.commands import ScheduleDay
 from strikebook.engine.prices import SECOND
 from strikebook.engine.sequencer import STEPS_AT_ONCE, Sequencer
+from strikebook.gateway.pillar.membership import Members
 from strikebook.gateway.session.gateway import Gateway
 from strikebook.journal.batch import BatchWriter
 from strikebook.journal.resend import ResendStores
@@ -28,7 +29,12 @@ class DayRoll:
     """
 
     def __init__(
-        self, sequencer: Sequencer, gateway: Gateway, stores: ResendStores, writer: BatchWriter
+        self,
+        sequencer: Sequencer,
+        gateway: Gateway,
+        stores: ResendStores,
+        writer: BatchWriter,
+        members: Members,
     ) -> None:
         self.pending = False  # The start of a day lies between the market and the stamped time.
         # The pump sets these.
@@ -41,6 +47,7 @@ class DayRoll:
         self._gateway = gateway
         self._stores = stores
         self._writer = writer
+        self._members = members
         self._stamp = (0, 0)
         self._stopped_short = False
         self._resetting = False
@@ -120,6 +127,11 @@ class DayRoll:
         return True
 
     def _reset(self) -> None:
+        for name, membership in self._members.by_name.items():
+            membership.client.session.lock_out.clear()
+            if membership.chosen:
+                self._writer.command(records.encode(records.ChooseRawData(name, b"")))
+                membership.choose(b"")
         self._writer.numbers_implied = True
         for session in self._gateway.sessions.values():
             if carry := self._carries.pop(session.index, None):

@@ -10,7 +10,7 @@ from strikebook.gateway.codec.message import Message
 from strikebook.gateway.reports.clients import Client, known_order
 from strikebook.venue.records import CancelOrder, RejectNext
 
-_NEW_ORDERS: Final = (b"D", b"AB", b"s")
+_NEW_ORDERS: Final = (b"D", b"AB", b"s", b"As")
 
 
 def cancel(sequencer: Sequencer, command: CancelOrder) -> None:
@@ -32,6 +32,7 @@ def take_reject(due: dict[str, int], client: Client, message: Message) -> bool:
     if name not in due or message.msg_type not in _NEW_ORDERS:
         return False
     is_resent = message.flag(tags.POSS_RESEND) or message.flag(tags.POSS_DUP_FLAG)
+    is_resent = is_resent and client.session.profile.knows_repeats
     if is_resent and known_order(client, message.value(tags.CL_ORD_ID)) is not None:
         return False  # A reject would disown an order that was accepted.
     set_rejects(due, RejectNext(name, due[name] - 1))

@@ -64,6 +64,12 @@ class NoteThrottled(Struct, frozen=True, tag=True):
     comp_id: str
 
 
+class CancelOnDisconnect(Struct, frozen=True, tag=True):
+    """A pillar session's connection has ended. Its level says what is cancelled."""
+
+    comp_id: str
+
+
 class NoteLogouts(Struct, frozen=True, tag=True):
     """How many Logouts a session was sent while a report waited for it."""
 
@@ -153,6 +159,7 @@ Input = (
     | AskSelfTrade
     | ChooseRawData
     | NoteThrottled
+    | CancelOnDisconnect
     | NoteLogouts
     | RepeatReport
     | SwitchFeeds

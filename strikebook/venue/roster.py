@@ -12,6 +12,7 @@ from strikebook.config.schema import SHIPPED_SECRET
 from strikebook.engine.commands import CommandError
 from strikebook.engine.limits import SessionLimits
 from strikebook.errors import UserError
+from strikebook.gateway.dialects import dialect_named
 from strikebook.gateway.pillar.member_terms import MemberTerms
 from strikebook.order_words import CAPACITIES
 from strikebook.venue.added_sessions import AddedSession, AddedSessions, SessionStore
@@ -138,7 +139,8 @@ class Roster:
     def _configure(self, wanted: SessionSettings) -> None:
         """Set a session's throttle and strictness, which are not journaled."""
         session = self._pump.venue.gateway.sessions[wanted.comp_id]
-        lenient = not wanted.reject_unknown_tags
+        usual = dialect_named(self._pump.venue.admitted[wanted.comp_id].dialect_name).profile
+        lenient = usual.ignore_private_tags and not wanted.reject_unknown_tags
         session.profile = replace(
-            session.profile, throttle=wanted.throttle, ignore_private_tags=lenient
+            session.profile, throttle=wanted.throttle or usual.throttle, ignore_private_tags=lenient
         )

@@ -74,7 +74,7 @@ def save(venue: Venue) -> Iterator[bytes]:
             [_save_session(venue, admission) for admission in venue.admitted.values()],
             [session.comp_id for session in venue.connected],
             save_feeds(venue.publisher),
-            save_clients(venue.entry.clients),
+            save_clients(venue.entry.clients, venue.entry.members),
             venue.noted_settings,
             tuple(venue.played.values()),
             venue.joined,
@@ -110,7 +110,7 @@ def load(parts: Iterator[bytes], new_venue: Callable[[str], Venue]) -> Venue:
         venue.join(saved.joined)
     for session in saved.sessions:
         _load_session(venue, session)
-    restore_clients(venue.entry.clients, saved.order_entry)
+    restore_clients(venue.entry.clients, venue.entry.members, saved.order_entry)
     venue.connected.extend(venue.gateway.sessions[name] for name in saved.connected)
     restore_feeds(venue.publisher, market, saved.feeds)
     return venue

@@ -13,7 +13,7 @@ from zlib_ng.zlib_ng import crc32
 
 from strikebook import __version__
 from strikebook.engine import reasons
-from strikebook.engine.commands import AddPort, CommandError
+from strikebook.engine.commands import CommandError
 from strikebook.engine.model.order import Capacity
 from strikebook.engine.model.partition import Partition
 from strikebook.engine.model.series import Series
@@ -21,9 +21,13 @@ from strikebook.engine.sequencer import STEPS_AT_ONCE, Sequencer
 from strikebook.feeds.publish.publisher import CHANNEL_NAMES, Publisher
 from strikebook.feeds.publish.statistics import Sales
 from strikebook.feeds.recovery.store import PacketStore
+from strikebook.gateway.codec import tags
 from strikebook.gateway.codec.message import Message
 from strikebook.gateway.dialects import dialect_named
+from strikebook.gateway.dictionary.faults import Fault
 from strikebook.gateway.entry import OrderEntry
+from strikebook.gateway.pillar.logons import cancelled_on_disconnect
+from strikebook.gateway.pillar.membership import Membership
 from strikebook.gateway.public.desk import Desk
 from strikebook.gateway.public.figures import DayFigures
 from strikebook.gateway.reports.clients import disconnect_command
@@ -48,6 +52,7 @@ from strikebook.venue.records import (
     AdmitSession,
     AskCancelLevel,
     AskSelfTrade,
+    CancelOnDisconnect,
     CancelOrder,
     ChooseRawData,
     Found,
@@ -141,9 +146,10 @@ class Venue(Application):
         self.entry = OrderEntry(self.sequencer, self.reports)
         self.gateway = Gateway(comp_id, self, self._recorder, authenticator)
         self.public = Desk(self.sequencer.market, self._figures, self.entry.client)
-        self.roll = DayRoll(self.sequencer, self.gateway, stores, self._writer)
+        self.roll = DayRoll(self.sequencer, self.gateway, stores, self._writer, self.entry.members)
         self.doubts = Doubts(stores)
         self._replaying = False
+        self._throttled: Membership | None = None  # Until its message has been carried out.
 
     def found(self, wall_ns: int, venue_ns: int) -> None:
         """Begin a new journal. Its first day starts at the next stamp, after the first listings."""
@@ -227,6 +233,8 @@ class Venue(Application):
         if self.public.takes(session, message):
             self.public.on_request(session, message)
             return
+        if session.waited:
+            self.apply(NoteThrottled(session.comp_id))
         self._writer.message(session.index, message.raw)
         self._writer.numbers_implied = True
         try:
@@ -246,11 +254,26 @@ class Venue(Application):
             self.entry.translator(session).refuse(message, reasons.EXCHANGE_REJECT)
         else:
             self.entry.on_message(session, message)
+        throttled = self._throttled
+        if throttled is not None:
+            throttled.throttled = False
+            self._throttled = None
+
+    def object_to_logon(self, session: Session, logon: Message) -> Fault | None:
+        return self.entry.object_to_logon(session, logon)
+
+    def logon_fields(self, session: Session, logon: Message) -> bytes:
+        return self.entry.logon_fields(session, logon)
 
     def on_logon(self, session: Session, logon: Message) -> None:
         if session not in self.connected:
             self.connected.append(session)
             self._recorder.on_logon(session)
+        membership = self.entry.membership(session)
+        if membership is not None:
+            if logon.value(tags.RAW_DATA) not in (b"", membership.chosen):
+                self.apply(ChooseRawData(session.comp_id, logon.value(tags.RAW_DATA)))
+            return
         client, translator = self.entry.client(session), self.entry.translator(session)
         level = translator.asked_cancel_level(logon)
         if level != client.cancel_level:
@@ -264,7 +287,10 @@ class Venue(Application):
         self._recorder.on_disconnect(session)
         self.public.on_disconnect(session)
         setting = self.admitted[session.comp_id].cancel_on_disconnect
-        command = disconnect_command(self.entry.client(session), setting)
+        command: Input | None = disconnect_command(self.entry.client(session), setting)
+        membership = self.entry.membership(session)
+        if membership is not None:
+            command = CancelOnDisconnect(session.comp_id) if membership.cancel_level else None
         try:
             if command is not None:
                 self.apply(command)
@@ -278,7 +304,9 @@ class Venue(Application):
             log.error("report_not_repeated", session=session.comp_id, cause=str(error))
 
     def may_report(self, session: Session) -> bool:
-        client = self.entry.client(session)
+        client, membership = self.entry.client(session), self.entry.membership(session)
+        if membership is not None:
+            return bool(membership.drop_copy) or True in [bool(p.orders) for p in membership.ports]
         return client.drop_copy is not None or len(client.port.orders) + len(client.port.quotes) > 0
 
     def end_lost_connections(self, wall_ns: int) -> None:
@@ -375,14 +403,10 @@ class Venue(Application):
     def _execute(self, command: Input) -> None:
         if isinstance(command, AdmitSession):
             self.admit(command)
-        elif isinstance(command, AskCancelLevel):
-            self.entry.client(self.gateway.sessions[command.comp_id]).cancel_level = command.level
-        elif isinstance(command, AskSelfTrade):
-            self.entry.client(self.gateway.sessions[command.comp_id]).self_trade = command.flags
-        elif isinstance(command, ChooseRawData):
-            self.entry.members.by_name[command.comp_id].choose(command.raw_data)
-        elif isinstance(command, NoteThrottled):
-            self.entry.members.by_name[command.comp_id].throttled = True
+        elif isinstance(command, (AskCancelLevel, AskSelfTrade)):
+            self._note_asked(command)
+        elif isinstance(command, (ChooseRawData, NoteThrottled, CancelOnDisconnect)):
+            self._execute_for_member(command)
         elif isinstance(command, NoteLogouts):
             self.gateway.sessions[command.comp_id].logouts_ahead = command.count
         elif isinstance(command, RepeatReport):
@@ -408,6 +432,25 @@ class Venue(Application):
         elif not isinstance(command, Found):
             self.sequencer.apply(command)
 
+    def _note_asked(self, command: AskCancelLevel | AskSelfTrade) -> None:
+        client = self.entry.client(self.gateway.sessions[command.comp_id])
+        if isinstance(command, AskCancelLevel):
+            client.cancel_level = command.level
+        else:
+            client.self_trade = command.flags
+
+    def _execute_for_member(
+        self, command: ChooseRawData | NoteThrottled | CancelOnDisconnect
+    ) -> None:
+        membership = self.entry.members.by_name[command.comp_id]
+        if isinstance(command, ChooseRawData):
+            membership.choose(command.raw_data)
+        elif isinstance(command, NoteThrottled):
+            membership.throttled = True
+            self._throttled = membership
+        else:
+            self.sequencer.cancel_all(cancelled_on_disconnect(membership), reasons.DISCONNECTED)
+
     def join(self, joined: JoinPartition) -> None:
         """Become a partition, or learn of a change in the others, without recording it."""
         self.joined = joined
@@ -425,9 +468,10 @@ class Venue(Application):
         if known is not None and known.firm != admission.firm:
             raise CommandError(f"session {name} belongs to the firm {known.firm} in the journal")
         member = admission.member or None
+        if known is not None:
+            self._check_market(known, admission)
         profile = dialect.profile_for(admission.allow_reset, member.market if member else "")
-        if name not in self.sequencer.market.ports:
-            self.sequencer.apply(AddPort(name, admission.firm))
+        self.entry.add_ports(name, admission.firm, member)
         if known is None:
             session = self.gateway.add_session(name, dictionary, self.stores.add(), profile)
             self._sessions.append(session)
@@ -440,6 +484,16 @@ class Venue(Application):
         self.entry.attach(session, port, dialect, capacity, admission.drop_copy, member, level)
         for each in ports_of(self.sequencer.market, name):
             each.set_limits(admission.limits)
+
+    def _check_market(self, known: AdmitSession, wanted: AdmitSession) -> None:
+        """An order keeps what its reports repeat in the form of its session's dialect."""
+        markets = {each.member.market if each.member else "" for each in (known, wanted)}
+        ports = ports_of(self.sequencer.market, known.comp_id)
+        if len(markets) > 1 and [port for port in ports if port.orders or port.open_quotes()]:
+            raise CommandError(
+                f"session {known.comp_id} has open orders or quotes, so its dialect and market "
+                "cannot change: cancel them first"
+            )
 
     def _figures(self, series: Series) -> DayFigures:
         statistics = self.publisher.statistics

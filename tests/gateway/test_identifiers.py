@@ -27,7 +27,8 @@ def desk(request):
 
 
 def restart(desk):
-    restore_clients(desk.entry.clients, save_clients(desk.entry.clients))
+    clients, members = desk.entry.clients, desk.entry.members
+    restore_clients(clients, members, save_clients(clients, members))
 
 
 def next_day(desk):

@@ -205,7 +205,8 @@ def test_resent_requests_are_carried_out_once(desk, flag):
     assert [each.get(150) or each[297] for each in first] == list("0554404")
     desk.maker.ask("D", f"11=E|{TERMS}")
     desk.maker.quote("R", SERIES, "1.02", "1.19")
-    restore_clients(desk.entry.clients, save_clients(desk.entry.clients))
+    clients, members = desk.entry.clients, desk.entry.members
+    restore_clients(clients, members, save_clients(clients, members))
     again = [one for kind, body in requests for one in desk.maker.ask(kind, f"{flag}|{body}")]
     assert "".join(each[35] for each in again) == "88899bb"
     assert all(is_status(each) and each[39] == "4" for each in again[:3])
