@@ -84,6 +84,7 @@ sessions
 sessions DESK/2
 log MM1
 log
+faults test-request MM1 --id PING
 faults skip MM1
 faults repeat MM1
 faults delay MM1 250ms

@@ -56,6 +56,13 @@ def test_a_repeat_has_the_same_number(server, poss_dup, flag):
     assert len(buyer.order("B", SERIES, BUY, 1, "1.00")) == 1
 
 
+def test_a_test_request_is_sent_on_demand(server):
+    buyer = server.log_on("BUYER")
+    server.post(f"{BUYER}/test-request", id="PING")
+
+    assert buyer.receive().pick(35, 34, 112) == ("1", "2", "PING")
+
+
 def test_a_delay_holds_back_one_session_in_order(server):
     server.open_market()
     buyer, seller = server.log_on("BUYER"), server.log_on("SELLER")

@@ -35,6 +35,10 @@ class Lag(Body):
     delay_ms: Annotated[int, Meta(ge=0, le=600_000)]
 
 
+class Probe(Body):
+    id: Annotated[str, Meta(pattern=r"\A[!-~]{1,20}\Z")] = "TEST"
+
+
 class PacketChoice(Body):
     """The next `count` packets, or a seeded `percent`, or that until `count`. By default, one."""
 
@@ -121,6 +125,15 @@ async def repeat_messages(backend: Backend, session: str, body: Repeat) -> Fault
 async def delay_messages(backend: Backend, session: str, body: Lag) -> FaultList:
     """Hold all that goes to a session for a time on the wall clock; 0 ends it."""
     (await _wire(backend, session)).set_delay(body.delay_ms)
+    return list_faults(backend)
+
+
+@routes.post("/v1/faults/sessions/{session}/test-request", "test_request_sent", routine=True)
+def send_test_request(backend: Backend, session: str, body: Probe) -> FaultList:
+    """Send a TestRequest. Its answer shows that the client has read all that came before."""
+    _outbox(backend, session)
+    with backend.changing():
+        backend.session_named(session).send_admin(b"1", {}, b"112=%b\x01" % body.id.encode())
     return list_faults(backend)
 
 

@@ -77,6 +77,21 @@ def drop(ctx: typer.Context, session: Session) -> None:
     post(ctx, f"/v1/faults/sessions/{segment(session)}/drop", {}, lambda _: [f"dropped {session}"])
 
 
+@commands.command()
+def test_request(
+    ctx: typer.Context,
+    session: Session,
+    name: Annotated[str, typer.Option("--id", metavar="TEXT", help="Its TestReqID.")] = "TEST",
+) -> None:
+    """Send a session a TestRequest.
+
+    \b
+    strikebook ctl faults test-request MM1 --id PING
+    """
+    path = f"/v1/faults/sessions/{segment(session)}/test-request"
+    post(ctx, path, {"id": name}, lambda _: [f"sent {session} a TestRequest"])
+
+
 def _packet_command(fault: str) -> Callable[..., None]:
     def command(
         ctx: typer.Context,
