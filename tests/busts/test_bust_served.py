@@ -8,8 +8,9 @@ from strikebook.feeds.wire import opra, pillar
 from strikebook.feeds.wire import pillar_messages as m
 from support.feed_requests import RecoveryServer
 from support.fix import BUY, SELL, FixClient
-from support.server import OPENING_MS, PASSWORD, SERIES, SESSIONS
+from support.server import OPENING_MS, PASSWORD, SERIES, SESSIONS, TOKEN, http_request
 
+EXPLAIN_B5 = "/v1/explain/order?client_id=B5"
 PRICES = ("1.10", "1.15", "1.05", "1.11", "1.12")
 
 
@@ -100,6 +101,9 @@ def test_corrections_survive_a_restart_and_reach_the_feeds(tmp_path, ending):
         assert [(one["trade_id"], one["corrects"], one["corrected_by"]) for one in trades[:4]] == [
             *((8, 1, None), (7, 6, None), (6, 5, 7), (5, None, 6))
         ]
+        status, story = http_request(server.admin_port, "GET", EXPLAIN_B5, None, TOKEN)
+        assert status == 200, story
+        assert "2 at 1.02 (trade 6) was corrected to 3 at 1.02 (trade 7)" in str(story)
         server.move_to("16:00:00")
         server.stop()
         *sales, summary = heard(server, "opra", lambda one: one.CATEGORY in "af")[5:]

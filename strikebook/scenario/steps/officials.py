@@ -52,7 +52,7 @@ def bust(words: Words) -> Action:
 
 def correct(words: Words) -> Action:
     def leg() -> tuple[str, int]:
-        named = "" if words.accept("stock") else words.name("a series' name")
+        named = "" if words.accept("shares") else words.name("a series' name")
         words.require("at")
         return named, words.price() if named else words.fixed_price()
 
