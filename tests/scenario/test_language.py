@@ -36,6 +36,7 @@ CLAIMS = {
         "B1 10, S1 10, S2 1 at 1.15",
     ],
     "busts": ["none", "B1 10, S1 10 at 1.15"],
+    "corrections": ["none", "B1 10, S1 10 at 1.15"],
     "away fills": ["B1 5 at 1.20", "B1 4 at 1.20", "none"],
     "trades": [
         "S1 sells 10 to B1 at 1.15 price_time",
