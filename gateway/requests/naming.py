@@ -124,10 +124,10 @@ class Naming:
         if strike <= 0:
             raise field_error(reasons.BAD_FIELD, how.strike)
         if date > _LAST_MONTH:
-            return self._listed(self._osi_symbol(root, date, is_call, strike), how.symbol)
+            return self._listed(self.osi_symbol(root, date, is_call, strike), how.symbol)
         found: Series | None = None
         for day in range(1, 32):
-            symbol = self._osi_symbol(root, date * 100 + day, is_call, strike)
+            symbol = self.osi_symbol(root, date * 100 + day, is_call, strike)
             series = self._market.find_series(symbol)
             if series is not None and _fits_month(fields, how.month, series.expiration):
                 if found is not None:
@@ -137,7 +137,7 @@ class Naming:
             raise unknown_series(self._market, root, how.symbol)
         return found
 
-    def _osi_symbol(self, root: bytes, date: i64, is_call: i64, strike: i64) -> bytes:
+    def osi_symbol(self, root: bytes, date: i64, is_call: i64, strike: i64) -> bytes:
         """Digits that do not fit are dropped, so the series found must be checked again."""
         out = self._out
         out.truncate(0)

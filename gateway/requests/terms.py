@@ -29,7 +29,7 @@ from strikebook.gateway.requests.screening import (
 )
 
 # Each by its value in tag 59, 204, or 40 less one.
-_TIMES_IN_FORCE: Final = [
+TIMES_IN_FORCE: Final = [
     TimeInForce.DAY,
     TimeInForce.GTC,
     TimeInForce.OPENING,
@@ -37,7 +37,7 @@ _TIMES_IN_FORCE: Final = [
     TimeInForce.FOK,
     TimeInForce.GTX,
 ]
-_CAPACITIES: Final = {
+CAPACITIES: Final = {
     0: Capacity.CUSTOMER,
     1: Capacity.FIRM,
     2: Capacity.BROKER,
@@ -45,7 +45,7 @@ _CAPACITIES: Final = {
     4: Capacity.AWAY_MARKET_MAKER,
     8: Capacity.PROFESSIONAL,
 }
-_TYPE_FLAGS: Final = [MARKET, 0, STOP | MARKET, STOP]
+TYPE_FLAGS: Final = [MARKET, 0, STOP | MARKET, STOP]
 
 _OPEN: Final = 79
 _CLOSE: Final = 67
@@ -100,7 +100,7 @@ def _type_flags(fields: Fields) -> int:
     order_type = fields.char(tags.ORD_TYPE) - ZERO
     if order_type < 1 or order_type > 4:
         raise field_error(reasons.BAD_ORDER_TYPE, tags.ORD_TYPE)
-    return _TYPE_FLAGS[order_type - 1]
+    return TYPE_FLAGS[order_type - 1]
 
 
 def read_quantity(fields: Fields) -> i64:
@@ -127,18 +127,18 @@ def read_time_in_force(fields: Fields) -> TimeInForce:
     if not fields.has(tags.TIME_IN_FORCE):
         return TimeInForce.DAY
     index = fields.char(tags.TIME_IN_FORCE) - ZERO
-    if index < 0 or index >= len(_TIMES_IN_FORCE):
+    if index < 0 or index >= len(TIMES_IN_FORCE):
         if is_good_till_date(fields):
             if not (fields.has(tags.EXPIRE_DATE) or fields.has(tags.EXPIRE_TIME)):
                 raise RequestError(reasons.NO_EXPIRY)
             return TimeInForce.GTC  # Its expiry is among its instructions.
         raise field_error(reasons.BAD_TIME_IN_FORCE, tags.TIME_IN_FORCE)
-    return _TIMES_IN_FORCE[index]
+    return TIMES_IN_FORCE[index]
 
 
 def read_capacity(fields: Fields, default: Capacity) -> Capacity:
     code = fields.integer(tags.CUSTOMER_OR_FIRM)
-    capacity = default if code == ABSENT else _CAPACITIES.get(code)
+    capacity = default if code == ABSENT else CAPACITIES.get(code)
     if capacity is None:
         raise field_error(reasons.BAD_CAPACITY, tags.CUSTOMER_OR_FIRM)
     return capacity
