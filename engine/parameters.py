@@ -8,6 +8,7 @@ from strikebook.engine.prices import MILLISECOND, SECOND, parse_price
 
 DEFAULT_RULES = "arca-pillar"
 LATE_CLOSE_NS = 15 * 60 * SECOND  # To 16:15, or 13:15 on an early close.
+DONE_FOR_DAY_NS = 3 * LATE_CLOSE_NS  # After the close: half an hour after the late one.
 Increments = Literal["non-penny", "penny", "all-penny"]
 
 

@@ -3,6 +3,7 @@
 from typing import Any, final
 
 from strikebook.engine.commands import AddPort
+from strikebook.engine.model.events import Reports
 from strikebook.engine.model.order import Capacity
 from strikebook.engine.model.participants import Port
 from strikebook.engine.sequencer import Sequencer
@@ -10,6 +11,7 @@ from strikebook.gateway.codec.message import Message
 from strikebook.gateway.dialects import Dialect
 from strikebook.gateway.dictionary.faults import Fault
 from strikebook.gateway.pillar import logons
+from strikebook.gateway.pillar.across import with_copies
 from strikebook.gateway.pillar.member_terms import MemberTerms
 from strikebook.gateway.pillar.membership import Members, Membership
 from strikebook.gateway.reports.clients import Client
@@ -31,6 +33,8 @@ class OrderEntry(Application):
         self.clients: list[Client] = []
         self.members = Members()
         self._translators: list[Translator] = []
+        self._writers: dict[int, Reports] = {}  # By the session's index.
+        router.market = sequencer.market
 
     def add_ports(self, name: str, firm: str, terms: MemberTerms | None) -> None:
         """Give a session the ports that it lacks. A restored market has them all."""
@@ -59,18 +63,31 @@ class OrderEntry(Application):
             self._translators.append(Translator())
         client = self.client(session)
         client.capacity = capacity
+        earlier = self.membership(session)
+        was_copy = client.drop_copy is not None or (earlier is not None and earlier.drop_copy)
         is_copy = drop_copy and terms is None  # A member's copies are its dialect's business.
         client.drop_copy = DropCopy(session, drop_copy == "fills") if is_copy else None
         membership = None if terms is None else self._enrol(client, terms, cancel_level, drop_copy)
         self.members.put(session.comp_id, membership)
         writer = dialect.writer(membership or client, self._router)
-        for each in ports_of(self._sequencer.market, session.comp_id):
-            self._router.attach(each, writer)
+        self._writers[session.index] = writer
         self._translators[session.index] = dialect.translator(self._sequencer, writer)
         colleagues = [each for each in self.clients if each.port.firm is port.firm]
         copies = [each.drop_copy for each in colleagues if each.drop_copy is not None]
         for colleague in colleagues:
             colleague.copies = copies if colleague.drop_copy is None else []
+        if drop_copy or was_copy:
+            for each in self.clients:
+                self._listen(each)
+        else:
+            self._listen(client)
+
+    def _listen(self, client: Client) -> None:
+        """Give a session's events to its writer, and to that of any copies in another dialect."""
+        writer = self._writers[client.session.index]
+        writer = with_copies(writer, client, self.clients, self.members, self._router)
+        for port in ports_of(self._sequencer.market, client.session.comp_id):
+            self._router.attach(port, writer)
 
     def _enrol(
         self, client: Client, terms: MemberTerms, cancel_level: int, drop_copy: bool | str

@@ -25,6 +25,7 @@ class _Client(Struct):
     cancels: _Memory[int] | UnsetType = UNSET
     day: tuple[bytes, int] | UnsetType = UNSET
     raw_data: bytes | UnsetType = UNSET
+    held_back: list[tuple[bytes, bytes, bytes]] | UnsetType = UNSET
 
 
 def save_clients(clients: list[Client], members: Members) -> bytes:
@@ -42,6 +43,7 @@ def restore_clients(clients: list[Client], members: Members, state: bytes) -> No
         client.former = _load(record.former)
         client.cancels = _load(record.cancels)
         client.day, client.earlier_ids = (b"", 0) if record.day is UNSET else record.day
+        client.held_back.extend(record.held_back or [])
         if record.raw_data:
             members.by_name[name].choose(record.raw_data)
 
@@ -57,6 +59,7 @@ def _record(client: Client, members: Members) -> _Client:
         _save(client.cancels) if client.cancels.newer else UNSET,
         (client.day, client.earlier_ids) if client.day else UNSET,
         membership.chosen if membership and membership.chosen else UNSET,
+        list(client.held_back) or UNSET,
     )
 
 

@@ -73,5 +73,6 @@ def _trade(
         take_traded(market, second, quantity)
     market.print_trade(first.series, trade_id, price, quantity, kind)
     liquidity = Liquidity.AUCTION
+    market.reports.matched(first.owner(), second.owner())
     fill(market, first.owner(), price, quantity, trade_id, liquidity, reasons.AUCTION_TRADE)
     fill(market, second.owner(), price, quantity, trade_id, liquidity, second_reason)

@@ -103,6 +103,7 @@ def cross_orders(
         printed = market.next_trade_id()
         market.print_trade(leg.series, printed, prices[index], units * leg.ratio, kind)
     market.print_trade(book, trade_id, net, units, kind)
+    market.reports.matched(resting, aggressor)
     _fill(market, resting, net, prices, units, trade_id, Liquidity.ADDED, reason)
     _fill(market, aggressor, net, prices, units, trade_id, Liquidity.REMOVED, reason)
 

@@ -19,7 +19,7 @@ from strikebook.engine.model.option_class import OptionClass
 from strikebook.engine.model.order import Order, TimeInForce, by_entry, by_time
 from strikebook.engine.model.series import Phase, QuoteCondition, Series
 from strikebook.engine.model.timers import Timer, TimerKind
-from strikebook.engine.parameters import LATE_CLOSE_NS
+from strikebook.engine.parameters import DONE_FOR_DAY_NS, LATE_CLOSE_NS
 
 
 def schedule(market: Market, day: ScheduleDay) -> None:
@@ -57,6 +57,13 @@ def start_day(market: Market) -> None:
     market.trade_log.clear()
     market.reports.day_started(date)
     market.market_data.day_started(date)
+    await_reports(market, market.days[0].pre_open_ns)
+
+
+def await_reports(market: Market, due: int) -> None:
+    """Give the listener a step at that time, if it has reports to send then."""
+    if market.reports.holds_back():
+        market.timers.set(Timer(due, TimerKind.HELD_REPORTS))
 
 
 def begin_pre_open(market: Market) -> None:
@@ -150,6 +157,8 @@ def close(market: Market) -> None:
             market.touch(series)  # Its Stop Orders are tested again. Arca 6.65A-O.
     else:
         _end_day(market, today.date)
+        market.reports.day_ended()
+        await_reports(market, today.close_ns + DONE_FOR_DAY_NS)
 
 
 def _close_classes(market: Market, trading: set[str], closing: set[str], date: int) -> None:

@@ -27,6 +27,9 @@ def fire(market: Market, timer: Timer) -> None:
         day.begin_imbalances(market, timer.due)
     elif kind is TimerKind.BREAKER_END:
         circuit_breaker.on_timer(market, timer.due)
+    elif kind is TimerKind.HELD_REPORTS:
+        market.reports.release_some()
+        day.await_reports(market, timer.due)
     else:
         day.close(market)
 

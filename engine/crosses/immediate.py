@@ -80,6 +80,7 @@ def _trade(market: Market, origin: Order, contras: list[Order], why: Reason) -> 
         trade_id = market.next_trade_id()
         quantity = contra.quantity
         market.print_trade(origin.series, trade_id, price, quantity, TradeKind.CROSS)
+        market.reports.matched(origin, contra)
         fill(market, origin, price, quantity, trade_id, Liquidity.CROSSED, why)
         fill(market, contra, price, quantity, trade_id, Liquidity.CROSSED, why)
     enforce(market)

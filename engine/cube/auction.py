@@ -144,6 +144,7 @@ class Cube(Exposure):
                 take_traded(market, share.place, quantity)
             trade_id = market.next_trade_id()
             market.print_trade(series, trade_id, price, quantity, TradeKind.CUBE)
+            market.reports.matched(order, share.place.owner())
             for one in (order, share.place.owner()):
                 fill(market, one, price, quantity, trade_id, Liquidity.AUCTION, share.reason)
         if self.contra.leaves:

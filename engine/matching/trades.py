@@ -27,8 +27,10 @@ def meet(market: Market, aggressor: Order, place: Order, quantity: int, reason: 
     kind = TradeKind.SWEEP if aggressor.marks & bits.SWEEPING else TradeKind.REGULAR
     take_traded(market, place, quantity)
     market.print_trade(series, trade_id, price, quantity, TradeKind.LEGGED if is_leg else kind)
+    market.reports.matched(resting, aggressor)
     fill(market, resting, price, quantity, trade_id, Liquidity.ADDED, reason)
     if is_leg:
+        market.reports.leg_traded(resting, trade_id, price, quantity)
         aggressor.leaves -= quantity
         return
     fill(market, aggressor, price, quantity, trade_id, Liquidity.REMOVED, reason)

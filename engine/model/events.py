@@ -62,6 +62,22 @@ class Reports:
     def day_started(self, date: int) -> None:
         """A trading day has begun, hours before its pre-open state."""
 
+    def day_ended(self) -> None:
+        """Every class has closed. The orders that are still open are carried overnight."""
+
+    def holds_back(self) -> bool:
+        """Say whether reports await the evening's end of the day, or the pre-open state."""
+        return False
+
+    def release_some(self) -> None:
+        """That time has come. This is called again for as long as `holds_back`."""
+
+    def matched(self, first: Order, second: Order) -> None:
+        """The next fills are of a trade between these. An auctioned or crossing order is first."""
+
+    def leg_traded(self, resting: Order, trade_id: int, price: int, quantity: int) -> None:
+        """That trade was in a leg of the complex order whose `legs_filled` is next."""
+
     def accepted(self, order: Order) -> None:
         """It has an id, and nothing has traded yet."""
 

@@ -33,6 +33,7 @@ class TimerKind(Enum):
     RESPONSE_TIME = "response_time"
     COA_END = "coa_end"
     EXPIRY = "expiry"
+    HELD_REPORTS = "held_reports"
 
 
 @final

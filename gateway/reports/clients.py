@@ -1,14 +1,17 @@
 """A FIX session joined to its port in the core, with what it has asked for and sent."""
 
+from collections import deque
 from typing import Final, Generic, TypeVar, final
 from zlib import crc32
 
 from librt.strings import BytesWriter
-from mypy_extensions import i64
+from mypy_extensions import i64, mypyc_attr
 
 from strikebook.engine.commands import Disconnect
 from strikebook.engine.model.order import MIRRORED, SELF_TRADE, Capacity, Order, TimeInForce
 from strikebook.engine.model.participants import Port
+from strikebook.engine.reasons import Reason
+from strikebook.gateway.codec.message import Fields
 from strikebook.gateway.reports.drop_copy import DropCopy
 from strikebook.gateway.reports.expiry import without_expiry
 from strikebook.gateway.session.session import Session
@@ -46,6 +49,19 @@ class Recent(Generic[_Value]):
         return self.newer.get(key, self.older.get(key))
 
 
+@mypyc_attr(allow_interpreted_subclasses=True)
+class Onlooker:
+    """Hears the refusals that never reach the core, for drop copies in another dialect."""
+
+    def rejected(self, fields: Fields, reason: Reason, detail: str) -> None:
+        """A new order has been rejected, under the last ExecID."""
+
+    def refused(
+        self, request: int, request_id: bytes, order: Order, reason: Reason, detail: str
+    ) -> None:
+        """A cancel or a replace has been refused. `request` is CxlRejResponseTo."""
+
+
 @final
 class Client:
     """Its ExecutionReports can be held back, so that a quote's acknowledgment goes first."""
@@ -58,6 +74,11 @@ class Client:
         self.self_trade = 0  # The flags that its latest Logon made the default.
         self.drop_copy: DropCopy | None = None  # Set if it is a drop-copy session.
         self.copies: list[DropCopy] = []  # Its firm's drop-copy sessions.
+        self.onlooker: Onlooker | None = None
+        self.is_stand_in = False  # For a session of another dialect: only its copies are sent.
+        # Pillar reports that await their hour: a market, an echo and the rest of the body. For an
+        # order that is still open there is no market, but its port's name and its ClOrdID.
+        self.held_back: deque[tuple[bytes, bytes, bytes]] = deque()
         self.renamed: Recent[bytes] = Recent()  # Each replaced ClOrdID, and the one that followed.
         # By ClOrdID, in pairs: terms that have since changed, and the OrderID that they passed to.
         self.former: Recent[list[int]] = Recent()
@@ -99,7 +120,8 @@ class Client:
             self.session.finish()
             return
         body = self._draft.getvalue()
-        self.send_in_turn(b"8", body)
+        if not self.is_stand_in:
+            self.send_in_turn(b"8", body)
         for drop_copy in self.copies:
             drop_copy.send(self.session.wire_comp_id, body)
 

@@ -5,6 +5,7 @@ from typing import Final, final
 from mypy_extensions import i64
 
 from strikebook.engine.model.events import Former, Liquidity, Reports
+from strikebook.engine.model.market import Market
 from strikebook.engine.model.order import Order
 from strikebook.engine.model.participants import Port
 from strikebook.engine.model.risk_state import Breach
@@ -12,6 +13,7 @@ from strikebook.engine.model.series import Series
 from strikebook.engine.reasons import Reason
 from strikebook.gateway.codec.writers import Timestamps
 from strikebook.gateway.reports.counters import Counters
+from strikebook.gateway.reports.matches import Match
 
 _NOBODY: Final = Reports()
 
@@ -27,7 +29,12 @@ class ReportRouter(Reports):
         self._writers: list[Reports] = []  # By port index.
         self._symbols: list[bytes] = []  # By series index, as each is first needed.
         self._timestamps = Timestamps()
-        self._now: i64 = 0
+        self.now: i64 = 0
+        self.market: Market | None = None  # Order entry sets it.
+        # The parties to the trade that is being reported, and the trades in its legs' markets.
+        self.first: Order | None = None
+        self.second: Order | None = None
+        self.leg_matches: list[Match] = []
 
     def attach(self, port: Port, writer: Reports) -> None:
         while len(self._writers) <= port.index:
@@ -41,7 +48,7 @@ class ReportRouter(Reports):
         return self.last_exec_id
 
     def transact_time(self) -> bytes:
-        return self._timestamps.format(self._now)
+        return self._timestamps.format(self.now)
 
     def symbol(self, series: Series) -> bytes:
         """Return a series' unpadded OSI symbol."""
@@ -53,8 +60,20 @@ class ReportRouter(Reports):
             symbol = symbols[series.index] = series.symbol.encode()
         return symbol
 
+    def known_market(self) -> Market:
+        if self.market is None:
+            raise RuntimeError("the router has no market")
+        return self.market
+
+    def system_id(self) -> i64:
+        """Return the System ID of the feeds' mapping messages."""
+        return self.known_market().partition.number
+
+    def contra_of(self, order: Order) -> Order | None:
+        return self.second if order is self.first else self.first
+
     def time(self, now_ns: int) -> None:
-        self._now = now_ns
+        self.now = now_ns
 
     def last_report_id(self) -> int:
         return self.last_exec_id
@@ -62,6 +81,26 @@ class ReportRouter(Reports):
     def day_started(self, date: int) -> None:
         for writer in self._writers:
             writer.day_started(date)
+
+    def day_ended(self) -> None:
+        for writer in dict.fromkeys(self._writers):
+            writer.day_ended()
+
+    def holds_back(self) -> bool:
+        return any(writer.holds_back() for writer in self._writers)
+
+    def release_some(self) -> None:
+        for writer in self._writers:
+            if writer.holds_back():
+                writer.release_some()
+                return
+
+    def matched(self, first: Order, second: Order) -> None:
+        self.first = first
+        self.second = second
+
+    def leg_traded(self, resting: Order, trade_id: int, price: int, quantity: int) -> None:
+        self.leg_matches.append(Match(resting.series, trade_id, price, quantity, resting))
 
     def accepted(self, order: Order) -> None:
         self._writer(order.port).accepted(order)
@@ -92,6 +131,7 @@ class ReportRouter(Reports):
         reason: Reason,
     ) -> None:
         self._writer(order.port).legs_filled(order, prices, units, trade_id, liquidity, reason)
+        self.leg_matches = []
 
     def busted(
         self, order: Order, price: int, quantity: int, trade_id: int, report_id: int

@@ -1,6 +1,7 @@
 """The header fields that send an answer back to a trader, desk or third party.
 
-An order keeps its route at the start of its echo, ahead of Symbol.
+An order keeps its route at the start of its echo, ahead of Symbol. The echo of a pillar order
+starts with 50 instead, and is read here as if it were the standard one.
 """
 
 from typing import Final
@@ -19,6 +20,9 @@ RETURNED: Final = (
     (tags.ON_BEHALF_OF_LOCATION_ID, b"145"),
 )
 _FIVE: Final = 53
+_ZERO: Final = 48
+_PILLAR_ROUTE: Final = ((b"57", b"57"), (b"128", b"128"), (b"116", b"129"))
+_PILLAR_SHARED: Final = (b"55", b"167", b"200", b"205", b"201", b"202", b"1", b"77", b"548")
 
 
 def has_route(message: Message) -> bool:
@@ -44,12 +48,36 @@ def route_back(message: Message) -> bytes:
 def route_of(echo: bytes) -> bytes:
     if len(echo) == 0 or (echo[0] == _FIVE and echo[1] == _FIVE):
         return b""
+    if is_pillar_echo(echo):
+        values = _values(echo)
+        return b"".join(
+            [b"%b=%b\x01" % (to, values[tag]) for tag, to in _PILLAR_ROUTE if tag in values]
+        )
     return echo[: echo.find(b"\x0155=") + 1]
 
 
 def without_route(echo: bytes) -> bytes:
     route = route_of(echo)
-    return echo[len(route) :] if route else echo
+    if not route:
+        return echo
+    if not is_pillar_echo(echo):
+        return echo[len(route) :]
+    head, counter, legs = echo.partition(b"\x01555=")
+    values = _values(head)
+    shared = b"".join(
+        [b"%b=%b\x01" % (tag, values[tag]) for tag in _PILLAR_SHARED if tag in values]
+    )
+    fields = (counter[1:] + legs).split(b"\x01")
+    return shared + b"\x01".join([field for field in fields if not field.startswith(b"612=")])
+
+
+def is_pillar_echo(echo: bytes) -> bool:
+    return len(echo) > 1 and echo[0] == _FIVE and echo[1] == _ZERO
+
+
+def _values(echo: bytes) -> dict[bytes, bytes]:
+    fields = [field.partition(b"=") for field in echo.split(b"\x01")]
+    return {field[0]: field[2] for field in fields}
 
 
 def joined(route: bytes, newer: bytes) -> bytes:

@@ -261,10 +261,17 @@ class StandardReports(Reports):
         if order is not None and not client_id:
             client_id = order.client_id
         self._cancel_reject(request, request_id, client_id, order, error.reason, error.detail)
+        if self.client.onlooker is not None and order is not None:
+            self.client.onlooker.refused(request, request_id, order, error.reason, error.detail)
 
     def reject_message(self, fields: Fields, error: RequestError) -> None:
         """Reject a new order, or one side of a cross, that could not be made into an order."""
         self.router.counters.count_reject(error.reason)
+        self.write_reject(fields, error)
+        if self.client.onlooker is not None:
+            self.client.onlooker.rejected(fields, error.reason, error.detail)
+
+    def write_reject(self, fields: Fields, error: RequestError) -> None:
         out = self._begin_without_order(fields, 0, _REJECTED, _REJECTED)
         if fields.has(tags.CROSS_ID):
             put(out, b"548=", fields.value(tags.CROSS_ID))
