@@ -11,6 +11,7 @@ from strikebook.config.address import HIGHEST_PORT, Address, require_ipv4
 from strikebook.config.classes import BandSettings, ClassSettings, ParameterSettings
 from strikebook.config.closures import check_closures
 from strikebook.config.errors import BadKeyError, Key, suggest
+from strikebook.config.members import check_member
 from strikebook.config.networks import check_access
 from strikebook.config.passwords import HASH_FORM
 from strikebook.config.risk import check_limits
@@ -127,6 +128,7 @@ def _check_sessions(settings: Settings) -> None:
         if session.comp_id == settings.venue.comp_id:
             problem = f'"{session.comp_id}" is the venue\'s own comp_id'
             raise BadKeyError(("sessions", index, "comp_id"), problem)
+        check_member(session, ("sessions", index))
         if session.password_hash and not HASH_FORM.fullmatch(session.password_hash):
             problem = "not a hash that `strikebook hash-password` printed"
             raise BadKeyError(("sessions", index, "password_hash"), problem)

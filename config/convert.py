@@ -23,6 +23,7 @@ _EXPECTED: Final[dict[type, str]] = {
     inspect.StrType: "text in quotes",
     inspect.DateTimeType: "a date and time with its offset, such as 2027-01-04T09:00:00-05:00",
     inspect.ListType: "a list in square brackets",
+    inspect.DictType: "a table in curly brackets",
 }
 _EXPECTED_CUSTOM: Final[dict[type, str]] = {
     Address: 'an address and port in quotes, such as "127.0.0.1:9878"',
@@ -87,10 +88,18 @@ def _convert(value: object, kind: Any, key: Key) -> object:
     try:
         return msgspec.convert(value, kind, dec_hook=_decode)
     except msgspec.ValidationError:
-        if get_origin(kind) is list and isinstance(value, list):
-            for index, item in enumerate(value):
-                _convert(item, get_args(kind)[0], (*key, index))
+        _blame_part(value, kind, key)
         raise BadKeyError(key, _complaint(value, inspect.type_info(kind), key)) from None
+
+
+def _blame_part(value: object, kind: Any, key: Key) -> None:
+    if get_origin(kind) is list and isinstance(value, list):
+        for index, item in enumerate(value):
+            _convert(item, get_args(kind)[0], (*key, index))
+    if get_origin(kind) is dict and isinstance(value, dict):
+        for name, item in value.items():
+            _convert(name, get_args(kind)[0], key)
+            _convert(item, get_args(kind)[1], (*key, name))
 
 
 def _decode(kind: type, value: object) -> object:
@@ -102,8 +111,8 @@ def _decode(kind: type, value: object) -> object:
 
 
 def _complaint(value: object, info: inspect.Type, key: Key) -> str:
-    if isinstance(info, inspect.LiteralType) and isinstance(value, str):
-        return f'"{value}" is not a choice; {suggest(value, map(str, info.values))}'
+    if isinstance(info, inspect.LiteralType) and {type(value), type(info.values[0])} == {str}:
+        return f'"{value}" is not a choice; {suggest(str(value), map(str, info.values))}'
     found = "" if is_secret(str(key[-1])) else f", not {_as_toml(value)}"
     return f"expected {_expected(info)}{found}"
 
@@ -112,6 +121,8 @@ def _expected(info: inspect.Type) -> str:
     match info:
         case inspect.Metadata(extra_json_schema={"description": description}):
             return str(description)
+        case inspect.LiteralType(values=(int(), *_) as values):
+            return " or ".join(map(str, values)) + ", without quotes"
         case inspect.LiteralType(values=values):
             return " or ".join(f'"{value}"' for value in values) + ", in quotes"
         case inspect.UnionType(types=(inspect.BoolType(), inspect.LiteralType() as words)):

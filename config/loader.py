@@ -15,6 +15,7 @@ from strikebook.config.classes import ClassSettings
 from strikebook.config.convert import build
 from strikebook.config.errors import BadKeyError, Key, SettingsError, line_of
 from strikebook.config.inbound import complete_inbound
+from strikebook.config.members import spell_out_firms
 from strikebook.config.partitions.checks import check_partitions
 from strikebook.config.schema import FeedsSettings, Settings
 from strikebook.config.series.reader import checked_symbol
@@ -127,6 +128,7 @@ def _complete(settings: Settings, folder: Path) -> None:
         cluster.complete(settings.cluster, folder, settings.venue.comp_id)
     for session in settings.sessions:
         session.firm = session.firm or session.comp_id
+    spell_out_firms(settings)
     _list_series(settings.classes, folder)
     for position, partition in enumerate(settings.partitions, start=1):
         partition.number = partition.number or position

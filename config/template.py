@@ -10,6 +10,8 @@ from string import Template
 from typing import Final
 from zoneinfo import ZoneInfo
 
+from strikebook.config import template_sessions
+from strikebook.config.schema import DialectName, SessionTerms
 from strikebook.config.series.chain import ClassGuess, survey_chain
 from strikebook.engine.prices import format_price
 
@@ -30,6 +32,19 @@ series = [                          # OSI symbols, padded or not; or series_file
 {series}
 ]
 """
+_LATE_CLOSE: Final = """\
+# NYSE trades some classes, such as SPY, QQQ and IWM, until 16:15. Its list changes, so give each
+# such class late_close = true.
+"""
+_AMERICAN_CLASS: Final = """
+[[classes]]
+root = "AMR"
+rules = "american"                  # so it is listed on AMXO, and the others on ARCO
+market_makers = ["MM1", "MM2"]
+series = [
+{series}
+]
+"""
 
 
 def starter_settings(
@@ -37,14 +52,21 @@ def starter_settings(
     *,
     simulate: bool = False,
     chain: tuple[str, datetime] | None = None,
-    dialect: str = "standard",
+    dialect: DialectName = "standard",
 ) -> str:
     """Return settings that work unchanged. A `chain` is its classes and its start."""
     # No holiday falls on a Wednesday in March.
     trading_day = _on_or_after(date(today.year + 1, 3, 1), WEDNESDAY)
     example = datetime.combine(trading_day, time(9, 29), _EASTERN)
     # Series expire five times as fast on a clock that skips.
-    classes, start = chain or (_own_class(today, (2, 4, 10) if simulate else (2,)), example)
+    years = (2, 4, 10) if simulate else (2,)
+    classes, start = chain or (_OWN_CLASS.format(series=_series("XYZ", today, years)), example)
+    sessions = template_sessions.USUAL
+    if SessionTerms(dialect=dialect).market_name():
+        classes, sessions = _LATE_CLOSE + classes, template_sessions.OF_A_MARKET
+        if chain is None:
+            classes += _AMERICAN_CLASS.format(series=_series("AMR", today, years))
+            sessions += template_sessions.OF_AMERICAN
     clock = [
         f'mode = "{"shifted" if simulate or chain else "wall"}"',
         f"{'' if chain else '# '}start = {start.isoformat()}",
@@ -55,19 +77,23 @@ def starter_settings(
     )
     simulator = f"{'' if simulate else '# '}enabled = true"
     return template.substitute(
-        clock="\n".join(clock), simulator=simulator, classes=classes, dialect=dialect
+        clock="\n".join(clock),
+        simulator=simulator,
+        classes=classes,
+        sessions=Template(sessions).substitute(dialect=dialect),
     )
 
 
-def _own_class(today: date, years_ahead: Sequence[int]) -> str:
-    """Its series expire on the third Friday of January."""
+def _series(root: str, today: date, years_ahead: Sequence[int]) -> str:
+    """They expire on the third Friday of January."""
     expiries = (_on_or_after(date(today.year + each, 1, 15), FRIDAY) for each in years_ahead)
     series = (
-        f'    "XYZ{expiry:%y%m%d}C{strike * 1000:08d}", "XYZ{expiry:%y%m%d}P{strike * 1000:08d}",'
+        f'    "{root}{expiry:%y%m%d}C{strike * 1000:08d}", '
+        f'"{root}{expiry:%y%m%d}P{strike * 1000:08d}",'
         for expiry in expiries
         for strike in (45, 50, 55)
     )
-    return _OWN_CLASS.format(series="\n".join(series))
+    return "\n".join(series)
 
 
 def inferred_classes(

@@ -38,6 +38,7 @@ class Port:
         self.index = index  # From 0, in order of creation.
         self.name = name
         self.firm = firm
+        self.siblings: list[Port] = []  # Its session's other ports, which share its limits.
         self.self_trade_id = ""  # Its ClientID, if it has one.
         self.orders: dict[bytes, Order] = {}  # The open ones, by their latest client identifier.
         # Those that a reduction has renamed, and so moved. The rest are in the order of their ids.

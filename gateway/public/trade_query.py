@@ -12,6 +12,7 @@ from strikebook.gateway.public.own import check_sender
 from strikebook.gateway.public.selection import select
 from strikebook.gateway.public.trade_reports import Fill, Part, report_id
 from strikebook.gateway.reports.clients import Client
+from strikebook.gateway.reports.ports import session_of
 from strikebook.gateway.reports.rejects import RequestError
 from strikebook.gateway.requests.scope import chosen_ports, chosen_side
 from strikebook.gateway.requests.screening import field_error
@@ -108,7 +109,7 @@ class TradeQuery:
         is_wide, sessions = client.drop_copy is not None, []
         for party in message.group(tags.NO_PARTY_IDS):
             name, role = party.value(tags.PARTY_ID), party.value(tags.PARTY_ROLE)
-            named = [port for port in firm.ports if port.name.encode() == name]
+            named = [port for port in firm.ports if session_of(port).encode() == name]
             if role == _ACCOUNT_ROLE:
                 self._accounts.add(name)
             elif role != _SESSION_ROLE and role not in _FIRM_ROLES:

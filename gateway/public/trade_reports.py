@@ -23,6 +23,7 @@ from strikebook.gateway.reports.complex_orders import (
     sent_side,
     sent_value,
 )
+from strikebook.gateway.reports.ports import session_of
 
 _TRADE: Final = b"487=0\x01856=0\x01150=F\x01"
 _CORRECTION: Final = b"487=2\x01856=5\x01150=G\x01"
@@ -93,7 +94,7 @@ class Fill(NamedTuple):
         trade, row = self.trade, self.row
         what = self._what(part, is_bust)
         date = datetime.fromtimestamp(trade.time_ns // SECOND, ZoneInfo("America/New_York"))
-        firm, session = self.port.firm.name.encode(), self.port.name.encode()
+        firm, session = self.port.firm.name.encode(), session_of(self.port).encode()
         given = [tag for tag in (tags.ACCOUNT, tags.OPEN_CLOSE) if tag in part.echo]
         return b"".join(
             (

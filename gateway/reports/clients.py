@@ -194,18 +194,19 @@ def _echoed(echo: bytes, prefix: bytes) -> bytes:
     return b"" if at < 0 else echo[at : echo.find(b"\x01", at + 1)]
 
 
-def known_order(client: Client, client_id: bytes) -> Order | None:
+def known_order(client: Client, client_id: bytes, port: Port | None = None) -> Order | None:
     """Find the latest order to have had a ClOrdID, or to have been cancelled under it."""
-    order = _named_order(client, client_id)
+    port = port or client.port
+    order = _named_order(client, port, client_id)
     cancelled_id = client.cancels.get(client_id)
     if cancelled_id is None or (order is not None and (order.leaves or order.id >= cancelled_id)):
         return order
-    return client.port.find_by_id(cancelled_id) or order
+    return port.find_by_id(cancelled_id) or order
 
 
-def _named_order(client: Client, client_id: bytes) -> Order | None:
+def _named_order(client: Client, port: Port, client_id: bytes) -> Order | None:
     """Follow its replaces. Their OrderIDs tell it from other orders that had the same names."""
-    port, tried, wanted = client.port, set(), 0
+    tried, wanted = set(), 0
     name: bytes | None = client_id
     while name is not None and name not in tried:
         order, former = port.find(name), client.former.get(name)

@@ -14,6 +14,7 @@ from strikebook.gateway.codec import tags
 from strikebook.gateway.codec.message import Fields, Message
 from strikebook.gateway.reports.complex_orders import sent_side
 from strikebook.gateway.reports.fields import SERIES_PART_TAGS
+from strikebook.gateway.reports.ports import session_of
 from strikebook.gateway.reports.rejects import RequestError
 from strikebook.gateway.requests.naming import (
     NO_SYMBOL,
@@ -112,7 +113,9 @@ def chosen_ports(message: Message, port: Port) -> list[Port]:
     if not message.has(tags.SESSION_NAME):
         is_wide = message.has(tags.FIRM_NAME) or message.equals(tags.ORDER_ID, _WHOLE_FIRM)
         return firm.ports if is_wide else [port]
-    named = [each for each in firm.ports if each.name.encode() == message.value(tags.SESSION_NAME)]
+    named = [
+        each for each in firm.ports if session_of(each).encode() == message.value(tags.SESSION_NAME)
+    ]
     if not named:
         raise field_error(reasons.OTHER_FIRM, tags.SESSION_NAME)
     return named

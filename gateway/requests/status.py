@@ -8,6 +8,7 @@ from strikebook.engine.model.order import Order
 from strikebook.gateway.codec import tags
 from strikebook.gateway.codec.message import Message
 from strikebook.gateway.reports.fields import repeated
+from strikebook.gateway.reports.ports import session_of
 from strikebook.gateway.reports.rejects import RequestError
 from strikebook.gateway.reports.standard import StandardReports
 from strikebook.gateway.requests import targets
@@ -66,7 +67,7 @@ class OrderStatus:
         self._reports.status_ended(message, len(orders), ending)
 
     def _report(self, order: Order, place: bytes) -> None:
-        self._reports.status(order, b"%b20025=%b\x01" % (place, order.port.name.encode()))
+        self._reports.status(order, b"%b20025=%b\x01" % (place, session_of(order.port).encode()))
 
     def refuse(self, message: Message, error: RequestError) -> None:
         place = _place(0, last=True) if message.has(tags.MASS_STATUS_REQ_ID) else b""

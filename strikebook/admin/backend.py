@@ -8,6 +8,8 @@ from msgspec import Struct
 from strikebook import calendar
 from strikebook.admin.chains import Chains
 from strikebook.config import Settings
+from strikebook.engine.commands import UnknownNameError
+from strikebook.gateway.reports.ports import session_of
 from strikebook.gateway.session.session import Session
 from strikebook.journal.interface import Journal
 from strikebook.venue.pump import Pump
@@ -66,7 +68,9 @@ class Backend:
         return self.journal.last_number()
 
     def session_named(self, comp_id: str) -> Session:
-        return self.venue.gateway.sessions[self.market.port_named(comp_id).name]
+        if comp_id != session_of(self.market.port_named(comp_id)):
+            raise UnknownNameError(f"{comp_id!r} names one of a session's MPIDs, not a session")
+        return self.venue.gateway.sessions[comp_id]
 
     def now_ns(self) -> int:
         return self.pump.clock.now()

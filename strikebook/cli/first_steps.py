@@ -28,6 +28,10 @@ def next_steps(settings: Settings, path: Path | None) -> str:
         offer = max(-(-price // _DIME), 2) * _DIME
         quote = f"--bid {format_price(offer - _DIME)} --offer {format_price(offer)}"
         commands[:0] = [f"send quote {series} {quote}", f"ctl open {option_class.root}"]
+        if settings.sessions[0].market_name():  # It cannot quote.
+            at = f"{series} --price {format_price(offer)}"
+            commands[0] = f"send sell 10 {at} --comp-id {settings.sessions[0].comp_id}"
+            commands[-1] = f"send buy 1 {at} --wait 30"
         lead = f"Nobody else trades in it: --simulate changes that.\n{lead}"
     option = f" --config {shlex.quote(str(path))}" if path else ""
     return "\n".join([lead, "", *(f"  strikebook {each}{option}" for each in commands)])

@@ -89,6 +89,14 @@ def send(
     address: connection.AddressOption = None,
     comp_id: connection.CompIdOption = None,
     target: connection.TargetOption = None,
+    mpid: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="A pillar session's firm. Default: its first. With no settings, this says that "
+            "the session is a pillar one.",
+        ),
+    ] = None,
     password: connection.PasswordOption = None,
     fix: connection.FixOption = None,
     tls: connection.TlsOption = False,
@@ -113,6 +121,8 @@ def send(
 
     from strikebook.client import reports
     from strikebook.client.account import TlsOptions, choose_account
+    from strikebook.client.admin import client_of
+    from strikebook.client.pillar import look_up
     from strikebook.client.ticket import Ticket, build, submit
     from strikebook.partitions import finding
     from strikebook.partitions.orders import destination
@@ -155,10 +165,14 @@ def send(
         password=password,
         tls=trust,
         quoting=kind == "S",
+        mpid=mpid,
     )
     if partitions and not address:
         settings = destination(partitions, fields, account_in, trust)
     account = account_in(settings)
+    if account.member:
+        admin = None if address else client_of(settings, None, None, trust)
+        account, fields = look_up(admin, account, kind, fields, mpid)
     accepted = asyncio.run(submit(account, kind, fields, wait, show))
     if not raw and words[0].lower() != "cancel" and not any(map(reports.is_fill, heard)):
         for notice in _hindrances(heard, fields, settings, bool(address)):
@@ -185,7 +199,7 @@ def _hindrances(
     from strikebook.explain.standstill import closed
 
     def refused_as(code: int) -> list["Received"]:
-        return [each for each in heard if reports.cause(each).startswith(f"R{code:03d} ")]
+        return [each for each in heard if reports.cause(each).startswith(f"R{code:03d}")]
 
     series = next((str(v) for tag, v in fields if tag in (tags.SYMBOL, tags.LEG_SYMBOL)), None)
     asked = None if refused_as(UNKNOWN_SERIES.code) else series  # Perhaps all have expired.

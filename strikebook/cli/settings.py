@@ -36,7 +36,11 @@ def init(
         typer.Option(metavar="FILE", help="Take the classes and the date from an option chain."),
     ] = None,
     dialect: Annotated[
-        DialectName, typer.Option(help="For every session. plain suits a stock FIX dictionary.")
+        DialectName,
+        typer.Option(
+            help="For every session. plain suits a stock FIX dictionary; pillar is modelled on "
+            "NYSE's own, and sets the venue as NYSE is."
+        ),
     ] = "standard",
 ) -> None:
     """Write a commented settings file that works unchanged.
@@ -45,6 +49,7 @@ def init(
     strikebook init --simulate
     strikebook init --simulate --chain spy_quotedata.csv
     strikebook init --simulate --dialect plain
+    strikebook init --simulate --dialect pillar
     strikebook init venues/test.toml
     """
     path = file or path

@@ -7,6 +7,8 @@ from pathlib import Path
 from ssl import SSLContext
 from typing import Final, Literal, NamedTuple
 
+from msgspec import structs
+
 from strikebook.config import Address, SessionSettings, Settings
 from strikebook.errors import UserError
 
@@ -65,6 +67,14 @@ FREE_SESSIONS: Final = (
 )
 
 
+class Member(NamedTuple):
+    """What a pillar session's requests say unless they are told otherwise."""
+
+    mpid: str
+    mmid: str
+    capacity: str
+
+
 @dataclass(frozen=True)
 class Account:
     address: Address
@@ -76,6 +86,8 @@ class Account:
     tls: SSLContext | None = None
     tls_name: str | None = None
     fallbacks: tuple[Address, ...] = ()  # The cluster's other nodes.
+    member: Member | None = None
+    first_number: int = 1  # Of the first Logon that is tried.
 
     @property
     def server_name(self) -> str | None:
@@ -93,6 +105,7 @@ def choose_account(
     password: str | None = None,
     tls: TlsOptions | None = None,
     quoting: bool = False,
+    mpid: str | None = None,
 ) -> Account:
     """Take what was given, and the rest from the settings or else from the demo's defaults."""
     if fix not in (None, "4.2", "4.4"):
@@ -105,6 +118,11 @@ def choose_account(
             wanted = comp_id or (f"for FIX {fix}" if fix else "to use")
             raise UserError(f"the settings have no session {wanted} (they have: {names})")
         session = SessionSettings(comp_id=comp_id)
+    if mpid and not session.market_name():
+        if settings:
+            raise UserError(f"--mpid is for a pillar session, and {session.comp_id} is not one")
+        session = structs.replace(session, dialect="pillar", fix="4.2")
+    market = session.market_name()
     if password is None and session.password_hash:
         raise UserError(f"the settings hold only a hash for {session.comp_id}: give --password")
     tls = tls or TlsOptions()
@@ -112,15 +130,21 @@ def choose_account(
     first, *fallbacks = (reachable(each, known.gateway.listen) for each in given)
     return Account(
         first,
-        target or known.venue.comp_id,
+        target or market or known.venue.comp_id,
         session.comp_id,
         fix or session.fix,
         session.password if password is None else password,
-        session.reset_on_logon,
+        session.reset_on_logon and not market,
         client_context(tls, known.gateway.tls_certificate),
         tls.name,
         tuple(fallbacks),
+        _member(session, mpid or session.firms()[0]) if market else None,
     )
+
+
+def _member(session: SessionSettings, mpid: str) -> Member:
+    mmids = (session.mmids or {}).get(mpid) or [mpid]
+    return Member(mpid, mmids[0], session.capacity)
 
 
 def _session(
@@ -132,7 +156,10 @@ def _session(
     makers = {firm for each in settings.classes for firm in each.market_makers}
     return min(
         (each for each in settings.sessions if fix in (None, each.fix)),
-        key=lambda each: (each.firm in makers or each.capacity == "market-maker") != quoting,
+        key=lambda each: (
+            quoting and bool(each.market_name()),
+            (each.firms()[0] in makers or each.capacity == "market-maker") != quoting,
+        ),
         default=None,
     )
 

@@ -60,6 +60,8 @@ class Driver:
     """
 
     def __init__(self, account: Account, series: Sequence[str], *, alone: bool = False) -> None:
+        if account.member:
+            raise ClientError(f"{account.comp_id} is a pillar session: load needs another dialect")
         self._account = account
         self._series = series
         self._alone = alone

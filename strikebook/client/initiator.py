@@ -161,7 +161,7 @@ async def _find(account: Account, handler: Handler) -> Initiator:
 
 
 async def _log_on_at(account: Account, handler: Handler) -> Initiator:
-    number = 1
+    number = account.first_number
     while True:
         initiator = await _open(account, number, handler)
         answer = await initiator.log_on()

@@ -27,6 +27,8 @@ HEARTBEAT_S: Final = 30
 PATIENCE_S: Final = 20
 _NODE_PATIENCE_S: Final = 3  # A leader that is paused accepts connections, and says nothing.
 _ROUND_PAUSE_S: Final = 0.1
+_SESSION_STATUS: Final = 1409
+_BAD_CREDENTIALS: Final = "5"
 _TOO_LOW: Final = re.compile(r"MsgSeqNum too low, expecting (\d+)")
 
 
@@ -83,7 +85,7 @@ def log_on(account: Account) -> tuple[socket.socket, int]:
 
 
 def _log_on_at(account: Account) -> tuple[socket.socket, int]:
-    number = 1
+    number = account.first_number
     while True:
         endpoint, answer = _attempt(account, number)
         if answer[tags.MSG_TYPE] == "A":
@@ -101,7 +103,8 @@ def number_to_retry(account: Account, tried: int, refusal: Received) -> int:
     """
     told = _TOO_LOW.match(refusal[tags.TEXT])
     expected = refusal[tags.NEXT_EXPECTED_MSG_SEQ_NUM] or (told[1] if told else "")
-    if tried == 1 and not account.reset and expected.isdecimal() and int(expected) > 1:
+    is_first = tried == account.first_number and refusal[_SESSION_STATUS] != _BAD_CREDENTIALS
+    if is_first and not account.reset and expected.isdecimal() and int(expected) > tried:
         return int(expected)
     cause = printable(refusal[tags.TEXT]) or "no reason given"
     raise ClientError(f"{account.address} refused the Logon of {account.comp_id}: {cause}")
@@ -111,6 +114,8 @@ def logon_fields(account: Account) -> list[Field]:
     fields: list[Field] = [(tags.ENCRYPT_METHOD, 0), (tags.HEART_BT_INT, HEARTBEAT_S)]
     if account.reset:
         fields.append((tags.RESET_SEQ_NUM_FLAG, "Y"))
+    if account.member:
+        fields.append((tags.USERNAME, account.comp_id))
     if account.password:
         fields.append((tags.PASSWORD, account.password))
     return fields

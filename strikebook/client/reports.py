@@ -1,8 +1,10 @@
 """What the exchange's answers mean, and one readable line for each."""
 
+from contextlib import suppress
 from typing import Final
 
 from strikebook.client.wire import Received
+from strikebook.engine.prices import parse_price
 from strikebook.gateway.codec import tags
 from strikebook.gateway.codec.notes import read_notes
 
@@ -17,11 +19,13 @@ _EVENTS: Final = {
     "C": "expired",
     "D": "restated",
     "E": "replace pending",
+    "M": "modify pending",
 }
 _FILLS: Final = ("1", "2", "F")
 _FINAL_STATUSES: Final = ("2", "3", "4", "8", "C")
 _SIDES: Final = {"1": "buy", "2": "sell"}
 _PEGGED_PRICE: Final = 839
+_SENDING_NANOS: Final = 20009
 
 
 def printable(text: str) -> str:
@@ -92,14 +96,16 @@ def _summary(message: Received) -> tuple[str, str]:
 def _execution(report: Received) -> tuple[str, str]:
     side = _SIDES.get(report[tags.SIDE], report[tags.SIDE])
     name, part = report[tags.CL_ORD_ID], report[tags.MULTI_LEG_REPORTING_TYPE]
-    symbol = f"{report[tags.SYMBOL]} strategy" if part == "3" else report[tags.SYMBOL]
+    symbol = f"{report[tags.SYMBOL]} strategy".strip() if part == "3" else _series(report)
     trade = f"{side} {report[tags.LAST_QTY]} {symbol} at {report[tags.LAST_PX]}"
     if is_correction(report):
         return "corrected", f"{trade}, id {name}"
+    if part == "2" and report[tags.LAST_QTY] == "0":
+        return "  leg", f"{side} {report[tags.ORDER_QTY]} {symbol}, id {name}"
     if is_bust(report) or part == "2":
         return "busted" if is_bust(report) else "  leg", f"{trade}, id {name}"
     if not is_fill(report):
-        terms = f"{side} {report[tags.ORDER_QTY]} {symbol} {_price(report)}"
+        terms = f"{side} {report[tags.ORDER_QTY]} {symbol} {_price(report)}".lstrip()
         filled = f", {report[tags.CUM_QTY]} filled" if report[tags.CUM_QTY] not in ("", "0") else ""
         event = _EVENTS.get(report[tags.EXEC_TYPE], f"report {report[tags.EXEC_TYPE]}")
         if report[tags.EXEC_TYPE] != "5":  # A cancel's ClOrdID is its request's, not the order's.
@@ -109,6 +115,15 @@ def _execution(report: Received) -> tuple[str, str]:
     if report[tags.ORD_STATUS] == "2":
         return "filled", f"{trade}, id {name}"
     return "partly filled", f"{trade}, {report[tags.LEAVES_QTY]} left, id {name}"
+
+
+def _series(report: Received) -> str:
+    """A pillar report's Symbol is only the root."""
+    root, month, day, kind, strike = (report[tag] for tag in (tags.SYMBOL, 200, 205, 201, 202))
+    if report[_SENDING_NANOS] and kind in ("0", "1"):
+        with suppress(ValueError):
+            return f"{root}{month[2:]}{day}{'PC'[int(kind)]}{parse_price(strike) // 10:08d}"
+    return root
 
 
 def _price(report: Received) -> str:

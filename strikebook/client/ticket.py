@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Final
 
-from strikebook.client import reports, requests
+from strikebook.client import pillar, reports, requests
 from strikebook.client.account import Account
 from strikebook.client.initiator import connect
 from strikebook.client.wire import Field, Received
@@ -205,6 +205,8 @@ async def submit(
     show: Callable[[Received], None],
 ) -> bool:
     """Send one request and show each report as it comes. Return False if it was refused."""
+    if account.member:
+        fields = pillar.reword(account.member, kind, fields)
     heard: list[Received] = []
     client_ids = {value for tag, value in fields if tag == tags.CL_ORD_ID}
 

@@ -17,6 +17,7 @@ from strikebook.explain.fills import Fill, Sharing
 from strikebook.explain.listening import Answers, Observer
 from strikebook.explain.story import Story
 from strikebook.gateway.codec import tags
+from strikebook.gateway.reports.ports import session_of
 
 
 class OrderObserver(Observer):
@@ -44,7 +45,7 @@ class OrderObserver(Observer):
         question = self.question
         if question.order_id is not None:
             return order.id == question.order_id
-        return order.client_id == self.name and question.session in (None, order.port.name)
+        return order.client_id == self.name and question.session in (None, session_of(order.port))
 
     def _story(self, session: str, client_id: bytes) -> Story:
         """The sides of a quote share one."""
@@ -55,7 +56,9 @@ class OrderObserver(Observer):
         return last
 
     def _follow(self, order: Order, story: Story | None = None) -> Story:
-        story = self._followed[order] = story or self._story(order.port.name, order.client_id)
+        story = self._followed[order] = story or self._story(
+            session_of(order.port), order.client_id
+        )
         if order.series not in self._chronicles:
             self._chronicles[order.series] = Chronicle(self.scene, order.series)
         return story
@@ -66,7 +69,7 @@ class OrderObserver(Observer):
                 self._first_ids[port, order.client_id] = order.id
                 if self._is_wanted(order):
                     self._join(order, "It was already open when the history that is kept begins")
-            if self.name and self.question.session in (None, port.name):
+            if self.name and self.question.session in (None, session_of(port)):
                 self.forgotten |= port.find(self.name) is not None
         market, order_id = self.scene.market, self.question.order_id or 0
         self.forgotten |= market.partition.ids_after() < order_id <= market.last_order_id
@@ -115,16 +118,18 @@ class OrderObserver(Observer):
         if not order.flags & QUOTE:
             self._first_ids[order.port, order.client_id] = order.id
         if self._is_wanted(order):
-            text = f"{order.port.name} sent: {words.terms(order)}. Accepted as order {order.id}."
+            sender = session_of(order.port)
+            text = f"{sender} sent: {words.terms(order)}. Accepted as order {order.id}."
             self._follow(order).arrive(order, text)
 
     def on_rejected(self, order: Order, reason: Reason) -> None:
         if self._is_wanted(order):
-            self._story(order.port.name, order.client_id).reject(order, reason)
+            self._story(session_of(order.port), order.client_id).reject(order, reason)
 
     def _named(self, port: Port, client_id: bytes) -> tuple[Order, Story] | None:
         for story in reversed(self.stories):
-            if story.session == port.name and story.order_ids and story.names[-1] == client_id:
+            is_named = story.order_ids and story.names[-1] == client_id
+            if is_named and story.orders[-1].port is port:
                 return story.orders[-1], story
         return None
 
@@ -156,8 +161,8 @@ class OrderObserver(Observer):
         found = self._named(order.port, order.client_id)
         if found is not None:
             found[1].own_input = self.scene.inputs
-        elif request_id == self.name and self.question.session in (None, order.port.name):
-            story = self._story(order.port.name, request_id)
+        elif request_id == self.name and self.question.session in (None, session_of(order.port)):
+            story = self._story(session_of(order.port), request_id)
             self.earlier[story] = self._first_ids.get((order.port, order.client_id), order.id)
         return found[1] if found else None
 

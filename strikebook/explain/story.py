@@ -18,7 +18,7 @@ from strikebook.gateway.codec import tags
 from strikebook.gateway.codec.notes import read_notes
 
 _PASSES_TOLD: Final = 5
-_REFUSAL: Final = re.compile(rb"\x01(?:58|20103)=R(\d+) ([^\x01]*)")
+_REFUSAL: Final = re.compile(rb"\x01(?:58|20103)=R(\d+)(:?) ([^\x01]*)")
 _BY_CODE: Final = {reason.code: reason for reason in reasons.REASONS}
 _HEADER_TAGS: Final = frozenset([b"", *(b"%d" % tag for tag in (*tags.ENVELOPE, tags.PASSWORD))])
 
@@ -112,10 +112,13 @@ class Story:
             return
         fields = [f for f in message.split(b"\x01") if f.partition(b"=")[0] not in _HEADER_TAGS]
         sent = f"{self.session} sent: {words.text(b' '.join(fields))}"
-        reason = _BY_CODE[int(found[1])]
-        cause, _ = read_notes(words.text(found[2]))
+        cause, _ = read_notes(words.text(found[3]))
         self.refusal = f"Rejected before it reached the market. {cause}."
-        rejected = self.scene.step("rejected", self.refusal, reason.rule, reason=reason.name)
+        if found[2]:  # The code is NYSE's, and not one of our reasons.
+            rejected = self.scene.step("rejected", self.refusal, reason=f"R{found[1].decode()}")
+        else:
+            reason = _BY_CODE[int(found[1])]
+            rejected = self.scene.step("rejected", self.refusal, reason.rule, reason=reason.name)
         self.steps += [self.scene.step("sent", sent), rejected]
 
     def fill(self, fill: Fill, other: Order | None) -> Step:

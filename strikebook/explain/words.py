@@ -12,6 +12,7 @@ from strikebook.engine.model.series import Phase, Series
 from strikebook.engine.model.side import BookSide
 from strikebook.engine.prices import BUY, MILLISECOND, SECOND, SELL, format_price
 from strikebook.explain.answer import Facts
+from strikebook.gateway.reports.ports import session_of
 from strikebook.order_words import (
     CAPACITIES,
     QUOTE_SIDES,
@@ -20,6 +21,7 @@ from strikebook.order_words import (
     instructions,
     time_in_force,
 )
+from strikebook.venue.records import CancelOnDisconnect
 
 PHASES: Final = {
     Phase.CLOSED: "closed",
@@ -88,7 +90,7 @@ def buys(order: Order) -> bool:
 
 
 def name(order: Order) -> str:
-    return f"{text(order.client_id)} ({order.port.name})"
+    return f"{text(order.client_id)} ({session_of(order.port)})"
 
 
 def capacity(order: Order) -> str:
@@ -217,7 +219,7 @@ def cause(given: object) -> str:
         return f"a Level {given.level} decline in the stock market"
     if isinstance(given, commands.UnderlyingLimitState):
         return f"{given.symbol} entering the {given.state} state"
-    if isinstance(given, commands.Disconnect):
+    if isinstance(given, commands.Disconnect | CancelOnDisconnect):
         return "a session's disconnection"
     command = re.sub(r"(?<=.)([A-Z])", r" \1", type(given).__name__).lower()
     return f"an operator's command ({command})"

@@ -26,7 +26,7 @@ def outlook(settings: Settings) -> tuple[list[str], list[Notice]]:
     """Return the warnings of a start at this moment, and the notices of a new market then."""
     venue = silent_venue(settings.venue.comp_id)
     venue.wall_ns, venue.venue_ns = _last_time(settings.venue.data_dir / JOURNAL)
-    warnings = startup.ignored(settings, venue.venue_ns)
+    warnings = startup.ignored(settings, venue.venue_ns) + startup.empty_markets(settings)
     if settings.clock.mode == "held" or (settings.cluster and settings.clock.mode != "wall"):
         return warnings, []  # Only a replay could tell the time.
     try:

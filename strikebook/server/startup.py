@@ -7,8 +7,10 @@ import structlog
 from strikebook import calendar
 from strikebook.clock import LARGEST_CORRECTION_NS, Clock, Wall
 from strikebook.config import Settings
+from strikebook.config.partitions.narrowing import OnePartition
 from strikebook.engine.commands import CommandError
 from strikebook.errors import UserError
+from strikebook.gateway.pillar.member_terms import RULE_SETS
 from strikebook.journal.folder import RESEND
 from strikebook.journal.interface import Journal
 from strikebook.progress import tracked
@@ -94,6 +96,19 @@ def ignored(settings: Settings, reached_ns: int) -> list[str]:
     return found
 
 
+def empty_markets(settings: Settings) -> list[str]:
+    """Tell of each session whose market lists none of the classes. A partition may lack them."""
+    if isinstance(settings, OnePartition):
+        return []
+    listed = {each.rules for each in settings.classes}
+    return [
+        f"session {each.comp_id} can trade nothing: {market} lists only classes whose rules are "
+        f"{' or '.join(RULE_SETS[market])}"
+        for each in settings.sessions
+        if (market := each.market_name()) and listed.isdisjoint(RULE_SETS[market])
+    ]
+
+
 def log_doubts(settings: Settings) -> None:
     for each in settings.classes:
         if each.series_file:
@@ -108,6 +123,8 @@ def apply_settings(settings: Settings, pump: Pump) -> None:
     venue.roll.closures = settings.closes()
     for cause in ignored(settings, venue.venue_ns):
         log.warning("setting_ignored", cause=cause)
+    for cause in empty_markets(settings):
+        log.warning("market_has_no_classes", cause=cause)
     log_doubts(settings)
     if venue.venue_ns == 0:
         venue.found(wall_ns, pump.clock.read(wall_ns))

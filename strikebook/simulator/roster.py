@@ -38,6 +38,7 @@ def choose_crew(settings: Settings, venue: Venue, users: Passwords) -> Crew:
         for each in venue.admitted.values()
         if each.comp_id in users or each.comp_id != each.firm
     }
+    firms |= {mpid for each in venue.admitted.values() if each.member for mpid in each.member.mpids}
 
     def is_free(name: str) -> bool:
         known = venue.admitted.get(name)

@@ -40,7 +40,8 @@ class LocalExchange:
     every class, by default MM1 and MM2. `settings` is TOML text, laid over the launcher's own.
     With `folder`, the settings file, the journal and the log are kept there, and another start
     carries on from them. `simulate` adds simulated traders, who act as the clock is moved.
-    `dialect` is that of all `sessions`.
+    `dialect` is that of all `sessions`. With "pillar", `comp_id` is the market of `rules`, and
+    `mpids` has each session's: its name, or for a longer one such as CLIENT1, CLI1.
     """
 
     host = HOST
@@ -72,14 +73,17 @@ class LocalExchange:
             raise LaunchError(f"the Market Maker {strangers[0]} is not one of {list(sessions)}")
         terms = {"rules": rules, "increments": increments, "market_makers": makers}
         usual = tables.usual_tables(symbols, terms, sessions, secrets.token_hex(12))
-        for row in usual["sessions"]:
-            row["dialect"] = dialect
+        tables.set_dialect(usual["sessions"], dialect, rules, sessions is tables.SESSIONS)
         if simulate:
             usual["simulator"] = {"enabled": True}
         self._tables = tables.overlaid(usual, settings)
         self._is_start_moved = False
         self._fitted: dict[str, dict[str, tuple[_Price, _Price]]] = {}  # By underlying.
         self.comp_id: str = self._tables["venue"]["comp_id"]
+        rows = tables.rows(self._tables, "sessions")
+        self.mpids = {row.get("comp_id"): row["mpids"] for row in rows if "mpids" in row}
+        if not own_sessions and rows:
+            self.comp_id = rows[0].get("market", self.comp_id)
         self.token: str = self._tables["admin"]["token"]
         self._folder = folder
         self._resources = ExitStack()

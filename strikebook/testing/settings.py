@@ -1,6 +1,7 @@
 """The launcher's settings file: its own choices, overlaid with the user's."""
 
 import json
+import re
 import tomllib
 from collections.abc import Callable, Iterable, Mapping
 from datetime import date
@@ -16,6 +17,9 @@ SERIES: Final = ("XYZ270115C00050000", "XYZ270115P00050000")
 SESSIONS: Final = {"CLIENT1": "4.2", "CLIENT2": "4.4", "MM1": "4.2", "MM2": "4.4"}
 MARKET_MAKERS: Final = ("MM1", "MM2")
 PASSWORD: Final = "test-password"
+_OF_A_MARKET: Final = ("pillar",)
+_MARKETS: Final = {"american": "AMXO"}
+_MPID: Final = re.compile("[A-Za-z0-9]{1,4}")
 _ANY_PORT: Final = f"{HOST}:0"
 _AFTER_ROOT: Final = 15  # The characters of an OSI symbol's date, kind and strike.
 
@@ -55,6 +59,23 @@ def usual_tables(
             for name, version in sessions.items()
         ],
     }
+
+
+def set_dialect(sessions: list[Tables], dialect: str, rules: str, are_usual: bool) -> None:
+    """Give each session the dialect, and what that requires."""
+    taken = {row["comp_id"] for row in sessions}
+    for number, row in enumerate(sessions, 1):
+        row["dialect"], name = dialect, row["comp_id"]
+        if dialect not in _OF_A_MARKET:
+            continue
+        mpid = name
+        if not _MPID.fullmatch(name):
+            tried = (name[:3] + name[-1:], f"F{number:03d}")
+            mpid = next((t for t in tried if _MPID.fullmatch(t) and t not in taken), tried[-1])
+        taken.add(mpid)
+        row |= {"market": _MARKETS.get(rules, "ARCO"), "mpids": [mpid]}
+        if are_usual:
+            row["fix"] = "4.2"
 
 
 def rows(tables: Tables, key: str) -> list[Tables]:

@@ -482,7 +482,9 @@ class Venue(Application):
         port = self.sequencer.market.ports[name]
         capacity, level = Capacity(admission.capacity), level_of(admission.cancel_on_disconnect)
         self.entry.attach(session, port, dialect, capacity, admission.drop_copy, member, level)
-        for each in ports_of(self.sequencer.market, name):
+        ports = ports_of(self.sequencer.market, name)
+        for each in ports:
+            each.siblings = [other for other in ports if other is not each]
             each.set_limits(admission.limits)
 
     def _check_market(self, known: AdmitSession, wanted: AdmitSession) -> None:

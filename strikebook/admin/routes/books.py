@@ -17,6 +17,7 @@ from strikebook.engine.model.participants import Port
 from strikebook.engine.model.side import BookSide
 from strikebook.engine.prices import BUY, NEVER, UNPRICED_BUY, UNPRICED_SELL, format_price
 from strikebook.gateway.reports.clients import known_order
+from strikebook.gateway.reports.ports import ports_of, session_of
 from strikebook.order_words import CAPACITIES, expiry, instructions, time_in_force
 
 OrderType = Literal["limit", "market", "stop", "stop-limit", "quote"]
@@ -112,7 +113,7 @@ def list_orders(
 ) -> OrderList:
     """List open orders, oldest first, or find an open or recently finished one by identifier."""
     market = backend.market
-    ports = list(market.ports.values()) if session is None else [market.port_named(session)]
+    ports = list(market.ports.values()) if session is None else ports_of(market, session)
     if client_id is None and order_id is None:
         total = sum(len(port.orders) for port in ports)
         page = oldest_first(ports, offset, limit)
@@ -129,11 +130,11 @@ def find_order(
 ) -> Order | None:
     if client_id is None:
         return port.find_by_id(order_id or 0)
-    client = backend.venue.entry.client(backend.session_named(port.name))
+    client = backend.venue.entry.client(backend.session_named(session_of(port)))
     # FIX has no encoding of its own, and answers show a ClOrdID as Latin-1.
     spellings = (client_id.encode(each, "ignore") for each in ("utf-8", "latin-1"))
     for name in islice(spellings, 2 if max(client_id) <= "\xff" else 1):
-        if (order := known_order(client, name)) and order_id in (None, order.id):
+        if (order := known_order(client, name, port)) and order_id in (None, order.id):
             return order
     return None
 
@@ -168,7 +169,7 @@ def order_state(order: Order) -> OrderState:
     rests = order.level is not None
     return OrderState(
         order_id=order.id,
-        session=order.port.name,
+        session=session_of(order.port),
         firm=order.port.firm.name,
         client_id=order.client_id.decode("latin-1"),
         series=order.series.symbol,

@@ -13,6 +13,7 @@ from strikebook.engine.limits import Control
 from strikebook.engine.model.participants import Firm
 from strikebook.engine.model.risk_state import FirmRisk, Window
 from strikebook.engine.risk import PERCENT
+from strikebook.gateway.reports.ports import session_of
 
 routes = Routes()
 
@@ -91,7 +92,7 @@ def _state(firm: Firm, now_ns: int) -> FirmState:
     overall = risk.limits.breaches
     return FirmState(
         name=firm.name,
-        sessions=[port.name for port in firm.ports],
+        sessions=[session_of(port) for port in firm.ports],
         kill_switch_blocked=risk.killed,
         blocked_in_all_classes=risk.blocked_everywhere,
         blocked_classes=sorted(risk.blocked),

@@ -14,6 +14,7 @@ from strikebook.admin.routes.console import send_from_ticket
 from strikebook.engine.commands import UnknownNameError
 from strikebook.engine.model.order import Order
 from strikebook.engine.prices import MAX_QUANTITY
+from strikebook.gateway.reports.ports import ports_of, session_of
 from strikebook.venue.records import CancelOrder, RejectNext
 
 routes = Routes()
@@ -24,6 +25,7 @@ class NamedOrder(Body):
 
     client_id: Annotated[str, Meta(min_length=1)]
     session: str | None = None
+    mpid: str | None = None
 
 
 class WantedFill(NamedOrder):
@@ -82,13 +84,20 @@ def reject_next(backend: Backend, session: str, body: Rejects) -> RejectsDue:
 def _open_order(backend: Backend, named: NamedOrder) -> Order:
     backend.venue.record_time()  # A timer may end the order.
     market, name = backend.market, named.client_id
-    ports = market.ports.values() if named.session is None else [market.port_named(named.session)]
+    ports = market.ports.values() if named.session is None else ports_of(market, named.session)
+    ports = [port for port in ports if named.mpid in (None, port.firm.name)]
     found = [order for port in ports if (order := find_order(backend, port, name, None))]
     if not found:
         sender = f" from {named.session}" if named.session else ""
         raise UnknownNameError(f"no order {name!r}{sender} has been accepted")
+    senders = {session_of(order.port) for order in found}
+    if len(senders) == 1:  # A name is an MPID's own, so a session may have used it under several.
+        found = [order for order in found if order.leaves] or found[:1]
+    if len(senders) == 1 and len(found) > 1:
+        mpids = " and ".join(order.port.firm.name for order in found)
+        raise ApiError(HTTPStatus.CONFLICT, f"{mpids} have each used {name!r}: name the mpid")
     if len(found) > 1:
-        sessions = " and ".join(sorted(order.port.name for order in found))
+        sessions = " and ".join(sorted(senders))
         raise ApiError(HTTPStatus.CONFLICT, f"{sessions} have each used {name!r}: name the session")
     if not found[0].leaves:
         raise ApiError(HTTPStatus.CONFLICT, f"order {name!r} is {order_state(found[0]).status}")

@@ -11,11 +11,14 @@ from strikebook.admin.inputs import ApiError, Body, bad_request
 from strikebook.admin.route import Routes
 from strikebook.config import SessionSettings
 from strikebook.config.errors import BadKeyError
+from strikebook.config.members import check_member
 from strikebook.config.networks import check_access
 from strikebook.config.passwords import HASH_FORM, hash_password, matches_hash
 from strikebook.config.schema import SHIPPED_SECRET, SessionTerms
 from strikebook.config.values import Name, Secret
 from strikebook.console import ticket
+from strikebook.gateway.reports.ports import ports_of
+from strikebook.gateway.session.session import Session
 
 Number = Annotated[int, Meta(ge=1, le=2_000_000_000)]
 
@@ -43,7 +46,18 @@ class Logout(Body):
     text: Annotated[str, Meta(pattern=r"\A[ -~]{0,200}\Z")] = "Logged out by the exchange"
 
 
-class SessionState(Struct):
+class MemberState(Struct):
+    """A pillar session's market, its MPIDs, the RawData in force, and its lock-out's counts."""
+
+    market: str
+    mpids: tuple[str, ...]
+    raw_data: str
+    logon_attempts: int
+    rejects: int
+    locked_out_ms: int
+
+
+class SessionState(Struct, omit_defaults=True):
     comp_id: str
     firm: str
     fix: str
@@ -55,6 +69,7 @@ class SessionState(Struct):
     cancel_on_disconnect: bool | str
     drop_copy: bool | str
     dialect: str
+    member: MemberState | None = None
 
 
 class SessionList(Struct):
@@ -79,10 +94,22 @@ def show_session(backend: Backend, session: str) -> SessionState:
         found.next_in,
         found.next_out,
         None if found.outbox is None else found.outbox.peer,
-        len(backend.market.port_named(session).orders),
+        sum(len(port.orders) for port in ports_of(backend.market, session)),
         admission.cancel_on_disconnect,
         admission.drop_copy,
         admission.dialect_name,
+        _member_state(backend, found),
+    )
+
+
+def _member_state(backend: Backend, session: Session) -> MemberState | None:
+    membership, counts = backend.venue.entry.membership(session), session.lock_out
+    if membership is None:
+        return None
+    terms, raw_data = membership.terms, membership.raw_data().decode()
+    remaining_ms = counts.remaining_ms(session.context.wall_ms)
+    return MemberState(
+        terms.market, terms.mpids, raw_data, counts.logons, counts.rejects, remaining_ms
     )
 
 
@@ -91,7 +118,12 @@ async def add_session(backend: Backend, body: NewSession) -> SessionState:
     """Add a FIX session. Only a hash of its password is kept."""
     if body.comp_id in (backend.venue.comp_id, ticket.SESSION):
         raise bad_request(f"the comp_id {body.comp_id} is the exchange's own")
+    terms: dict[str, Any] = structs.asdict(body) | {
+        "firm": body.firm or body.comp_id,
+        "password": "",
+    }
     try:
+        check_member(structs.replace(SessionSettings(**terms), password=body.password or ""), ())
         check_access(body.password_required, body.allow_from, backend.settings.gateway.listen, ())
     except BadKeyError as error:
         raise bad_request(str(error)) from None
@@ -100,10 +132,6 @@ async def add_session(backend: Backend, body: NewSession) -> SessionState:
         password_hash = await asyncio.to_thread(_password_hash, backend, body)
     if body.comp_id in backend.roster:
         raise ApiError(HTTPStatus.CONFLICT, f"there is a session {body.comp_id} already")
-    terms: dict[str, Any] = structs.asdict(body) | {
-        "firm": body.firm or body.comp_id,
-        "password": "",
-    }
     backend.roster.add(SessionSettings(**terms), password_hash)
     return show_session(backend, body.comp_id)
 
@@ -118,6 +146,7 @@ def set_numbers(backend: Backend, session: str, body: Numbers) -> SessionState:
         raise ApiError(HTTPStatus.CONFLICT, f"session {session} is logged on: log it out first")
     with backend.changing():
         backend.venue.record_time()
+        found.lock_out.clear()
         next_in, next_out = body.next_in or found.next_in, body.next_out or found.next_out
         if next_out < found.next_out:
             found.reset()  # The store cannot hold two messages under one number.

@@ -11,11 +11,15 @@ from strikebook.cli.ctl.arguments import Session
 from strikebook.cli.ctl.link import get, post
 from strikebook.cli.ctl.output import group, rows
 from strikebook.client.admin import segment
+from strikebook.config.membership import MarketName, Notices, SelfTrade
 from strikebook.config.schema import Capacity, DialectName
 from strikebook.errors import UserError
 
 Most = Annotated[int | None, typer.Option(metavar="N", help="Default: as in the settings.")]
 Number = Annotated[int | None, typer.Option(metavar="N")]
+
+_COPIED = "What a pillar drop copy selects by. Repeatable."
+Copied = Annotated[list[str] | None, typer.Option(metavar="NAME", help=_COPIED)]
 
 commands = group()
 
@@ -47,6 +51,27 @@ def add_session(
         DialectName | None,
         typer.Option(help="Default: standard."),
     ] = None,
+    market: Annotated[MarketName | None, typer.Option(help="pillar. Default: ARCO.")] = None,
+    mpid: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="pillar. Repeatable. Default: the firm."),
+    ] = None,
+    mmid: Annotated[
+        list[str] | None,
+        typer.Option(metavar="MPID:MMID", help="pillar. Repeatable. Default: any."),
+    ] = None,
+    clearing_number: Annotated[int | None, typer.Option(metavar="N", help="pillar.")] = None,
+    client_id: Annotated[str | None, typer.Option(metavar="ID", help="pillar.")] = None,
+    directed_to: Annotated[str | None, typer.Option(metavar="MPID", help="pillar.")] = None,
+    notices: Annotated[Notices | None, typer.Option(help="pillar.")] = None,
+    self_trade: Annotated[SelfTrade | None, typer.Option(help="pillar.")] = None,
+    bold: Annotated[int | None, typer.Option(metavar="N", help="pillar.")] = None,
+    copy_session: Copied = None,
+    copy_mpid: Copied = None,
+    copy_mmid: Copied = None,
+    copy_clearing_number: Annotated[
+        list[int] | None, typer.Option(metavar="N", help=_COPIED)
+    ] = None,
     password: PasswordOption = None,
     password_hash: Annotated[
         str | None, typer.Option(metavar="HASH", help="From `strikebook hash-password`.")
@@ -71,6 +96,7 @@ def add_session(
     \b
     strikebook ctl add-session DESK2 --firm BROKER1 --fix 4.4 --password s3cret
     strikebook ctl add-session DESK3 --no-password-required --allow-from 10.0.0.0/8
+    strikebook ctl add-session FIRM01 --dialect pillar --mpid ABCD --password s3cret
     """
     if password_required and password is None and password_hash is None:
         password = _ask_password()
@@ -80,6 +106,19 @@ def add_session(
         "firm": firm,
         "fix": fix,
         "dialect": dialect,
+        "market": market,
+        "mpids": mpid or None,
+        "mmids": _by_mpid(mmid or []) or None,
+        "clearing_number": clearing_number,
+        "client_id": client_id,
+        "directed_to": directed_to,
+        "notices": notices,
+        "self_trade": self_trade,
+        "bold": bold,
+        "copy_sessions": copy_session or None,
+        "copy_mpids": copy_mpid or None,
+        "copy_mmids": copy_mmid or None,
+        "copy_clearing_numbers": copy_clearing_number or None,
         "password": password,
         "password_hash": password_hash,
         "password_required": None if password_required else False,
@@ -125,6 +164,16 @@ def logout(
     strikebook ctl logout MM1 --text 'Please reconnect'
     """
     post(ctx, f"/v1/sessions/{segment(session)}/logout", {"text": text})
+
+
+def _by_mpid(pairs: list[str]) -> dict[str, list[str]]:
+    mmids: dict[str, list[str]] = {}
+    for pair in pairs:
+        mpid, colon, mmid = pair.partition(":")
+        if not colon:
+            raise UserError(f"--mmid takes MPID:MMID, such as ABCD:MM01, not {pair!r}")
+        mmids.setdefault(mpid, []).append(mmid)
+    return mmids
 
 
 def _ask_password() -> str:
