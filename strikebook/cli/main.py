@@ -25,6 +25,7 @@ COMMANDS: Final = {
     "explain": "explain",
     "listen": "listen",
     "load": "load",
+    "certify": "certify",
     "scenario": "scenario",
     "replay": "replay",
     "backup": "backup",

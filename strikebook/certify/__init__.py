@@ -1,0 +1,1 @@
+"""`strikebook certify`: takes a client through a list of cases, and reports what it gets wrong."""

@@ -1,0 +1,104 @@
+"""Copies of the example client, each changed in one way. Give the name of one as the argument."""
+
+import sys
+from decimal import Decimal
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).parents[2] / "examples" / "certify"))
+
+from client import Client
+from orders import Orders
+from session import Session
+
+
+class NoHeartbeats(Session):
+    def send_heartbeat(self):
+        pass
+
+
+class NoTestReqId(Session):
+    def on_test_request(self, message):
+        self.send("0", [])
+
+
+class SkipsGaps(Session):
+    def on_gap(self, number):
+        self.next_in = number
+
+
+class NoPossDup(Session):
+    def duplicate_marks(self, sending_time):
+        return []
+
+
+class BooksDuplicates(Session):
+    def on_too_low(self, message):
+        super().on_too_low(message)
+        if message[35] == "8":
+            self.on_report(message | {17: message[17] + "-again"})
+
+
+class ForgetsNumbers(Session):
+    def log_on(self):
+        self.reset()
+        super().log_on()
+
+
+class KeepsOldNumbers(Session):
+    def reset(self):
+        if not hasattr(self, "sent"):
+            super().reset()
+
+
+class StaleOrigClOrdId(Orders):
+    def on_replaced(self, order, report):
+        pass
+
+
+class IgnoresBusts(Orders):
+    def on_bust(self, report):
+        pass
+
+
+class AddsCorrections(Orders):
+    def on_correction(self, order, report):
+        self.on_fill(order, report)
+
+
+class CancelsAtOnce(Orders):
+    """It takes an order as cancelled when it asks, and drops what comes after."""
+
+    def cancel(self, client_id):
+        super().cancel(client_id)
+        self.orders[client_id].open = 0
+
+    def on_fill(self, order, report):
+        if order.open:
+            super().on_fill(order, report)
+
+
+class IgnoresLegSides(Orders):
+    def on_fill(self, order, report):
+        super().on_fill(order, report | {54: "1"} if report.get(442) == "2" else report)
+
+
+class OwnTerms(Orders):
+    """No fault: it sells, at its own size and price, under awkward ClOrdIDs."""
+
+    def enter(self, terms):
+        own = {"price": "-0.35"} if "legs" in terms else {"side": "sell", "price": "7.77"}
+        super().enter(terms | own | {"quantity": 37})
+
+    def replace(self, client_id, price):
+        super().replace(client_id, str(Decimal(price) + 1))
+
+    def request(self, order, kind, fields):
+        client_id = f"%2F/ +?#{len(self.orders)}"
+        self.orders[client_id] = order
+        self.send(kind, [*self.header, (11, client_id), *fields])
+        return client_id
+
+
+if __name__ == "__main__":
+    changed = globals()[sys.argv[1]]
+    Client(**{"session_type" if issubclass(changed, Session) else "orders_type": changed}).run()
