@@ -26,6 +26,7 @@ class _Client(Struct):
     day: tuple[bytes, int] | UnsetType = UNSET
     raw_data: bytes | UnsetType = UNSET
     held_back: list[tuple[bytes, bytes, bytes]] | UnsetType = UNSET
+    breaches: dict[str, dict[str, int]] | UnsetType = UNSET
 
 
 def save_clients(clients: list[Client], members: Members) -> bytes:
@@ -44,6 +45,7 @@ def restore_clients(clients: list[Client], members: Members, state: bytes) -> No
         client.cancels = _load(record.cancels)
         client.day, client.earlier_ids = (b"", 0) if record.day is UNSET else record.day
         client.held_back.extend(record.held_back or [])
+        client.breaches = record.breaches or {}
         if record.raw_data:
             members.by_name[name].choose(record.raw_data)
 
@@ -60,6 +62,7 @@ def _record(client: Client, members: Members) -> _Client:
         (client.day, client.earlier_ids) if client.day else UNSET,
         membership.chosen if membership and membership.chosen else UNSET,
         list(client.held_back) or UNSET,
+        client.breaches or UNSET,
     )
 
 

@@ -10,7 +10,7 @@ from strikebook.engine.model.risk_state import Breach
 from strikebook.engine.prices import BUY, MAX_PRICE, MAX_QUANTITY, SELL
 from strikebook.engine.reasons import Reason
 from strikebook.gateway.codec import tags
-from strikebook.gateway.codec.message import Fields
+from strikebook.gateway.codec.message import Fields, Message
 from strikebook.gateway.pillar import codes
 from strikebook.gateway.pillar.drop_copies import may_take
 from strikebook.gateway.pillar.events import PillarEvents
@@ -21,7 +21,7 @@ from strikebook.gateway.reports.rejects import RequestError
 from strikebook.gateway.reports.router import ReportRouter
 from strikebook.gateway.reports.standard import StandardReports
 from strikebook.gateway.requests.naming import Naming
-from strikebook.gateway.requests.screening import field_kinds
+from strikebook.gateway.requests.screening import SERIES_PARTS, field_kinds
 
 _TIMES_IN_FORCE: Final = {
     b"1": TimeInForce.GTC,
@@ -80,9 +80,10 @@ class _Refusals(Onlooker):
 
     def rejected(self, fields: Fields, reason: Reason, detail: str) -> None:
         copier, router = self._copier, self._copier.router
+        kinds = field_kinds(fields) if isinstance(fields, Message) else SERIES_PARTS
         try:
             naming = Naming(router.known_market())
-            series = naming.series(fields, fields.value(tags.SYMBOL), field_kinds(fields))
+            series = naming.series(fields, fields.value(tags.SYMBOL), kinds)
         except RequestError:
             return
         price, quantity = fields.decimal(tags.PRICE), fields.quantity(tags.ORDER_QTY)
@@ -137,6 +138,8 @@ class _Both(Reports):
 
     def breached(self, breach: Breach) -> None:
         self._own.breached(breach)
+        if self._pillar is not self._own:
+            self._pillar.breached(breach)
 
     def day_ended(self) -> None:
         self._pillar.day_ended()

@@ -44,6 +44,7 @@ NO_PERMISSION: Final = 166
 EXPIRED: Final = 246
 REMOVED_OVERNIGHT: Final = 262
 TOO_LATE_TO_REPLACE: Final = 263
+BLOCKING: Final = (225, 284, 285, 286, 287)  # The breaches that may block a firm.
 
 _FIELD_TEXTS: Final = {
     code: f"{tables.TAGS[tag].name} is not valid"

@@ -17,6 +17,7 @@ from strikebook.engine.model.events import Former, Liquidity, Reports
 from strikebook.engine.model.market import Market
 from strikebook.engine.model.order import COMPLEX, QUOTE, Order, TimeInForce
 from strikebook.engine.model.participants import Port
+from strikebook.engine.model.risk_state import Breach
 from strikebook.engine.model.series import Phase, Series
 from strikebook.engine.prices import MAX_PRICE
 from strikebook.engine.reasons import Reason
@@ -100,7 +101,7 @@ class PillarEvents(Reports):
 
     def rejected(self, order: Order, reason: Reason) -> None:
         if not order.flags & QUOTE:
-            self.reject_order(order, codes.error_for(reason, "", order))
+            self.reject_order(order, self._error(order, reason))
 
     def reject_order(self, order: Order, error: codes.PillarError) -> None:
         """A complex order's reject is for the strategy alone."""
@@ -235,13 +236,13 @@ class PillarEvents(Reports):
     def cancel_refused(
         self, port: Port, request_id: bytes, client_id: bytes, order: Order | None, reason: Reason
     ) -> None:
-        error = _refusal(order, reason)
+        error = self._error(order, reason)
         self.refuse(CANCEL, port, request_id, client_id, order, error)
 
     def replace_refused(
         self, port: Port, request_id: bytes, client_id: bytes, order: Order | None, reason: Reason
     ) -> None:
-        error = _refusal(order, reason)
+        error = self._error(order, reason)
         if error.code == codes.TOO_LATE_TO_CANCEL:
             error = codes.PillarError(codes.TOO_LATE_TO_REPLACE, "", reason)
         self.refuse(REPLACE, port, request_id, client_id, order, error)
@@ -277,6 +278,28 @@ class PillarEvents(Reports):
         put_int(out, b"39=8\x01434=", request)
         out.write(codes.text_field(error.code, error.text, tables.LONGEST_CANCEL_REJECT_TEXT))
         self._outlet.finish(out)
+
+    def breached(self, breach: Breach) -> None:
+        """Nothing is sent, but the rejects that follow a block have the breach's code."""
+        code, option_class = codes.code_of(breach.reason, 0), breach.option_class
+        if code not in codes.BLOCKING or breach.action == "notify":
+            return
+        if option_class is None:
+            self.client.breaches[breach.firm.name] = {"": code}
+        else:
+            self.client.breaches.setdefault(breach.firm.name, {})[option_class.root] = code
+
+    def _error(self, order: Order | None, reason: Reason) -> codes.PillarError:
+        if order is not None and reason is reasons.INSTRUCTION_PENDING:
+            for held in auction_of(order.series).held:
+                if held.target is order:
+                    return codes.PillarError(_WAITING[_pending_kind(order, held)][1], "", reason)
+        if order is not None and reason is reasons.RISK_BLOCKED:
+            latest = self.client.breaches.get(order.port.firm.name, {})
+            code = latest.get(order.series.option_class.root) or latest.get("")
+            if code:
+                return codes.PillarError(code, "", reason)
+        return codes.error_for(reason, "", order)
 
     def day_ended(self) -> None:
         for port in ports_of(self._market(), self.client.session.comp_id):
@@ -587,14 +610,6 @@ def _pending_kind(order: Order, held: Held) -> bytes:
     if replacement is None:
         return PENDING_CANCEL
     return _PENDING_MODIFY if is_reduction(order, replacement) else _PENDING_REPLACE
-
-
-def _refusal(order: Order | None, reason: Reason) -> codes.PillarError:
-    if reason is reasons.INSTRUCTION_PENDING and order is not None:
-        for held in auction_of(order.series).held:
-            if held.target is order:
-                return codes.PillarError(_WAITING[_pending_kind(order, held)][1], "", reason)
-    return codes.error_for(reason, "", order)
 
 
 def _with_header(echo: bytes, header: bytes) -> bytes:

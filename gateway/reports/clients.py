@@ -79,6 +79,8 @@ class Client:
         # Pillar reports that await their hour: a market, an echo and the rest of the body. For an
         # order that is still open there is no market, but its port's name and its ClOrdID.
         self.held_back: deque[tuple[bytes, bytes, bytes]] = deque()
+        # NYSE's code for the latest breach, by firm and root. No root stands for every class.
+        self.breaches: dict[str, dict[str, int]] = {}
         self.renamed: Recent[bytes] = Recent()  # Each replaced ClOrdID, and the one that followed.
         # By ClOrdID, in pairs: terms that have since changed, and the OrderID that they passed to.
         self.former: Recent[list[int]] = Recent()
