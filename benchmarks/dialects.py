@@ -37,6 +37,8 @@ throttle = 1000000
 class PillarDriver(Driver):
     """Each request has the tags that the dialect requires, and the same 60 as a standard one."""
 
+    speaks_pillar = True
+
     def __init__(self, account: Account, series: Sequence[str]) -> None:
         super().__init__(account, series, alone=True)
         self._terms = [_series_terms(symbol) for symbol in series]

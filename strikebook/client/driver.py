@@ -59,8 +59,10 @@ class Driver:
     so every report is known beforehand and a request is in flight until its last one.
     """
 
+    speaks_pillar = False  # A subclass that does has its own `encode`.
+
     def __init__(self, account: Account, series: Sequence[str], *, alone: bool = False) -> None:
-        if account.member:
+        if account.member and not self.speaks_pillar:
             raise ClientError(f"{account.comp_id} is a pillar session: load needs another dialect")
         self._account = account
         self._series = series
