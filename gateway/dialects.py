@@ -11,6 +11,9 @@ from strikebook.gateway.dictionary.model import Dictionary
 from strikebook.gateway.dictionary.plain import plain_dictionary, stock_part
 from strikebook.gateway.dictionary.standard import standard_dictionary
 from strikebook.gateway.pillar import logons
+from strikebook.gateway.pillar.dictionary import pillar_dictionary
+from strikebook.gateway.pillar.reports import PillarReports
+from strikebook.gateway.pillar.translator import PillarTranslator
 from strikebook.gateway.reports.plain import as_plain
 from strikebook.gateway.reports.router import ReportRouter
 from strikebook.gateway.reports.standard import StandardReports
@@ -45,9 +48,9 @@ DIALECTS: Final[dict[str, Dialect[Any]]] = {
         stock_part,
     ),
     "pillar": Dialect(
-        standard_dictionary,
-        lambda membership, router: StandardReports(membership.client, router),
-        StandardTranslator,
+        pillar_dictionary,
+        PillarReports,
+        PillarTranslator,
         logons.PROFILE,
     ),
 }

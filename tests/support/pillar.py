@@ -10,7 +10,9 @@
 Every message that a session receives is checked against its dictionary.
 """
 
+from dataclasses import replace
 from datetime import UTC, date, datetime
+from functools import cache
 
 from strikebook.calendar import trading_day
 from strikebook.config import SessionSettings
@@ -18,6 +20,7 @@ from strikebook.engine import commands
 from strikebook.engine.parameters import ClassParameters
 from strikebook.engine.prices import MILLISECOND, parse_price
 from strikebook.gateway.codec.message import Message
+from strikebook.gateway.dictionary.validation import Validator
 from strikebook.gateway.session.hooks import Authenticator
 from strikebook.journal.resend import ResendStores
 from strikebook.venue import snapshot
@@ -47,6 +50,12 @@ def order(client_id, side=BUY, quantity=10, price="1.10", changes=""):
 def changed(body, changes):
     fields = dict(field.split("=", 1) for field in f"{body}|{changes}".split("|") if field)
     return "|".join(f"{tag}={value}" for tag, value in fields.items() if value)
+
+
+@cache
+def _both_ways(dictionary):
+    """A strict dialect's own validator takes only what a client may send."""
+    return Validator(replace(dictionary, strictness=None))
 
 
 class _Passwords(Authenticator):
@@ -110,7 +119,7 @@ class Trader(PipedConversation):
     def _checked(self, received):
         message = Message()
         assert message.load(received.raw)
-        fault = self.session.validator.check(message, False)
+        fault = _both_ways(self.session.validator.dictionary).check(message, False)
         assert fault is None or not self.floor.checks, (fault, received)
         return received
 
