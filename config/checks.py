@@ -3,20 +3,20 @@
 import re
 from collections.abc import Sequence
 from ipaddress import ip_address
-from itertools import pairwise
 from pathlib import Path
 from typing import Final
 
 from strikebook.config.address import HIGHEST_PORT, Address, require_ipv4
-from strikebook.config.classes import BandSettings, ClassSettings, ParameterSettings
+from strikebook.config.classes import ClassSettings, ParameterSettings, check_price_table
 from strikebook.config.closures import check_closures
 from strikebook.config.errors import BadKeyError, Key, suggest
 from strikebook.config.members import check_member
 from strikebook.config.networks import check_access
 from strikebook.config.passwords import HASH_FORM
-from strikebook.config.risk import check_limits
+from strikebook.config.risk import check_limits, check_sessions, scope
 from strikebook.config.schema import SHIPPED_SECRET, ClockSettings, Settings
 from strikebook.config.simulator import check_simulator
+from strikebook.engine.model.risk_state import describe
 
 _CLOCK_YEARS: Final = range(2000, 2100)  # OSI symbols have two digits for the year.
 _SOURCE_ID: Final = re.compile("[ -~]{1,10}")
@@ -135,7 +135,8 @@ def _check_sessions(settings: Settings) -> None:
 
 
 def _check_firms(settings: Settings) -> None:
-    require_unique("firms", "name", [firm.name for firm in settings.firms])
+    whose = [(firm.name, describe(scope(firm).key())) for firm in settings.firms]
+    require_unique("firms", "name", [f"{name} ({part})" if part else name for name, part in whose])
     names = [firm for session in settings.sessions for firm in session.firms()]
     roots = [option_class.root for option_class in settings.classes]
     for index, firm in enumerate(settings.firms):
@@ -144,6 +145,8 @@ def _check_firms(settings: Settings) -> None:
             problem = f'no session belongs to a firm "{firm.name}"; {hint}'
             raise BadKeyError(("firms", index, "name"), problem)
         check_limits(firm, roots, ("firms", index))
+        own = [each.comp_id for each in settings.sessions if firm.name == each.firms()[0]]
+        check_sessions(firm, own, ("firms", index))
 
 
 def check_class(option_class: ClassSettings, key: Key) -> None:
@@ -162,17 +165,7 @@ def check_class(option_class: ClassSettings, key: Key) -> None:
             raise BadKeyError((*key, name), "must be more than zero")
     for name in ParameterSettings.__struct_fields__:
         if isinstance(rows := getattr(option_class, name), list):
-            _check_price_table(rows, (*key, name))
-
-
-def _check_price_table(rows: list[BandSettings], key: Key) -> None:
-    if not rows:
-        raise BadKeyError(key, "a price table needs a row, such as { amount = 0.25 }")
-    for index, (row, following) in enumerate(pairwise(rows)):
-        if row.up_to is None:
-            raise BadKeyError((*key, index), "only the last row may leave out up_to")
-        if following.up_to is not None and following.up_to <= row.up_to:
-            raise BadKeyError((*key, index + 1), "up_to must rise from row to row")
+            check_price_table(rows, (*key, name))
 
 
 def require_unique(table: str, field: str, values: Sequence[str]) -> None:

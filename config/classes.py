@@ -1,11 +1,13 @@
 """The settings of one class of options: in the units that people use, and then in the core's."""
 
 from datetime import date
+from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from msgspec import Meta, field
 
+from strikebook.config.errors import BadKeyError, Key
 from strikebook.config.series.dates import DateOrder
 from strikebook.config.series.names import ColumnSettings
 from strikebook.config.series.scale import StrikeUnit
@@ -138,7 +140,7 @@ def class_parameters(settings: ParameterSettings) -> ClassParameters:
         if isinstance(value, Quantity):
             value = value.units
         elif isinstance(value, list):
-            value = tuple(map(_band, value))
+            value = tuple(map(band, value))
         elif isinstance(value, tuple):
             value = tuple(milliseconds * MILLISECOND for milliseconds in value)
         if value is not None:
@@ -148,5 +150,15 @@ def class_parameters(settings: ParameterSettings) -> ClassParameters:
     return ClassParameters(**given)
 
 
-def _band(row: BandSettings) -> Band:
+def band(row: BandSettings) -> Band:
     return Band(MAX_PRICE if row.up_to is None else row.up_to.units, row.amount.units, row.percent)
+
+
+def check_price_table(rows: list[BandSettings], key: Key) -> None:
+    if not rows:
+        raise BadKeyError(key, "a price table needs a row, such as { amount = 0.25 }")
+    for index, (row, following) in enumerate(pairwise(rows)):
+        if row.up_to is None:
+            raise BadKeyError((*key, index), "only the last row may leave out up_to")
+        if following.up_to is not None and following.up_to <= row.up_to:
+            raise BadKeyError((*key, index + 1), "up_to must rise from row to row")

@@ -4,7 +4,7 @@ from typing import Literal
 
 from msgspec import Struct
 
-from strikebook.engine.limits import RiskLimits
+from strikebook.engine.limits import RiskLimits, RiskRules, Scope
 from strikebook.engine.parameters import ClassParameters
 
 KillAction = Literal["cancel-auction-only", "cancel-gtc", "cancel-others", "block", "unblock"]
@@ -135,10 +135,15 @@ class UnderlyingLimitState(_Command, frozen=True):
 
 
 class SetRiskLimits(_Command, frozen=True):
-    """Replace a firm's limits, and start its counters again."""
+    """Replace one set of a firm's limits, and start its counters again."""
 
     firm: str
     limits: RiskLimits
+    scope: Scope = Scope()
+
+
+class SetRiskRules(_Command, frozen=True):
+    rules: RiskRules
 
 
 class Reinstate(_Command, frozen=True):
@@ -146,11 +151,13 @@ class Reinstate(_Command, frozen=True):
 
     firm: str
     root: str = ""
+    scope: Scope = Scope()  # An MMID or a desk alone, whoever set its limits.
 
 
 class KillSwitch(_Command, frozen=True):
     firm: str
     actions: tuple[KillAction, ...]
+    scope: Scope = Scope()
 
 
 class GrantRelief(_Command, frozen=True):
@@ -222,6 +229,7 @@ Command = (
     | AwayTrade
     | UnderlyingLimitState
     | SetRiskLimits
+    | SetRiskRules
     | Reinstate
     | KillSwitch
     | GrantRelief

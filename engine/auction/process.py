@@ -20,7 +20,7 @@ from strikebook.engine.model.order import MARKET, Order
 from strikebook.engine.model.series import Phase, QuoteCondition, Series
 from strikebook.engine.model.timers import Timer, TimerKind
 from strikebook.engine.prices import BUY, NEVER, SELL
-from strikebook.engine.risk import check_notional
+from strikebook.engine.risk.checks import check_notional
 
 _SERIES_A_STEP: Final = 8
 

@@ -8,13 +8,13 @@ from strikebook.engine.crosses import immediate
 from strikebook.engine.entry import instructions, quotes
 from strikebook.engine.matching.arrival import check_and_arrive, check_price, passes_risk
 from strikebook.engine.matching.bbo import publish_book
+from strikebook.engine.matching.breaches import after_failed_check, enforce
 from strikebook.engine.matching.execution import (
     work,
 )
 from strikebook.engine.matching.lifecycle import cancel, lift
 from strikebook.engine.matching.together import work_together
 from strikebook.engine.matching.upkeep import finish_event, update_resting
-from strikebook.engine.matching.withdrawal import after_failed_check, enforce
 from strikebook.engine.model import order as bits
 from strikebook.engine.model.auction_state import Bounds, Held
 from strikebook.engine.model.market import Market
@@ -23,7 +23,7 @@ from strikebook.engine.model.series import QuoteCondition, Series
 from strikebook.engine.model.side import BookSide
 from strikebook.engine.model.watch import UNSEEN
 from strikebook.engine.prices import BUY, SELL, reaches
-from strikebook.engine.risk import check_notional
+from strikebook.engine.risk.checks import check_notional
 
 
 @final

@@ -4,11 +4,11 @@ from strikebook.engine import reasons
 from strikebook.engine.complex.executions import Step, cross_orders, leg_in
 from strikebook.engine.complex.leg_markets import LegMarkets
 from strikebook.engine.complex.leg_prices import leg_prices
+from strikebook.engine.matching.breaches import enforce
 from strikebook.engine.matching.lifecycle import cancel
 from strikebook.engine.matching.resting import rank
 from strikebook.engine.matching.trades import is_self_trade
 from strikebook.engine.matching.upkeep import update_resting
-from strikebook.engine.matching.withdrawal import enforce
 from strikebook.engine.model.market import Market
 from strikebook.engine.model.order import (
     COMPLEX,

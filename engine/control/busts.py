@@ -8,6 +8,7 @@ from strikebook.engine.model.participants import Port
 from strikebook.engine.model.series import Series
 from strikebook.engine.model.trade_log import AWAY, TIMES_IN_FORCE, TRADES_KEPT
 from strikebook.engine.prices import BUY, SELL
+from strikebook.engine.risk import credit
 
 Execution = list[tuple[TradeRow, list[FillRow]]]
 
@@ -87,6 +88,7 @@ def retotal(
         order.port.finished.correct(order)
     totals = (market.last_trade_id, order.quantity, order.filled, order.notional, legs)
     market.trade_log.corrected[fill.first_id] = totals
+    credit.execute(market, order, price * quantity, trade.price * trade.quantity, trade.trade_id)
     return order
 
 

@@ -20,6 +20,7 @@ from strikebook.engine.model.order import Order, TimeInForce, by_entry, by_time
 from strikebook.engine.model.series import Phase, QuoteCondition, Series
 from strikebook.engine.model.timers import Timer, TimerKind
 from strikebook.engine.parameters import DONE_FOR_DAY_NS, LATE_CLOSE_NS
+from strikebook.engine.risk import credit
 
 
 def schedule(market: Market, day: ScheduleDay) -> None:
@@ -55,6 +56,7 @@ def start_day(market: Market) -> None:
     _cancel_expired(market, orders, date - 1)
     _delist_expired(market, date - 1)
     market.trade_log.clear()
+    credit.start_day(market)
     market.reports.day_started(date)
     market.market_data.day_started(date)
     await_reports(market, market.days[0].pre_open_ns)

@@ -13,6 +13,7 @@ from strikebook.engine.control import (
     outside,
     participants,
 )
+from strikebook.engine.matching.breaches import enforce
 from strikebook.engine.model.market import Market
 
 _HANDLERS: dict[type, Callable[[Market, Any], None]] = {
@@ -31,6 +32,7 @@ _HANDLERS: dict[type, Callable[[Market, Any], None]] = {
     commands.AwayTrade: outside.away_trade,
     commands.UnderlyingLimitState: outside.limit_state,
     commands.SetRiskLimits: participants.set_risk_limits,
+    commands.SetRiskRules: participants.set_risk_rules,
     commands.Reinstate: participants.reinstate,
     commands.KillSwitch: participants.kill_switch,
     commands.GrantRelief: officials.grant_relief,
@@ -45,3 +47,4 @@ _HANDLERS: dict[type, Callable[[Market, Any], None]] = {
 
 def apply(market: Market, command: commands.Command) -> None:
     _HANDLERS[type(command)](market, command)
+    enforce(market)  # A correction may have used up a firm's credit.

@@ -2,12 +2,13 @@
 
 from strikebook.engine import commands, reasons
 from strikebook.engine.commands import CommandError
-from strikebook.engine.limits import fault_in
+from strikebook.engine.limits import Scope, fault_in
 from strikebook.engine.matching.withdrawal import is_spared, open_interest, withdraw_all
 from strikebook.engine.model.market import Market
 from strikebook.engine.model.order import TimeInForce
 from strikebook.engine.model.participants import Firm, Port
-from strikebook.engine.model.risk_state import Window
+from strikebook.engine.model.risk_state import FirmRisk, Window
+from strikebook.engine.risk import credit
 
 
 def add_port(market: Market, command: commands.AddPort) -> None:
@@ -43,23 +44,56 @@ def set_risk_limits(market: Market, command: commands.SetRiskLimits) -> None:
     firm = market.firm_named(command.firm)
     if fault := fault_in(command.limits):
         raise CommandError(fault)
+    _check_scope(command.scope)
+    if command.limits.sessions and not (command.scope.mmid or command.scope.desk):
+        raise CommandError("only an MMID's or a desk's limits can name sessions")
     for limit in command.limits.activity:
         if limit.root:
             market.class_named(limit.root)
-    firm.own_risk().set_limits(command.limits)
+    own = firm.own_risk()
+    own.part(command.scope.key()).set_limits(command.limits)
+    own.assign_ports()
+    credit.recount(market, firm)
+
+
+def set_risk_rules(market: Market, command: commands.SetRiskRules) -> None:
+    market.set_risk_rules(command.rules)
+
+
+def _check_scope(scope: Scope) -> None:
+    if scope.mmid and scope.desk:
+        raise CommandError("name an MMID or a desk, not both")
 
 
 def reinstate(market: Market, command: commands.Reinstate) -> None:
     """Lift a breach's block and clear the counters. Arca 6.40P-O(d)."""
-    firm = market.firm_named(command.firm)
-    roots = {market.class_named(command.root).root} if command.root else set(market.classes)
-    risk = firm.own_risk()
-    risk.blocked -= roots
-    risk.quotes_blocked -= roots
-    risk.windows = {key: window for key, window in risk.windows.items() if key[0] not in roots}
-    if not command.root:
-        risk.blocked_everywhere = False
-        risk.breaches = Window()
+    firm, scope = market.firm_named(command.firm), command.scope
+    roots = related = set(market.classes)
+    if command.root:
+        roots = {command.root}
+        related = {each.root for each in market.class_named(command.root).underlying.classes}
+    _check_scope(scope)
+    is_whole = not (scope.mmid or scope.desk)
+    known = (firm.risk or FirmRisk()).every()
+    failed = any(scope.mmid in mmids for mmids in known[0].mmids_blocked.values())
+    if not (is_whole or failed or any(one.key[:2] == scope.key()[:2] for one in known)):
+        who = f"MMID {scope.mmid!r}" if scope.mmid else f"desk {scope.desk!r}"
+        raise commands.UnknownNameError(f"{firm.name} has no limits or blocks for the {who}")
+    own = firm.own_risk()
+    for root in related:
+        mmids = own.mmids_blocked.get(root)
+        if is_whole or mmids == {scope.mmid}:
+            own.quotes_blocked.discard(root)
+            own.mmids_blocked.pop(root, None)
+        elif mmids is not None:
+            mmids.discard(scope.mmid)
+    for risk in own.every():
+        if is_whole or risk.key[:2] == scope.key()[:2]:
+            risk.blocked -= roots
+            risk.windows = {key: one for key, one in risk.windows.items() if key[0] not in roots}
+            if not command.root:
+                risk.blocked_everywhere = False
+                risk.breaches = Window()
 
 
 def kill_switch(market: Market, command: commands.KillSwitch) -> None:
@@ -68,8 +102,11 @@ def kill_switch(market: Market, command: commands.KillSwitch) -> None:
     actions = set(command.actions)
     if {"block", "unblock"} <= actions or not actions:
         raise CommandError("name at least one action, and not both block and unblock")
+    _check_scope(command.scope)
+    key = command.scope.key()
     if actions & {"block", "unblock"}:
-        firm.own_risk().killed = "block" in actions
+        firm.own_risk().part(key).killed = "block" in actions
+    own = firm.risk or FirmRisk()
     chosen = [
         order
         for order in open_interest(firm, None)
@@ -77,4 +114,4 @@ def kill_switch(market: Market, command: commands.KillSwitch) -> None:
         or ("cancel-gtc" in actions and order.time_in_force is TimeInForce.GTC)
         or ("cancel-others" in actions and not is_spared(order))
     ]
-    withdraw_all(market, chosen, reasons.KILL_SWITCH)
+    withdraw_all(market, [one for one in chosen if own.covers(key, one)], reasons.KILL_SWITCH)

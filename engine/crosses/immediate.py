@@ -7,16 +7,17 @@ from strikebook.engine.entry.orders import check_identifier, hold
 from strikebook.engine.entry.quotes import release_held
 from strikebook.engine.entry.screening import check_format
 from strikebook.engine.entry.session_limits import check_held, check_room
+from strikebook.engine.matching.breaches import enforce
 from strikebook.engine.matching.lifecycle import accept, cancel, fill
 from strikebook.engine.matching.trades import note_sale
-from strikebook.engine.matching.withdrawal import enforce
 from strikebook.engine.model.auction_state import Held
 from strikebook.engine.model.events import Liquidity, TradeKind
 from strikebook.engine.model.market import Market
 from strikebook.engine.model.order import CROSSING, SELF_TRADE, Capacity, Order, TimeInForce
 from strikebook.engine.model.series import Phase, Series
 from strikebook.engine.reasons import Reason
-from strikebook.engine.risk import check_risk
+from strikebook.engine.risk.checks import check_risk
+from strikebook.engine.risk.intake import check_intake
 
 
 class CrossKind(Enum):
@@ -29,7 +30,7 @@ def cross(market: Market, kind: CrossKind, origin: Order, contras: list[Order]) 
     """A cross never rests, routes or touches the book. It may be held: Arca 6.64P-O(e)."""
     sides = [origin, *contras]
     waits = origin.series.phase is Phase.AUCTION_PROCESSING
-    reason = check_sides(origin, contras, waits) or _check_terms(kind, origin, sides)
+    reason = check_sides(market, origin, contras, waits) or _check_terms(kind, origin, sides)
     if waits:
         reason = reason or check_room(origin, len(sides)) or check_held(origin)
     else:
@@ -63,7 +64,7 @@ def release(market: Market, held: list[Held], at: int) -> bool:
     ]
     reason = reasons.CROSS_MISMATCH if len(sides) < end - at else None  # A side was cancelled.
     for order in sides:
-        reason = reason or _check_open(order.series) or check_risk(order)
+        reason = reason or _check_open(order.series) or check_risk(market, order)
     reason = reason or _check_market(sides[0].series, sides[0].limit)
     if reason is None:
         _trade(market, sides[0], sides[1:], why)
@@ -87,14 +88,19 @@ def _trade(market: Market, origin: Order, contras: list[Order], why: Reason) -> 
 
 
 def reject_all(market: Market, sides: list[Order], reason: Reason | None) -> bool:
+    """With no other reason, the sides may still be too much for their firm's limits."""
+    reason = reason or check_intake(market, sides, None)
     if reason is None:
         return False
     for order in sides:
         market.reports.rejected(order, reason)
+    enforce(market)
     return True
 
 
-def check_sides(origin: Order, contras: list[Order], waits: bool = False) -> Reason | None:
+def check_sides(
+    market: Market, origin: Order, contras: list[Order], waits: bool = False
+) -> Reason | None:
     """The checks that every kind of cross shares."""
     if origin.quantity != sum(contra.quantity for contra in contras) or not contras:
         return reasons.CROSS_MISMATCH
@@ -106,7 +112,7 @@ def check_sides(origin: Order, contras: list[Order], waits: bool = False) -> Rea
     for order in sides:
         if order.time_in_force not in (TimeInForce.DAY, TimeInForce.IOC):
             return reasons.BAD_TIME_IN_FORCE
-        reason = check_identifier(order) or check_risk(order)
+        reason = check_identifier(order) or check_risk(market, order)
         if reason is not None:
             return reason
     return None if waits else _check_open(origin.series)

@@ -7,12 +7,12 @@ from strikebook.engine.crosses.immediate import check_sides, reject_all
 from strikebook.engine.cube import eligibility, responses
 from strikebook.engine.cube.allocation import Share, allocate
 from strikebook.engine.entry.session_limits import check_room
+from strikebook.engine.matching.breaches import enforce
 from strikebook.engine.matching.execution import Until, execute, work
 from strikebook.engine.matching.lifecycle import accept, cancel, fill, lift, take_traded
 from strikebook.engine.matching.resting import rank
 from strikebook.engine.matching.trades import note_sale
 from strikebook.engine.matching.upkeep import update_resting
-from strikebook.engine.matching.withdrawal import enforce
 from strikebook.engine.model import order as bits
 from strikebook.engine.model.events import Liquidity, TradeKind
 from strikebook.engine.model.market import Market
@@ -32,7 +32,7 @@ def submit(market: Market, order: Order, contras: list[Order]) -> None:
         reject_all(market, sides, reasons.CROSS_MISMATCH)
         return
     contra = contras[0]
-    reason = eligibility.check_terms(order, contra) or check_sides(order, [contra])
+    reason = eligibility.check_terms(order, contra) or check_sides(market, order, [contra])
     reason = reason or check_room(order, len(sides))
     if reject_all(market, sides, reason or eligibility.check_market(market, order, contra)):
         return
@@ -40,7 +40,9 @@ def submit(market: Market, order: Order, contras: list[Order]) -> None:
     if running is not None:
         running.conclude(market, reasons.CUBE_NEW_AUCTION)
         update_resting(market, order.series)
-        reason = check_sides(order, [contra]) or eligibility.check_market(market, order, contra)
+        reason = check_sides(market, order, [contra]) or eligibility.check_market(
+            market, order, contra
+        )
         if reject_all(market, sides, reason):
             return
     _start(market, order, contra)

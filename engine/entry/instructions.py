@@ -6,13 +6,16 @@ from strikebook.engine.entry.expiry import check_expiry
 from strikebook.engine.entry.screening import check_format
 from strikebook.engine.entry.session_limits import check_stops
 from strikebook.engine.matching import lifecycle
+from strikebook.engine.matching.breaches import after_failed_check, enforce
 from strikebook.engine.matching.withdrawal import hold_instruction, must_wait
 from strikebook.engine.model import order as bits
 from strikebook.engine.model.auction_state import Held
 from strikebook.engine.model.market import Market
 from strikebook.engine.model.order import Order, Terms
 from strikebook.engine.reasons import Reason
-from strikebook.engine.risk import check_blocks
+from strikebook.engine.risk import credit
+from strikebook.engine.risk.checks import check_blocks
+from strikebook.engine.risk.intake import check_intake, take_in
 
 
 def cancel(market: Market, order: Order, request_id: bytes) -> None:
@@ -35,7 +38,7 @@ def replace(market: Market, order: Order, replacement: Order) -> None:
         )
     else:
         reference = orders.reference_price(replacement)
-        if _exchange(market, order, replacement, orders.refusal(replacement, reference)):
+        if _exchange(market, order, replacement, orders.refusal(market, replacement, reference)):
             orders.admit(market, replacement, reference)
 
 
@@ -106,8 +109,13 @@ def _exchange(market: Market, order: Order, replacement: Order, reason: Reason |
         return False
     if reason is None and order.routed:
         reason = reasons.REPLACE_WHILE_ROUTED
+    risk = order.port.firm.risk
+    if reason is None and risk is not None:
+        reason = check_intake(market, [replacement], order)
     if reason is not None:
         _refuse_replace(market, order, replacement, reason)
+        after_failed_check(market, replacement, reason)
+        enforce(market)
         return False
     lifecycle.lift(order)
     lifecycle.release(market, order)
@@ -122,6 +130,9 @@ def _exchange(market: Market, order: Order, replacement: Order, reason: Reason |
     if market.noted is not None:
         market.market_data.replacing(order, replacement)
     market.reports.replaced(replacement, order.client_id, reasons.REPLACED)
+    if risk is not None:
+        take_in(market, replacement, risk, order)
+        credit.follow(order, risk)  # The replacement may be another desk's.
     return True
 
 
@@ -139,14 +150,16 @@ def same_terms(order: Order, other: Order) -> bool:
     )
 
 
-def _asked(terms: Terms | None) -> tuple[int, int, int, bytes, str, int, int]:
+def _asked(terms: Terms | None) -> tuple[int, int, int, bytes, bytes, bytes, str, int, int]:
     if terms is None:
-        return 0, 0, 0, b"", "", 0, 0
+        return 0, 0, 0, b"", b"", b"", "", 0, 0
     return (
         terms.stop_price,
         terms.display_size,
         terms.minimum_size,
         terms.sub_id,
+        terms.mmid,
+        terms.desk,
         terms.directed_to,
         terms.expire_date,
         terms.expires_at,
@@ -166,6 +179,9 @@ def reduce(order: Order, by: int) -> None:
     """Take size from an order where it is, hidden size first. Arca 6.62P-O(d)(1)."""
     order.quantity -= by
     order.leaves -= by
+    risk = order.port.firm.risk
+    if risk is not None:
+        credit.follow(order, risk)
     hidden = order.hidden()
     if hidden is not None and hidden.resting:
         taken = min(by, hidden.resting)

@@ -7,6 +7,7 @@ from strikebook.engine.entry.expiry import check_expiry
 from strikebook.engine.entry.screening import screen
 from strikebook.engine.entry.session_limits import check_held, check_room, check_strategies
 from strikebook.engine.matching.arrival import arrive, check_price
+from strikebook.engine.matching.breaches import after_failed_check, enforce
 from strikebook.engine.matching.lifecycle import accept
 from strikebook.engine.matching.resting import wait_for_auction
 from strikebook.engine.model.auction_state import Held, auction_of
@@ -14,19 +15,24 @@ from strikebook.engine.model.market import Market
 from strikebook.engine.model.order import HELD, Order
 from strikebook.engine.model.series import Phase
 from strikebook.engine.reasons import Reason
-from strikebook.engine.risk import check_blocks, check_risk
+from strikebook.engine.risk.checks import check_blocks, check_risk
+from strikebook.engine.risk.intake import check_intake
 
 
 def submit(market: Market, order: Order) -> None:
     reference = reference_price(order)
-    reason = check_identifier(order) or check_room(order, 1) or refusal(order, reference)
+    reason = check_identifier(order) or check_room(order, 1) or refusal(market, order, reference)
     if reason is None and order.terms is not None:
         reason = check_expiry(market, order)
+    if reason is None and order.port.firm.risk is not None:
+        reason = check_intake(market, [order], None)
     if reason is None:
         accept(market, order)
         admit(market, order, reference)
     else:
         market.reports.rejected(order, reason)
+        after_failed_check(market, order, reason)
+        enforce(market)
 
 
 def reference_price(order: Order) -> int:
@@ -38,20 +44,24 @@ def check_identifier(order: Order) -> Reason | None:
     return reasons.DUPLICATE_CLIENT_ID if order.client_id in order.port.orders else None
 
 
-def refusal(order: Order, reference: int) -> Reason | None:
-    return screen(order) or check_on_arrival(order, reference)
+def refusal(market: Market, order: Order, reference: int) -> Reason | None:
+    return screen(order) or check_on_arrival(market, order, reference)
 
 
-def check_on_arrival(order: Order, reference: int) -> Reason | None:
+def check_on_arrival(market: Market, order: Order, reference: int) -> Reason | None:
     """Price checks wait for the series to open, and so do a held order's limits. 6.64P-O(f)(3)."""
     phase = order.series.phase
     if phase is Phase.CONTINUOUS:
-        return check_risk(order) or check_price(order, reference)
+        return check_risk(market, order) or check_price(order, reference)
     if phase is Phase.COMPLEX:
-        return check_risk(order) or complex_checks.check_price(order) or check_strategies(order)
+        return (
+            check_risk(market, order)
+            or complex_checks.check_price(order)
+            or check_strategies(order)
+        )
     if phase is Phase.AUCTION_PROCESSING:
         return check_blocks(order) or check_held(order)
-    return check_risk(order)
+    return check_risk(market, order)
 
 
 def admit(market: Market, order: Order, reference: int) -> None:

@@ -6,6 +6,7 @@ from strikebook.engine import reasons
 from strikebook.engine.entry import instructions, orders
 from strikebook.engine.entry.screening import screen
 from strikebook.engine.matching import withdrawal
+from strikebook.engine.matching.breaches import after_failed_check
 from strikebook.engine.matching.lifecycle import accept, cancel, lift
 from strikebook.engine.model import order as bits
 from strikebook.engine.model.auction_state import Held
@@ -15,7 +16,7 @@ from strikebook.engine.model.participants import Port, Quote, firm_side
 from strikebook.engine.model.series import Phase, Series
 from strikebook.engine.prices import BUY, SELL
 from strikebook.engine.reasons import Reason
-from strikebook.engine.risk import check_blocks
+from strikebook.engine.risk.checks import check_blocks
 
 UNCHANGED: Final = -1
 
@@ -108,18 +109,18 @@ def _succeed(
             _quote_of(new.port, new.series).set_side(new)  # So that its own port's cancels find it.
         withdrawal.hold_instruction(market, Held(old, new, b"", reasons.QUOTE_REPLACED), old)
         return None
-    if new.quantity < old.leaves and _only_shrinks(old, new):
+    if new.quantity < old.leaves and _only_shrinks(market, old, new):
         _reduce(market, old, new)
         return None
     lift(old)  # It is reported once its successor's fate is known.
     return new
 
 
-def _only_shrinks(old: Order, new: Order) -> bool:
+def _only_shrinks(market: Market, old: Order, new: Order) -> bool:
     """Say whether a smaller side may keep the old one's place. It is checked as any other is."""
     if new.port is not old.port or not instructions.same_terms(old, new):
         return False
-    if _refusal(new, orders.reference_price(new), True) is not None:
+    if _refusal(market, new, orders.reference_price(new), True) is not None:
         return False
     series = new.series
     return series.phase is not Phase.CONTINUOUS or series.option_class.rules.repricing.stands(
@@ -134,8 +135,8 @@ def _reduce(market: Market, old: Order, new: Order) -> None:
     market.reports.noted(old, reasons.REDUCED, old.limit, old.leaves)
 
 
-def _refusal(order: Order, reference: int, may_trade: bool) -> Reason | None:
-    reason = orders.check_on_arrival(order, reference)
+def _refusal(market: Market, order: Order, reference: int, may_trade: bool) -> Reason | None:
+    reason = orders.check_on_arrival(market, order, reference)
     if reason is None and may_trade and order.series.phase is Phase.CONTINUOUS:
         return order.series.option_class.rules.quoting.refuse(order)
     return reason
@@ -147,13 +148,13 @@ def _enter(market: Market, quote: Quote, order: Order, is_taken: bool) -> None:
     `is_taken` says that the cancel of the side that came with it takes it too (reading 31).
     """
     reference = orders.reference_price(order)
-    reason = _refusal(order, reference, not is_taken)
+    reason = _refusal(market, order, reference, not is_taken)
     old = _current(quote, order.side)
     if reason is not None:
         market.reports.rejected(order, reason)
         if old is not None:
             cancel(market, old, reasons.REPLACEMENT_REJECTED)
-        withdrawal.after_failed_check(market, order, reason)
+        after_failed_check(market, order, reason)
         return
     if old is not None:
         cancel(market, old, reasons.QUOTE_REPLACED)

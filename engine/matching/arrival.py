@@ -1,10 +1,10 @@
 """An accepted order meets continuous trading: on arrival, on election, or back from a route."""
 
 from strikebook.engine import reasons
+from strikebook.engine.matching.breaches import after_failed_check, enforce
 from strikebook.engine.matching.execution import answer_route
 from strikebook.engine.matching.lifecycle import cancel, complete_cancel, lift
 from strikebook.engine.matching.resting import keep_shown, wait_for_auction
-from strikebook.engine.matching.withdrawal import after_failed_check, enforce
 from strikebook.engine.model.market import Market
 from strikebook.engine.model.order import (
     CANCELLING,
@@ -18,7 +18,7 @@ from strikebook.engine.model.order import (
 from strikebook.engine.model.series import Phase
 from strikebook.engine.model.timers import Timer, TimerKind
 from strikebook.engine.reasons import Reason
-from strikebook.engine.risk import check_risk
+from strikebook.engine.risk.checks import check_bands, check_risk
 
 
 def check_price(order: Order, reference: int) -> Reason | None:
@@ -28,7 +28,9 @@ def check_price(order: Order, reference: int) -> Reason | None:
     checks = order.series.option_class.rules.checks
     if order.flags & MARKET:
         return checks.check_market(order)
-    return checks.check_limit(order, reference)
+    reason = checks.check_limit(order, reference)
+    risk = order.port.firm.risk
+    return reason if risk is None else reason or check_bands(order, reference, risk)
 
 
 def arrive(market: Market, order: Order, reference: int, may_sweep: bool = True) -> None:
@@ -61,7 +63,7 @@ def check_and_arrive(market: Market, order: Order, reference: int, may_sweep: bo
 
 def passes_risk(market: Market, order: Order) -> bool:
     """Cancel a held or elected order if its firm's risk controls now refuse it."""
-    refusal = check_risk(order)
+    refusal = check_risk(market, order)
     if refusal is not None:
         cancel(market, order, refusal)
     return refusal is None

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from enum import Enum
 
 from strikebook.engine import reasons
+from strikebook.engine.matching.breaches import enforce
 from strikebook.engine.matching.lifecycle import cancel, fill
 from strikebook.engine.matching.resting import peg, rest, within_nbbo
 from strikebook.engine.matching.trades import is_self_trade, may_meet, note_sale
-from strikebook.engine.matching.withdrawal import enforce
 from strikebook.engine.model import order as bits
 from strikebook.engine.model.events import Liquidity
 from strikebook.engine.model.market import Market

@@ -27,7 +27,7 @@ from strikebook.engine.model.series import Series
 from strikebook.engine.model.side import BookSide
 from strikebook.engine.model.watch import UNSEEN, Watch
 from strikebook.engine.prices import reaches
-from strikebook.engine.risk import check_notional
+from strikebook.engine.risk.checks import check_notional
 
 
 def away_moved(series: Series) -> None:

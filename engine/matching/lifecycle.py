@@ -6,12 +6,17 @@ from strikebook.engine.model.market import Market
 from strikebook.engine.model.order import CANCELLED, CANCELLING, EXPIRED, QUOTE, Order
 from strikebook.engine.model.timers import Timer, TimerKind
 from strikebook.engine.reasons import Reason
-from strikebook.engine.risk import count_execution
+from strikebook.engine.risk import credit
+from strikebook.engine.risk.activity import count_execution, must_be_counted
+from strikebook.engine.risk.intake import take_in
 
 
 def accept(market: Market, order: Order) -> None:
     open_order(market, order)
     market.reports.accepted(order)
+    risk = order.port.firm.risk
+    if risk is not None and not order.flags & QUOTE:
+        take_in(market, order, risk, None)
 
 
 def open_order(market: Market, order: Order) -> None:
@@ -42,9 +47,9 @@ def fill(
     order.notional += price * quantity
     market.reports.filled(order, price, quantity, trade_id, liquidity, reason)
     market.trade_log.add_fill(order, trade_id, market.reports.last_report_id())
-    risk = order.port.firm.risk
-    if risk is not None:
-        count_execution(market, order, quantity, risk)
+    if order.port.firm.risk is not None or must_be_counted(market, order):
+        count_execution(market, order, quantity)
+        credit.execute(market, order, price * quantity)
     if not order.leaves:
         _finish(market, order)
 
@@ -129,6 +134,9 @@ def _close(market: Market, order: Order, reason: Reason, request_id: bytes) -> N
     order.marks |= EXPIRED if is_due else CANCELLED
     order.leaves = 0
     market.reports.cancelled(order, request_id, reason)
+    risk = order.port.firm.risk
+    if risk is not None:
+        credit.follow(order, risk)
     _finish(market, order)
 
 

@@ -1,8 +1,8 @@
 """One trade between an aggressor and a resting order."""
 
 from strikebook.engine import reasons
+from strikebook.engine.matching.breaches import enforce
 from strikebook.engine.matching.lifecycle import cancel, fill, take_traded
-from strikebook.engine.matching.withdrawal import enforce
 from strikebook.engine.model import order as bits
 from strikebook.engine.model.events import Liquidity, TradeKind
 from strikebook.engine.model.market import Market

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Final, final
 
 from strikebook.engine.commands import ScheduleDay, UnknownNameError
+from strikebook.engine.limits import RiskRules
 from strikebook.engine.model import phase_counts
 from strikebook.engine.model.directions import Directions
 from strikebook.engine.model.option_class import Breaker
@@ -57,6 +58,7 @@ class Market:
 
         self.directions = Directions()
         self.breaker = Breaker()
+        self.set_risk_rules(RiskRules())
 
         # Each is the last number given out.
         self.inputs = 0
@@ -78,6 +80,10 @@ class Market:
         self.last_touched: Series | None = None
         # The displayed places that it has changed, if market data has asked for them.
         self.noted: list[Order] | None = None
+
+    def set_risk_rules(self, rules: RiskRules) -> None:
+        self.risk_rules: RiskRules = rules
+        self.limits_market_makers: bool = rules.require_activity_limit  # Each fill reads it.
 
     def note_places(self, wanted: bool) -> None:
         """Start or stop the order-by-order events of `MarketData`. No rule depends on this."""

@@ -3,11 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
+from strikebook.engine.limits import RiskRules
 from strikebook.engine.model.auction_state import AuctionState, Held
 from strikebook.engine.model.market import Market
 from strikebook.engine.model.order import Order, Terms
 from strikebook.engine.model.participants import Port
-from strikebook.engine.model.risk_state import FirmRisk
+from strikebook.engine.model.risk_state import OWN, Credit, FirmRisk
 from strikebook.engine.model.series import Series
 from strikebook.engine.model.side import BookSide
 from strikebook.engine.model.strategy import Strategy
@@ -50,7 +51,13 @@ def market_record(market: Market) -> records.MarketRecord:
             name: port.self_trade_id for name, port in market.ports.items() if port.self_trade_id
         },
         strategies=[port.strategies for port in market.ports.values()],
-        risk=[_risk(name, firm.risk) for name, firm in sorted(market.firms.items()) if firm.risk],
+        risk=[
+            _risk(name, risk)
+            for name, firm in sorted(market.firms.items())
+            if firm.risk
+            for risk in firm.risk.every()
+        ],
+        risk_rules=None if market.risk_rules == RiskRules() else market.risk_rules,
     )
 
 
@@ -63,7 +70,17 @@ def _risk(firm: str, risk: FirmRisk) -> records.RiskRecord:
         quotes_blocked=sorted(risk.quotes_blocked),
         windows=[(key, list(risk.windows[key].entries)) for key in sorted(risk.windows)],
         breaches=list(risk.breaches.entries),
+        key=None if risk.key == OWN else risk.key,
+        mmids_blocked=sorted((root, sorted(mmids)) for root, mmids in risk.mmids_blocked.items()),
+        credit=risk.credit and _credit(risk.credit),
+        sent=list(risk.sent.entries) if risk.sent else [],
+        alike=list(risk.alike.entries) if risk.alike else [],
     )
+
+
+def _credit(credit: Credit) -> records.CreditRecord:
+    orders = [(order_id, *credit.orders[order_id]) for order_id in sorted(credit.orders)]
+    return records.CreditRecord(credit.after_trade, credit.executed, orders)
 
 
 def series_records(market: Market) -> Iterator[records.SeriesRecord]:

@@ -31,6 +31,8 @@ def _parts(market: Market) -> Iterator[object]:
         yield [(scope, kind, value) for scope, kind, _, value in whole.directions]
     if whole.trading_late or whole.breaker_level:
         yield whole.trading_late, whole.breaker_level, whole.breaker_until
+    if whole.risk_rules:
+        yield whole.risk_rules
     for series in series_records(market):
         if series.listed:
             yield _without_bookkeeping(series)

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from msgspec import Struct
 
 from strikebook.engine.commands import ListClass, ScheduleDay
-from strikebook.engine.limits import RiskLimits
+from strikebook.engine.limits import RiskLimits, RiskRules
 from strikebook.engine.model.trade_log import Page, Totals
 
 R = TypeVar("R", bound=Struct)
@@ -185,7 +185,13 @@ class UnderlyingRecord(_Record):
     limit_state: str
 
 
-class RiskRecord(_Record):
+class CreditRecord(_Record):
+    after_trade: int
+    executed: int
+    orders: list[tuple[int, int, int]]  # The id, one contract's value, and how many are open.
+
+
+class RiskRecord(_Record, omit_defaults=True):
     firm: str
     limits: RiskLimits
     killed: bool
@@ -194,6 +200,11 @@ class RiskRecord(_Record):
     quotes_blocked: list[str]
     windows: list[tuple[tuple[str, int, bool], list[tuple[int, int]]]]
     breaches: list[tuple[int, int]]
+    key: tuple[str, str, bool] | None = None  # None is the firm's own set.
+    mmids_blocked: list[tuple[str, list[str]]] = []
+    credit: CreditRecord | None = None
+    sent: list[tuple[int, str]] = []
+    alike: list[tuple[int, str]] = []
 
 
 class MarketRecord(_Record, tag="market", omit_defaults=True):
@@ -219,6 +230,7 @@ class MarketRecord(_Record, tag="market", omit_defaults=True):
     breaker_level: int = 0
     breaker_until: int = 0
     self_trade_ids: dict[str, str] = {}  # By port.
+    risk_rules: RiskRules | None = None
 
 
 class FinishedRecord(_Record, tag="finished"):

@@ -11,6 +11,7 @@ from strikebook.engine.control.listings import add_class, add_series
 from strikebook.engine.control.participants import add_port
 from strikebook.engine.cube.auction import Cube
 from strikebook.engine.instruments.osi import parse_osi
+from strikebook.engine.limits import RiskRules
 from strikebook.engine.matching.resting import new_hidden_part
 from strikebook.engine.model.auction_state import (
     AuctionIndicator,
@@ -24,7 +25,7 @@ from strikebook.engine.model.market import Market
 from strikebook.engine.model.option_class import Underlying
 from strikebook.engine.model.order import QUOTE, Capacity, Order, TimeInForce
 from strikebook.engine.model.participants import Firm, Port, Quote
-from strikebook.engine.model.risk_state import FirmRisk, Window
+from strikebook.engine.model.risk_state import OWN, Credit, FirmRisk, Window
 from strikebook.engine.model.series import Phase, QuoteCondition, Relief, Series
 from strikebook.engine.model.strategy import Coa, OptionLeg, Strategy, strategy_of
 from strikebook.engine.model.timers import Timer, TimerKind
@@ -79,12 +80,24 @@ def _infer_directions(market: Market) -> None:
                 market.directions.give(symbol, kind, value, 1 if is_own else SCOPE_UNKNOWN, [])
 
 
-def _restore_risk(risk: FirmRisk, record: records.RiskRecord) -> None:
+def _restore_risk(own: FirmRisk, record: records.RiskRecord) -> None:
+    risk = own.part(record.key or OWN)
     risk.set_limits(record.limits)
+    own.assign_ports()
     risk.killed, risk.blocked_everywhere = record.killed, record.blocked_everywhere
     risk.blocked, risk.quotes_blocked = set(record.blocked), set(record.quotes_blocked)
     risk.windows = {key: _window(entries) for key, entries in record.windows}
     risk.breaches = _window(record.breaches)
+    risk.mmids_blocked = {root: set(mmids) for root, mmids in record.mmids_blocked}
+    for recent, entries in ((risk.sent, record.sent), (risk.alike, record.alike)):
+        if recent is not None:
+            for time_ns, kind in entries:
+                recent.add(time_ns, kind)
+    if record.credit is not None:
+        credit = risk.credit = Credit(record.credit.after_trade)
+        credit.executed = record.credit.executed
+        for order_id, each, leaves in record.credit.orders:
+            credit.keep(order_id, each, leaves)
 
 
 def _window(entries: list[tuple[int, int]]) -> Window:
@@ -104,7 +117,12 @@ class _Restorer:
     def add_market(self, record: records.MarketRecord) -> None:
         market = self.market
         built = ("underlyings", "classes", "ports", "risk", "strategies", "directions")
-        assign(market, record, (*built, "breaker_level", "breaker_until", "self_trade_ids"))
+        assign(
+            market,
+            record,
+            (*built, "breaker_level", "breaker_until", "self_trade_ids", "risk_rules"),
+        )
+        market.set_risk_rules(record.risk_rules or RiskRules())
         market.breaker.level = record.breaker_level
         market.breaker.until = record.breaker_until
         market.directions.given = {

@@ -6,7 +6,7 @@ from mypy_extensions import i64
 
 from strikebook.engine.model.events import Former, Liquidity, Reports
 from strikebook.engine.model.market import Market
-from strikebook.engine.model.order import Order
+from strikebook.engine.model.order import UNREPORTED, Order
 from strikebook.engine.model.participants import Port
 from strikebook.engine.model.risk_state import Breach
 from strikebook.engine.model.series import Series
@@ -154,7 +154,8 @@ class ReportRouter(Reports):
         self._writer(order.port).legs_corrected(order, prices, units, trade_id, former)
 
     def cancelled(self, order: Order, request_id: bytes, reason: Reason) -> None:
-        self._writer(order.port).cancelled(order, request_id, reason)
+        if not order.marks & UNREPORTED:
+            self._writer(order.port).cancelled(order, request_id, reason)
 
     def cancel_pending(self, order: Order, request_id: bytes, reason: Reason) -> None:
         self._writer(order.port).cancel_pending(order, request_id, reason)

@@ -21,7 +21,7 @@ from strikebook.engine.model.order import (
     TimeInForce,
 )
 from strikebook.engine.model.participants import Port
-from strikebook.engine.model.risk_state import Breach
+from strikebook.engine.model.risk_state import Breach, describe
 from strikebook.engine.model.series import Series
 from strikebook.engine.prices import BUY, MAX_PRICE
 from strikebook.engine.reasons import REASONS, Reason
@@ -485,6 +485,8 @@ def _breach_news(breach: Breach, timestamp: bytes) -> bytes:
     control = breach.reason.name
     root = breach.option_class.root if breach.option_class is not None else ""
     where = f"class {root}" if root else "all classes"
+    if whose := describe(breach.key):
+        where += f" ({whose})"
     headline = f"148=Risk breach: {control} in {where}, {breach.action}\x0133=1\x01"
     why = reason_fields(breach.reason, f"{where}, {_CONSEQUENCES[breach.action]}")
     facts = {

@@ -115,6 +115,9 @@ def _add_auction_id(order: Order, auction_id: i64) -> None:
 
 
 def _add_sub_id(order: Order, fields: Fields) -> None:
+    risk = order.port.firm.risk
+    if risk is not None and risk.parts:  # Only then can a desk matter.
+        order.identify(b"", fields.value(tags.ON_BEHALF_OF_SUB_ID), True)
     has_sub_id = order.flags & SELF_TRADE != 0 and fields.has(tags.ON_BEHALF_OF_SUB_ID)
     if has_sub_id and not fields.equals(tags.SUB_ID_INDICATOR, b"1"):
         order.more_terms().sub_id = _name(fields, tags.ON_BEHALF_OF_SUB_ID)

@@ -3,12 +3,10 @@
 from strikebook.engine import reasons
 from strikebook.engine.auction.legal_width import calculated_nbbo
 from strikebook.engine.complex.checks import filter_figures
-from strikebook.engine.model.order import MARKET, WALKING, Order
-from strikebook.engine.model.series import Phase
+from strikebook.engine.model.order import WALKING, Order
 from strikebook.engine.prices import CENT, format_price, milder
 from strikebook.engine.reasons import Reason
-from strikebook.engine.risk import notional
-from strikebook.explain import words
+from strikebook.explain import limits, words
 
 
 def cancelled(order: Order, reason: Reason) -> str:
@@ -54,21 +52,14 @@ def noted(order: Order, reason: Reason, price: int, quantity: int) -> str:
 
 def numbers(order: Order, reason: Reason) -> list[str]:
     """Give the numbers behind a rejection or a cancel that the price checks do not."""
-    series, risk = order.series, order.port.firm.risk
+    series = order.series
     if reason is reasons.OFF_GRID:
         tick = format_price(series.option_class.grid.step_at(order.limit))
         return [f"Around {words.limit(order)}, prices move in steps of {tick}."]
-    if reason is reasons.MAX_QUANTITY and risk is not None:
-        return [f"The firm's limit is {words.count(risk.max_quantity, 'contract')}."]
-    if reason is reasons.MAX_NOTIONAL and risk is not None:
-        worth, limit = format_price(notional(order)), format_price(risk.max_notional)
-        if order.id and order.flags & MARKET and series.phase is Phase.AUCTION_PROCESS:
-            return [f"At the auction's price it would be worth more than the limit of {limit}."]
-        return [f"It is worth {worth}; the limit is {limit}."]
     if reason is reasons.WIDE_AUCTION:
         return [f"The Calculated NBBO was {words.pair(*calculated_nbbo(series))}."]
     if reason is reasons.COMPLEX_FILTER and series.strategy is not None:
         national, allowance = filter_figures(order, series.strategy)
         opposite = f"The complex NBBO opposite is {words.own_price(order, national)}"
         return [f"{opposite}, and a price may be up to {format_price(allowance)} through it."]
-    return []
+    return limits.numbers(order, reason)

@@ -91,7 +91,7 @@ class _VenueCollector(Collector):
             breaches.add_metric(labels, count)
         yield breaches
         blocked = sum(
-            bool(risk.killed or risk.blocked_everywhere or risk.blocked or risk.quotes_blocked)
+            any(one.is_blocked() for one in risk.every())
             for firm in venue.sequencer.market.firms.values()
             if (risk := firm.risk) is not None
         )

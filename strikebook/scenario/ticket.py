@@ -153,6 +153,8 @@ TERMS: Final[dict[str, Term]] = {
     "minimum": _takes(flag.MINIMUM_SIZE, "minimum_size", Words.quantity),
     "directed": _takes(flag.DIRECTED, "directed_to", Words.name),
     "auction": _takes(0, "auction_id", Words.quantity),
+    "mmid": _takes(0, "mmid", lambda words: words.take("an identifier").encode()),
+    "desk": _takes(0, "desk", lambda words: words.take("an identifier").encode()),
     "sub-id": _takes(0, "sub_id", lambda words: words.take("an identifier").encode()),
     **{word: _means(bit) for bit, each in INSTRUCTIONS.items() for word in each.written.split()},
 }

@@ -12,8 +12,8 @@ from msgspec import Struct, structs
 
 from strikebook.calendar import rescheduling, to_eastern
 from strikebook.config import ClassSettings, Settings, list_class
-from strikebook.config.risk import risk_limits
-from strikebook.engine.commands import ListClass, ListSeries, SetRiskLimits
+from strikebook.config.risk import risk_limits, scope
+from strikebook.engine.commands import ListClass, ListSeries, SetRiskLimits, SetRiskRules
 from strikebook.engine.instruments.osi import parse_osi
 from strikebook.engine.limits import RiskLimits
 from strikebook.engine.model.market import Market
@@ -39,6 +39,8 @@ def changes(venue: Venue, settings: Settings) -> Iterator[Input]:
     yield from _session_changes(venue, before, said)
     yield from _class_changes(market, before, settings)
     yield from _limit_changes(market, before, said)
+    if (rules := settings.risk.rules()) != market.risk_rules:
+        yield SetRiskRules(rules)
     if said != before:
         yield said
 
@@ -47,7 +49,7 @@ def noted(settings: Settings) -> NoteSettings:
     return NoteSettings(
         tuple(map(admission, settings.sessions)),
         tuple(map(list_class, settings.classes)),
-        tuple(SetRiskLimits(firm.name, risk_limits(firm)) for firm in settings.firms),
+        tuple(SetRiskLimits(firm.name, risk_limits(firm), scope(firm)) for firm in settings.firms),
         settings.closes(),
     )
 
@@ -70,7 +72,7 @@ def merged(current: S | None, before: S | None, said: S) -> S:
     for name in said.__struct_fields__:
         old, new = getattr(before, name), getattr(said, name)
         if old != new:
-            nested = isinstance(new, Struct)
+            nested = all(isinstance(one, Struct) for one in (new, old, getattr(current, name)))
             edits[name] = merged(getattr(current, name), old, new) if nested else new
     return structs.replace(current, **edits)
 
@@ -106,13 +108,16 @@ def _without_stray_lead(listing: ListClass) -> ListClass:
 
 def _limit_changes(market: Market, before: NoteSettings, said: NoteSettings) -> Iterator[Input]:
     """A firm that the file does not name has no limits there."""
-    earlier, latest = ({each.firm: each.limits for each in note.firms} for note in (before, said))
+    earlier, latest = (
+        {(each.firm, each.scope): each.limits for each in note.firms} for note in (before, said)
+    )
     none = RiskLimits()
-    for name in earlier | latest:
+    for key in earlier | latest:
+        name, whose = key
         risk = market.firm_named(name).risk
-        current = risk.limits if risk else none
-        if (wanted := merged(current, earlier.get(name, none), latest.get(name, none))) != current:
-            yield SetRiskLimits(name, wanted)
+        current = risk.limits_of(whose.key()) if risk else none
+        if (wanted := merged(current, earlier.get(key, none), latest.get(key, none))) != current:
+            yield SetRiskLimits(name, wanted, whose)
 
 
 def _unlisted(market: Market, option_class: ClassSettings) -> tuple[str, ...]:

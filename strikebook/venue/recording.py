@@ -6,7 +6,7 @@ from typing import Final, final
 
 import structlog
 
-from strikebook.engine.model.risk_state import Breach
+from strikebook.engine.model.risk_state import Breach, describe
 from strikebook.gateway.session.hooks import Refusal, SessionLog
 from strikebook.gateway.session.session import Session
 from strikebook.journal import batch
@@ -75,6 +75,7 @@ class BreachLog:
             log.warning(
                 "risk_breach",
                 firm=breach.firm.name,
+                within=describe(breach.key) or None,
                 root=breach.option_class.root if breach.option_class else None,
                 reason=breach.reason.name,
                 rule=breach.reason.rule,

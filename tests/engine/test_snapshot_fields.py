@@ -36,6 +36,7 @@ NOT_RESTORED = {
     "Port.max_strategies": "as `max_open_orders`",
     "Port.max_held": "as `max_open_orders`",
     "Port.reduced": "`orders` comes back in the order of the ids, so none is out of place",
+    "FirmRisk.bands": "derived from `limits`",
     "OptionClass.rules": "composed from `parameters`",
     "OptionClass.grid": "derived from `parameters`",
     "OptionClass.legal_widths": "derived from `parameters`",
@@ -67,6 +68,10 @@ UNORDERED = {
     "Series.near_strategies",
     "Underlying.strategies",
     "FirmRisk.windows",
+    "FirmRisk.parts",
+    "FirmRisk.mmids_blocked",
+    "Credit.orders",
+    "Recent.times",
 }
 # Classes whose packed storage differs with their history, and how to read what they hold.
 CONTENTS = {
@@ -86,6 +91,7 @@ NOT_COMPARED = {
 }
 # What no shipped scenario leaves standing between two steps. Each is played to its end.
 RARE = [
+    ("open", "S1 sells 1 at 1.10", "B1 buys 1 at 1.10", "risk B1 desk D session B1, credit 500"),
     ("away 1.00 / 1.20", "operator delays", "at 09:30", "operator opens"),
     ("relief legal-width 0.50, legal-width-multiplier 2",),
     ("set auction_processing_period_ms = 10", "away 2.00 / 2.20", "trigger", "wait 2ms"),
@@ -179,8 +185,6 @@ def with_an_echo():
     """Only the gateway gives an order these bytes."""
     stage = support.Market("open", "B1 buys 5 at 1.10")
     stage.private.orders["B1"].echo = b"1=ACCOUNT"
-    stage.private.orders["B1"].identify(b"MM", b"DESK", True)
-    stage.private.orders["B1"].port.self_trade_id = "ID"
     return stage.market
 
 

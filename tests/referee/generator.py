@@ -15,13 +15,17 @@ _ALWAYS = ("", "time")
 _ONE_SIDED = {"close", "listing", "routes", "officials", "stock", "breakers"}
 _LIMITS = (
     "max-notional 800",  # First, since a mirror image cannot have it.
+    "credit 6000 warn 50 cancel-and-block",  # Nor this.
     "max-quantity 5",
+    "order-rate 3 per 2s, duplicates 1",
+    "refuse market, refuse moo, refuse ioc-iso, refuse day-iso",
     "transactions 3",
     "transactions 3 block",
     "volume 20",
     "percentage 100",
     "percentage 100 notify",
 )
+_ACTIVITY = ("transactions", "volume", "percentage")
 _STOCK_LEGS = (
     ((-1, "A"), (100, "shares")),
     ((1, "B"), (100, "shares")),
@@ -222,11 +226,11 @@ class Writer(Flow):
         return f"{away}trigger{where}\nwait {self.pick('2ms', '2ms', '2ms', '1ms', *timers)}"
 
     def limit(self) -> str:
-        limits = _LIMITS[self.symmetric :]
+        limits = _LIMITS[2 * self.symmetric :]
         if self.symmetric and self.on & {"auction", "halts"}:
             limits = tuple(each for each in limits if not each.startswith("percentage"))
         limit = self.pick(*limits)
-        narrowed = "classes" in self.on and not limit.startswith("max") and self.chance(0.3)
+        narrowed = "classes" in self.on and limit.startswith(_ACTIVITY) and self.chance(0.3)
         return limit + " class ABC" * narrowed
 
     def risk(self) -> str:

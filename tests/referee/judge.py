@@ -54,6 +54,7 @@ class Referee:
             entry.filled, entry.open = old.filled, entry.quantity - old.filled
             self.close(old)
         self.firms.judge_accepted(entry)
+        self.firms.judge_intake(entry, is_new=old is None)
         if book.opened == ledger.step:  # A held replacement arrives in the transition.
             entry.retimed = True
             prices.assign_collar(entry, book.references[entry.side])

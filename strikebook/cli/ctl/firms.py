@@ -13,6 +13,8 @@ from strikebook.config.partitions.narrowing import OnePartition
 from strikebook.errors import UserError
 
 Firm = Annotated[str, typer.Argument(metavar="FIRM")]
+Mmid = Annotated[str | None, typer.Option(metavar="ID", help="Only this Market Maker id.")]
+Desk = Annotated[str | None, typer.Option(metavar="ID", help="Only this desk.")]
 
 _EVERYTHING: Final = ("cancel-auction-only", "cancel-gtc", "cancel-others", "block")
 commands = group()
@@ -41,6 +43,16 @@ def limits(
     firm: Firm,
     max_quantity: Annotated[int | None, typer.Option(metavar="N", help="0 is none.")] = None,
     max_notional: Annotated[str | None, typer.Option(metavar="DOLLARS", help="0 is none.")] = None,
+    credit: Annotated[str | None, typer.Option(metavar="DOLLARS", help="0 is none.")] = None,
+    duplicates: Annotated[int | None, typer.Option(metavar="N", help="0 is none.")] = None,
+    order_rate: Annotated[int | None, typer.Option(metavar="N", help="0 is none.")] = None,
+    restricted: Annotated[str | None, typer.Option(metavar="A,B", help="'' is none.")] = None,
+    refuse: Annotated[
+        str | None, typer.Option(metavar="A,B", help="Of market, moo, ioc-iso and day-iso.")
+    ] = None,
+    mmid: Mmid = None,
+    desk: Desk = None,
+    clearing: Annotated[bool, typer.Option("--clearing", help="The clearing firm's.")] = False,
     replace: Annotated[
         str | None, typer.Option(metavar="JSON", help="All its limits, as --json shows them.")
     ] = None,
@@ -52,19 +64,27 @@ def limits(
     \b
     strikebook ctl limits MM1
     strikebook ctl limits MM1 --max-quantity 500
+    strikebook ctl limits MM1 --desk D1 --clearing --credit 250000 --refuse market,moo
     strikebook ctl limits MM1 --replace '{"activity": [{"control": "volume", "limit": 200}]}'
     """
     path = f"/v1/firms/{segment(firm)}/limits"
     named = {"max_quantity": max_quantity, "max_notional": max_notional}
-    edits = {key: value for key, value in named.items() if value is not None}
-    if replace is None and not edits:
-        get(ctx, path)
+    edits: Json = _given(named)
+    for key, text in _given({"restricted": restricted, "refuse": refuse}).items():
+        edits[key] = text.replace(",", " ").split()
+    amounts = _given({"credit": credit, "duplicates": duplicates, "order_rate": order_rate})
+    whose = _given({"mmid": mmid, "desk": desk, "set_by": "clearing" if clearing else None})
+    if replace is None and not edits and not amounts:
+        get(ctx, path, **whose)
         return
     whole = None if replace is None else _object(replace)
 
     def call(client: AdminClient, settings: Settings | None) -> Json:
-        wanted = (client.get(path) if whole is None else _applicable(whole, settings)) | edits
-        answer: Json = client.post(path, {k: v for k, v in wanted.items() if v is not None})
+        wanted = client.get(path, **whose) if whole is None else _applicable(whole, settings)
+        wanted = wanted | edits | whose
+        for key, limit in amounts.items():  # The window, warning and action stay as they are.
+            wanted[key] = None if str(limit) == "0" else {**(wanted.get(key) or {}), "limit": limit}
+        answer: Json = client.post(path, _given(wanted))
         return answer
 
     ask(ctx, path, {}, call, done(f"set the limits of {firm}"))
@@ -78,6 +98,8 @@ def kill(
         list[str] | None,
         typer.Argument(metavar="[ACTION]...", help=f"{', '.join(_EVERYTHING)} or unblock."),
     ] = None,
+    mmid: Mmid = None,
+    desk: Desk = None,
 ) -> None:
     """Use a firm's kill switch.
 
@@ -89,7 +111,12 @@ def kill(
     """
     chosen = actions or _EVERYTHING
     view = done(f"applied {', '.join(chosen)} to {firm}")
-    post(ctx, f"/v1/firms/{segment(firm)}/kill-switch", {"actions": chosen}, view)
+    post(
+        ctx,
+        f"/v1/firms/{segment(firm)}/kill-switch",
+        {"actions": chosen, "mmid": mmid, "desk": desk},
+        view,
+    )
 
 
 @commands.command()
@@ -97,6 +124,8 @@ def reinstate(
     ctx: typer.Context,
     firm: Firm,
     root: Annotated[str | None, typer.Option(metavar="CLASS", help="Default: all.")] = None,
+    mmid: Mmid = None,
+    desk: Desk = None,
 ) -> None:
     """Lift the blocks that breaches have put on a firm.
 
@@ -105,7 +134,16 @@ def reinstate(
     \b
     strikebook ctl reinstate MM1 --root XYZ
     """
-    post(ctx, f"/v1/firms/{segment(firm)}/reinstate", {"root": root}, done(f"reinstated {firm}"))
+    post(
+        ctx,
+        f"/v1/firms/{segment(firm)}/reinstate",
+        {"root": root, "mmid": mmid, "desk": desk},
+        done(f"reinstated {firm}"),
+    )
+
+
+def _given(values: Json) -> Json:
+    return {key: value for key, value in values.items() if value is not None}
 
 
 def _applicable(limits: Json, settings: Settings | None) -> Json:

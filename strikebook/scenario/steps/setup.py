@@ -60,7 +60,8 @@ def use(words: Words) -> Action:
 def port(words: Words) -> Action:
     name = words.name("a name for the port")
     words.require("of")
-    command = AddPort(name, words.name("a firm's name"))
+    firm = words.name("a firm's name")
+    command = AddPort(name, firm, words.take("an identifier") if words.accept("client-id") else "")
 
     def add(stage: Stage) -> None:
         if name in stage.market.ports:

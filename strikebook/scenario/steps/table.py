@@ -55,6 +55,7 @@ INPUTS: Final[dict[str, Kind]] = {
     "cross": orders.cross,
     "cube": cube.order,
     "risk": risk.limits,
+    "risk-rules": risk.rules,
     "reinstate": risk.reinstate,
     "kill": risk.kill,
     "relief": officials.relief,

@@ -32,12 +32,14 @@ class Firms:
         self.set_at: dict[str, int] = {}
         self.blocks: set[tuple[str, str]] = set()  # A firm with a root, "" for all, or "kill".
         self.counts: dict[tuple[str, str, int, bool], list[tuple[int, Fraction | int]]] = {}
+        self.sent: dict[str, list[int]] = {}  # When each order was accepted, under these limits.
         self.owed: Counter[tuple[str, str]] = Counter()  # Breaches due, less those reported.
 
     def hear(self, command: commands.Command) -> None:
         match command:
             case commands.SetRiskLimits(firm, limits):
                 self.limits[firm], self.set_at[firm] = limits, self.ledger.now
+                self.sent.pop(firm, None)
                 self._forget(firm, "")
             case commands.Reinstate(firm, root):
                 self.blocks -= {
@@ -86,6 +88,24 @@ class Firms:
         blocked = any((entry.firm, scope) in self.blocks for scope in ("", root, "kill"))
         if blocked and not waits:
             ledger.object("firms.blocked", f"{entry.name} was accepted from a blocked firm")
+
+    def judge_intake(self, entry: Entry, is_new: bool) -> None:
+        limits, now = self.limits.get(entry.firm), self.ledger.now
+        if limits is None or entry.flags & bits.QUOTE:
+            return
+        if rate := limits.order_rate:
+            sent = [one for one in self.sent.get(entry.firm, ()) if one > now - rate.window_ns]
+            self.sent[entry.firm] = [*sent, now]
+            if len(sent) >= rate.limit:
+                self.ledger.object("firms.order_rate", f"{entry.name} is one order too many")
+        if limits.credit and limits.credit.action != "notify" and is_new:
+            used = sum(
+                abs(one.limit) * one.open * one.book.parameters.contract_multiplier
+                for one in self._open(entry.firm)
+                if not one.flags & (bits.QUOTE | bits.MARKET)
+            )
+            if used > limits.credit.limit and entry.limit and not entry.flags & bits.MARKET:
+                self.ledger.object("firms.credit", f"{entry.name} was accepted with no credit")
 
     def judge_book(self, book: Book) -> None:
         for entry in book.entries.values():
@@ -163,8 +183,8 @@ class Firms:
         firm, name = breach.firm.name, breach.reason.name
         if name in _CONTROLS:
             self.owed[firm, _CONTROLS[name]] -= 1
-        elif name != "global_limit":
-            return  # A failed quote blocks only quotes. 6.41P-O(d).
+        elif name not in ("global_limit", "credit_limit"):
+            return  # A warning, or a failed quote, which blocks only market making. 6.41P-O(d).
         root = breach.option_class.root if breach.option_class else ""
         if breach.action != "notify":
             self.blocks.add((firm, root))

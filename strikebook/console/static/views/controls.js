@@ -145,6 +145,9 @@ function firmRow(firm) {
     firm.blocked_in_all_classes && "blocked in all classes",
     ...firm.blocked_classes.map((root) => `blocked in ${root}`),
     ...firm.quotes_blocked_classes.map((root) => `quotes blocked in ${root}`),
+    ...(firm.within ?? [])
+      .filter((part) => part.blocked_in_all_classes || part.blocked_classes.length > 0)
+      .map((part) => `${part.mmid ?? part.desk ?? "clearing limits"} blocked`),
   ].filter(Boolean);
   const blocks = firm.kill_switch_blocked ? ["blocked by the kill switch", ...breaches] : breaches;
   const consequence = "All of its orders and quotes are cancelled, and new ones are refused.";

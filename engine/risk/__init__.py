@@ -1,0 +1,1 @@
+"""Risk controls. Arca 6.40P-O."""
