@@ -21,7 +21,7 @@ def check_member(session: SessionSettings, key: Key) -> None:
     given = [name for name in MemberKeys.__struct_fields__ if getattr(session, name) is not None]
     market, kind = session.market_name(), f"a {session.dialect} session"
     if not market:
-        if given:
+        if given := [name for name in given if name != "client_id"]:
             raise BadKeyError((*key, given[0]), f'{kind} has no such key; set dialect = "pillar"')
         return
     if session.fix != "4.2":

@@ -36,9 +36,11 @@ class OrderEntry(Application):
         self._writers: dict[int, Reports] = {}  # By the session's index.
         router.market = sequencer.market
 
-    def add_ports(self, name: str, firm: str, terms: MemberTerms | None) -> None:
+    def add_ports(
+        self, name: str, firm: str, terms: MemberTerms | None, client_id: str = ""
+    ) -> None:
         """Give a session the ports that it lacks. A restored market has them all."""
-        firms, client_id = {name: firm}, ""
+        firms = {name: firm}
         if terms is not None:
             firms.update({port_name(name, mpid): mpid for mpid in terms.mpids[1:]})
             client_id = terms.client_id

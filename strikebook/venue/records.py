@@ -31,6 +31,7 @@ class AdmitSession(Struct, frozen=True, tag=True):
     limits: SessionLimits = SessionLimits()
     dialect: str | UnsetType = UNSET  # The standard one is left out, as 0.1.0 saved it.
     member: MemberTerms | UnsetType = UNSET
+    client_id: str | UnsetType = UNSET  # For self-trade prevention. A member has its own.
 
     @property
     def dialect_name(self) -> str:

@@ -42,6 +42,7 @@ def admission(session: SessionSettings) -> AdmitSession:
         ),
         dialect=UNSET if session.dialect == DEFAULT_DIALECT else session.dialect,
         member=_member_terms(session) if session.market_name() else UNSET,
+        client_id=UNSET if session.market_name() else session.client_id or UNSET,
     )
 
 

@@ -471,7 +471,7 @@ class Venue(Application):
         if known is not None:
             self._check_market(known, admission)
         profile = dialect.profile_for(admission.allow_reset, member.market if member else "")
-        self.entry.add_ports(name, admission.firm, member)
+        self.entry.add_ports(name, admission.firm, member, admission.client_id or "")
         if known is None:
             session = self.gateway.add_session(name, dictionary, self.stores.add(), profile)
             self._sessions.append(session)

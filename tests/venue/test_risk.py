@@ -202,3 +202,27 @@ def test_serve_counts_across_a_kill_and_logs_each_breach_once(tmp_path):
         assert server.logs("risk_breach") == []
         (entry,) = server.logs("firm_reinstated")
         assert (entry["firm"], entry["body"]) == ("BUYER", {"root": "XYZ"})
+
+
+def test_a_further_set_of_limits_is_kept_apart_and_shown(server):
+    wanted = {
+        "desk": "D1",
+        "set_by": "clearing",
+        "sessions": ["BUYER"],
+        "credit": {"limit": "500.00", "warn_percent": 80, "action": "block"},
+        "duplicates": {"limit": 5, "window_ms": 1000},
+        "refuse": ["moo"],
+    }
+    server.post(f"{FIRM}/limits", **wanted)
+    server.post(f"{FIRM}/limits", max_quantity=100)
+    shown = server.get(f"{FIRM}/limits?desk=D1&set_by=clearing")
+    assert {key: shown[key] for key in wanted} == wanted
+
+    with server.log_on("BUYER") as buyer:
+        assert rule_against(buyer, "A", quantity=4) is None
+        assert rule_against(buyer, "B") == reasons.CREDIT_LIMIT.rule
+        (part,) = server.get(FIRM)["within"]
+        assert part["credit"] == {"open": "404.00", "executed": "0.00", "limit": "500.00"}
+        assert (part["blocked_in_all_classes"], part["duplicates_count"]) == (True, 1)
+        server.post(f"{FIRM}/reinstate", desk="D1")
+        assert rule_against(buyer, "C", price="0.90") is None
