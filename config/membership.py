@@ -20,7 +20,7 @@ ClearingNumber = Annotated[int, Meta(ge=1, le=99_999)]
 
 
 class MemberKeys(Table, kw_only=True):
-    """Each is None unless it is given, so that another dialect can refuse it. Any has a ClientID."""
+    """Each is None unless it is given, so that another dialect can refuse all but `client_id`."""
 
     market: MarketName | None = None
     mpids: list[ShortId] | None = None

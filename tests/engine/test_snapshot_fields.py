@@ -35,6 +35,7 @@ NOT_RESTORED = {
     "Port.max_stops": "as `max_open_orders`",
     "Port.max_strategies": "as `max_open_orders`",
     "Port.max_held": "as `max_open_orders`",
+    "Port.siblings": "as `max_open_orders`",
     "Port.reduced": "`orders` comes back in the order of the ids, so none is out of place",
     "FirmRisk.bands": "derived from `limits`",
     "OptionClass.rules": "composed from `parameters`",

@@ -129,7 +129,7 @@ def test_the_global_limit_may_always_cancel(rules, left):
     limits = RiskLimits(activity=activity, breaches=GlobalLimit(limit=25, action="notify"))
     stage.sequencer.apply(commands.SetRiskLimits("P", limits))
 
-    stage.play(*(f"B{n} buys 20 at 1.10" for n in range(25)))
+    stage.do(*(f"B{n} buys 20 at 1.10" for n in range(25)))
 
     assert stage.private.orders["S1"].leaves == left
 
@@ -137,7 +137,7 @@ def test_the_global_limit_may_always_cancel(rules, left):
 @pytest.mark.parametrize(("rule", "blocked"), [("on", {"XYZ"}), ("off", set())])
 def test_a_market_maker_with_no_activity_limit_may_get_the_widest(rule, blocked):
     stage = Market("set market_makers = MM1", "open", f"risk-rules require-activity-limit {rule}")
-    stage.play(*(f"B{n} buys 1 at 1.10 via P" for n in range(2_000)), "MM1 offers 1.10x3000")
+    stage.do(*(f"B{n} buys 1 at 1.10 via P" for n in range(2_000)), "MM1 offers 1.10x3000")
 
     assert stage.market.firm_named("MM1").own_risk().blocked == blocked
 
@@ -145,8 +145,8 @@ def test_a_market_maker_with_no_activity_limit_may_get_the_widest(rule, blocked)
 @pytest.mark.parametrize(("term", "blocked"), [("", {"XYZ"}), ("ignoring-gtx", set())])
 def test_gtx_orders_may_be_left_out(term, blocked):
     stage = Market("set rules = american", "away 1.00 / 1.20", "open", f"risk P volume 20 {term}")
-    stage.play("cube B1 buys 50 at 1.20 with C1 stop 1.18", "S1 sells 50 at 1.15 gtx via P")
-    stage.play("wait 1s")
+    stage.do("cube B1 buys 50 at 1.20 with C1 stop 1.18", "S1 sells 50 at 1.15 gtx via P")
+    stage.do("wait 1s")
 
     assert stage.private.orders["S1"].filled == 50
     assert stage.market.firm_named("P").own_risk().blocked == blocked
@@ -154,9 +154,9 @@ def test_gtx_orders_may_be_left_out(term, blocked):
 
 def test_credit_holds_for_a_cube_and_for_a_held_order():
     stage = Market("set rules = american", "away 1.00 / 1.20", "open", "risk P credit 5000")
-    stage.play("cube B1 buys 50 at 1.20 via P with C1 stop 1.18")
-    stage.play("expect rejects B1 credit_limit, C1 credit_limit")
+    stage.do("cube B1 buys 50 at 1.20 via P with C1 stop 1.18")
+    stage.do("expect rejects B1 credit_limit, C1 credit_limit")
 
     stage = Market("set auction_processing_period_ms = 10", "away 2.00 / 2.20", "risk P credit 500")
-    stage.play("trigger", "wait 2ms", "expect phase auction_processing")
-    stage.play("B1 buys 3 at 2.00 via P", "expect rejects B1 credit_limit")
+    stage.do("trigger", "wait 2ms", "expect phase auction_processing")
+    stage.do("B1 buys 3 at 2.00 via P", "expect rejects B1 credit_limit")

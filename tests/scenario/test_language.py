@@ -230,7 +230,7 @@ def test_every_term_of_the_core_has_a_word():
 
 def _stands_alone(term):
     valued = ("stop", "showing", "minimum", "directed", "sub-id", "auction", "net", "gtd")
-    return term not in ("at", "@", "via", *valued)
+    return term not in ("at", "@", "via", "mmid", "desk", *valued)
 
 
 @pytest.mark.parametrize("text", re.findall(r"```scenario\n(.*?)```", MANUAL, re.S))

@@ -215,7 +215,7 @@ def test_a_further_set_of_limits_is_kept_apart_and_shown(server):
     }
     server.post(f"{FIRM}/limits", **wanted)
     server.post(f"{FIRM}/limits", max_quantity=100)
-    shown = server.get(f"{FIRM}/limits?desk=D1&set_by=clearing")
+    shown = server.get(f"{FIRM}/limits", desk="D1", set_by="clearing")
     assert {key: shown[key] for key in wanted} == wanted
 
     with server.log_on("BUYER") as buyer:

@@ -29,8 +29,8 @@ routes = Routes()
 
 
 class _Within(Body, kw_only=True):
-    mmid: SubName | None = None
-    desk: SubName | None = None
+    mmid: SubName | UnsetType = UNSET
+    desk: SubName | UnsetType = UNSET
 
     def scope(self) -> Scope:
         return Scope(mmid=self.mmid or "", desk=self.desk or "")
