@@ -6,7 +6,7 @@ from prometheus_client.parser import text_string_to_metric_families
 from strikebook.engine import reasons
 from support.fix import BUY, SELL, FixClient
 from support.forked import ForkedServer
-from support.server import CLASSES, OPENING_MS, PASSWORD, PUT, SERIES, Server
+from support.server import CLASSES, OPENING_MS, PASSWORD, PUT, SERIES, TOKEN, Server, http_request
 
 FIRM = "/v1/firms/BUYER"
 OTHER = "ABC270115C00050000"
@@ -215,7 +215,8 @@ def test_a_further_set_of_limits_is_kept_apart_and_shown(server):
     }
     server.post(f"{FIRM}/limits", **wanted)
     server.post(f"{FIRM}/limits", max_quantity=100)
-    shown = server.get(f"{FIRM}/limits", desk="D1", set_by="clearing")
+    path = f"{FIRM}/limits?desk=D1&set_by=clearing"
+    _, shown = http_request(server.admin_port, "GET", path, None, TOKEN)
     assert {key: shown[key] for key in wanted} == wanted
 
     with server.log_on("BUYER") as buyer:
