@@ -77,8 +77,8 @@ def drop(ctx: typer.Context, session: Session) -> None:
     post(ctx, f"/v1/faults/sessions/{segment(session)}/drop", {}, lambda _: [f"dropped {session}"])
 
 
-@commands.command()
-def test_request(
+@commands.command("test-request")
+def send_test_request(
     ctx: typer.Context,
     session: Session,
     name: Annotated[str, typer.Option("--id", metavar="TEXT", help="Its TestReqID.")] = "TEST",
