@@ -244,7 +244,9 @@ def _has_every_start(message: Message, counter: i64, first_tag: i64) -> bool:
     while at < message.count:
         if message.tags[at] == message.tags[counter]:
             count = read_integer(message.raw, message.starts[at], message.ends[at])
-            promised += min(max(count, 1), _MOST_STRICT_ENTRIES)
+            promised += 1
+            if 1 < count <= _MOST_STRICT_ENTRIES:
+                promised += count - 1
         elif message.tags[at] == first_tag:
             promised -= 1
         at += 1

@@ -4,7 +4,8 @@ The translator carries out each message between `begin` and `end`, and gives eac
 from `echo.py` before the core sees it.
 """
 
-from typing import final
+import re
+from typing import Final, final
 
 from librt.strings import BytesWriter
 
@@ -26,6 +27,8 @@ from strikebook.gateway.reports.fields import repeated
 from strikebook.gateway.reports.rejects import RequestError
 from strikebook.gateway.reports.router import ReportRouter
 from strikebook.gateway.reports.standard import StandardReports
+
+_SESSIONS: Final = re.compile(rb"\x01386=\d(\x01336=.)+")
 
 
 @final
@@ -77,6 +80,8 @@ class PillarReports(PillarEvents):
         self._outlet.finish_report(out, True)
 
     def _reject(self, message: Message, fields: Fields, own: bytes, error: PillarError) -> None:
+        # A wrong count, if repeated, would have the client's engine reject the answer.
+        own = _SESSIONS.sub(b"\x01386=1\\1", own)
         if error.code == codes.UNKNOWN_SERIES:
             own = own[: -len(echo.SINGLE)]
         first_id = self.router.last_exec_id

@@ -1,10 +1,14 @@
 """The pillar translator: each tag's values, the combinations, cancels, replaces and crosses."""
 
+import random
 from itertools import product
 
 import pytest
 
+from strikebook.engine import commands, reasons
 from strikebook.engine.model import order as bits
+from strikebook.engine.parameters import ClassParameters
+from strikebook.gateway.codec.message import Message
 from strikebook.venue.records import RejectNext
 from support.fix import BUY, SELL
 from support.pillar import CALL_55, OTHER_MARKET, SERIES, Floor
@@ -97,7 +101,7 @@ REFUSED = [
     (f"{ORDERS} s", "204=5 204=C", 38, BOTH),
     ("D G s", "205=5 205=00 205=32", 39, BOTH),
     (f"{ORDERS} s As", "336=1", 42, BOTH),
-    ("G AC", "386=2 386=0", 43, BOTH),
+    (f"{ORDERS} s As", "386=2 386=0", 43, BOTH),
     ("s", "548=A", 51, BOTH),
     ("s As", "552=3 552=1", 248, BOTH),
     (LEGGED, "555=3", 88, BOTH),
@@ -225,8 +229,7 @@ def is_listed(terms, time):
 @pytest.mark.parametrize("market", BOTH)
 def test_only_the_listed_combinations_are_taken(market):
     """Each type with each time in force and any instruction, and whatever one more may add."""
-    floor, firm = start(market)
-    floor.checks = False
+    _, firm = start(market)
     cases = {(frozenset([kind]), time) for kind in PRICES for time in "01235"}
     cases |= {(frozenset(tags.split("|")), time) for tags, _, _ in TYPES for time in "01235"}
     cases |= {
@@ -411,3 +414,44 @@ def test_the_exchange_can_reject_the_next_orders():
 def test_a_drop_copy_may_send_nothing():
     copy = Floor().member("COPY", drop_copy=True)
     assert {outcome(copy, kind) for kind in GOOD} == {166}
+
+
+def test_a_bulk_cancel_names_an_underlying_with_its_suffix_and_not_a_root():
+    floor, firm = start()
+    for root in ("BRKB", "BRKB1"):
+        floor.apply(commands.ListClass(root, "BRK.B", ClassParameters(), ()))
+        floor.apply(commands.ListSeries((f"{root}{SERIES[3:]}",)))
+        assert outcome(firm, "D", f"11={root}|55={root}") == 0
+    assert outcome(firm, "bulk", "55=BRKB") == 20
+    assert [each[11] for each in ask(firm, "bulk", "55=BRK|65=B")] == ["N", "BRKB", "BRKB1"]
+
+
+@pytest.mark.parametrize("kind", GOOD)
+def test_a_request_that_is_set_aside_gets_its_kind_of_answer(kind):
+    floor, firm = start()
+    message = Message()
+    assert message.load(firm.encode(msg_type(kind), changed(kind)))
+    assert firm.session.validator.check(message, False) is None
+    floor.venue.entry.translator(firm.session).refuse(message, reasons.SET_ASIDE)
+    floor.settle()
+    expected = {"D": "8", "AB": "8", "s": "88", "As": "88"}.get(kind, "9")
+    assert "".join(each[35] for each in firm.drain() if code(each)) == expected
+
+
+@pytest.mark.parametrize("market", BOTH)
+def test_any_mixture_of_terms_is_answered_validly_and_replays(market):
+    floor, firm = start(market)
+    chance = random.Random(18)
+    good = [*EXTRAS, MAKER, CUBE, "38=0", "38=5", "54=2", "59=1", "59=3", "116=D", "7928=C"]
+    bad = [change for _, changes, _, _ in REFUSED for change in changes.split()]
+    for _ in range(150):
+        kind = chance.choice(list(GOOD))
+        names = f"11={chance.choice('ABVNPQ')}"
+        changes = [names, *chance.sample(good, chance.randrange(2))]
+        try:
+            body = changed(kind, "|".join(changes + chance.sample(bad, chance.randrange(2))))
+        except IndexError:  # It changes a field that this message lacks.
+            continue
+        floor.wait(1, step=1)
+        assert firm.ask(msg_type(kind), body), body
+    floor.restart(clean=False)
