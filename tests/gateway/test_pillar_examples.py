@@ -12,6 +12,7 @@ from support.shared import shared_path
 SECTIONS = range(1, 7)
 # What the page says is its writer's own, and what counts time, reports, orders or trades.
 OURS = {9, 10, 52, 60, 20009, 20010, 17}
+PLACED = {9730, 20004, 20006}  # Conditional: the page chooses to leave them off a modify.
 LEGS = "600=XYZ|564=O|608=OC|611=20270115|612={}|623=1|624={}|654={}"
 
 
@@ -40,9 +41,11 @@ class Play:
             assert self.maker.ask("AB", f"{terms}|{legs}")[0][39] == "0"
         for message in messages:
             if message[49] == "FIRM01":
+                self.floor.away("1.15", "1.20")  # Its orders are behind the NBBO, as 9730 says.
                 self.firm.write(message.raw)
             else:
                 if section == 2 and message[150] == "1":
+                    self.floor.away("1.00", "1.20")
                     self.maker.ask("D", order("M1", SELL, 4, "1.10", contra))
                 yield self._comparable(self.firm.receive(), message), self._comparable(message)
         assert self.firm.drain() == []
@@ -53,6 +56,8 @@ class Play:
         if example is not None and 37 in fields:  # The same order must keep the same id.
             fields[37] = self.order_ids.setdefault(fields[37], example.get(37))
             assert len(set(self.order_ids.values())) == len(self.order_ids)
+        if example is not None and example.get(150) == "5":
+            fields = {tag: fields[tag] for tag in fields if tag in example or tag not in PLACED}
         if 58 in fields:
             fields[58] = "".join(re.findall(r"^R\d{3}: ", fields[58]))
         if 9483 in fields:  # Its low half names the market and the system.

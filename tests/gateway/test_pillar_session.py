@@ -52,8 +52,8 @@ def test_the_reply_comes_from_the_market_with_the_defaults_and_no_password(marke
     reply = firm.connect()
 
     assert dict(reply.pairs[2:-1]) | {52: ""} == {
-        **{35: "A", 34: "1", 49: market, 52: "", 56: "FIRM01", 98: "0", 108: "30"},
-        **{95: "4", 96: "12C0", 553: "FIRM01", 789: "2", 1409: "0"},
+        35: "A", 34: "1", 49: market, 52: "", 56: "FIRM01", 98: "0", 108: "30",
+        95: "4", 96: "12C0", 553: "FIRM01", 789: "2", 1409: "0",
     }
 
 
@@ -79,7 +79,7 @@ def test_wrong_credentials_get_a_logout_and_change_nothing(away, changes):
     [
         *(("141=Y", 5, 141), ("108=61", 5, 108), ("108=0", 5, 108), ("98=1", 5, 98)),
         *(("789=1", 2, 789), ("553=", 1, 553), ("554=", 1, 554), ("9999=1", 3, 9999)),
-        *(("95=2|96=10", 5, 96), ("95=4|96=30T0", 5, 96), ("95=4|96=03T0", 5, 96)),
+        *(("95=2|96=10", 5, 95), ("95=4|96=30T0", 5, 96), ("95=4|96=03T0", 5, 96)),
         *(("95=4|96=00X0", 5, 96), ("95=4|96=00T4", 5, 96), ("95=4", 1, 96)),
     ],
 )
@@ -91,12 +91,17 @@ def test_any_other_faulty_logon_gets_a_reject_and_a_close(away, changes, reason,
     assert away.pipe.closed
     assert causes(away)
     away.next_number = 1
-    assert away.dial("108=60|141=N")[0].pick(35, 34) == ("A", "2")
+    is_stranger = tag in (553, 554)
+    assert away.dial("108=60|141=N")[0].pick(35, 34) == ("A", "1" if is_stranger else "2")
 
 
 @pytest.mark.parametrize(
     ("name", "value", "expected"),
-    [("target", "STRK", ("9", "56")), ("target", "AMXO", ("9", "56")), ("version", "4.4", ("5", "8"))],
+    [
+        ("target", "STRK", ("9", "56")),
+        ("target", "AMXO", ("9", "56")),
+        ("version", "4.4", ("5", "8")),
+    ],
 )
 def test_a_logon_for_another_venue_or_version_is_rejected(away, name, value, expected):
     setattr(away, name, value)
@@ -133,7 +138,8 @@ def test_the_configured_cancel_level_cannot_be_lowered(floor):
 
 
 @pytest.mark.parametrize(
-    ("level", "left"), [("0", {"DAY", "OTHER", "GTC", "LOO"}), ("1", {"GTC", "LOO"}), ("2", {"GTC"})]
+    ("level", "left"),
+    [("0", {"DAY", "OTHER", "GTC", "LOO"}), ("1", {"GTC", "LOO"}), ("2", {"GTC"})],
 )
 def test_cancel_on_disconnect_goes_by_level_in_every_mpid(level, left):
     floor = Floor()
@@ -247,7 +253,8 @@ def test_a_resend_request_that_is_too_high_is_served_first(firm):
 
 
 @pytest.mark.parametrize(
-    ("kind", "body"), [("D", order("A")), ("0", ""), ("5", ""), ("2", "7=1|16=0"), ("4", "123=Y|36=9")]
+    ("kind", "body"),
+    [("D", order("A")), ("0", ""), ("5", ""), ("2", "7=1|16=0"), ("4", "123=Y|36=9")],
 )
 def test_a_number_that_is_too_low_gets_a_reject_and_a_close(firm, kind, body):
     assert shown(numbered(firm, 1, kind, body), 45, 789) == [("3", "1", "2")]
@@ -285,8 +292,8 @@ def test_a_sequence_reset_under_any_number_moves_only_upward(firm, number, flag)
         answers = numbered(firm, number, "4", f"{flag}|36={refused}")
         assert shown(answers, 373, 789) == [("3", "5", "2")]
 
-    assert numbered(firm, number, "4", f"{flag}|36={2**40}") == []
-    firm.next_number = 2**40
+    assert numbered(firm, number, "4", f"{flag}|36={2**33}") == []
+    firm.next_number = 2**33
     assert firm.barrier() == []
 
 

@@ -5,6 +5,7 @@ from types import SimpleNamespace
 from simulation.listing import DROP_COPY
 from strikebook.engine.model.series import Phase
 from strikebook.feeds.publish.publisher import DEEP, OPRA
+from strikebook.gateway.reports.ports import ports_of
 from support.walk.invariants import check_market, displayed
 
 
@@ -42,10 +43,12 @@ def check_clients(market, clients):
         if client.admission.drop_copy:
             copies = client.view.executions
             continue
-        view, port = client.view, market.ports[client.name]
+        view, ports = client.view, ports_of(market, client.name)
         assert not view.unanswered, f"orders were never answered: {sorted(view.unanswered)}"
-        held = {name.decode(): (o.id, o.filled, o.leaves) for name, o in port.orders.items()}
-        assert_same(view.orders, held, f"{client.name} and the engine see different orders")
+        orders = [order for port in ports for order in port.orders.values()]
+        held = {o.client_id.decode(): (o.id, o.filled, o.leaves) for o in orders}
+        if market.in_session or not client.admission.member:  # Its day ends at 16:45.
+            assert_same(view.orders, held, f"{client.name} and the engine see different orders")
         if client.admission.firm == DROP_COPY.firm:
             copied += view.executions
         view.executions.clear()

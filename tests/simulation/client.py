@@ -9,7 +9,6 @@ from simulation.listing import COMP_ID
 
 _FRAME_END = re.compile(r"(?<=\x0110=\d{3}\x01)")
 _SESSION_LEVEL = frozenset("012345A")
-_EXPECTED_LOGOUTS = ("A new trading day", "Operator")
 
 
 @lru_cache(maxsize=4)
@@ -26,11 +25,14 @@ def parse(text):
 class Client:
     """Messages are numbered and kept even while it is away, and go out when they are asked for."""
 
+    expected_logouts = ("A new trading day", "Operator")
+
     def __init__(self, admission, host, chance, view):
         self.name, self.admission = admission.comp_id, admission
         self.host, self.chance, self.view = host, chance, view
         self._begin = f"8=FIX.{admission.fix}\x019="
-        self._names = f"49={self.name}|56={COMP_ID}|52="
+        target = admission.member.market if admission.member else COMP_ID
+        self._names = f"49={self.name}|56={target}|52="
         self._is_plain = admission.dialect_name == "plain"
         self._dictionary, dictionary_name = validating(admission.dialect_name, admission.fix)
         self._validated = f"messages valid by {dictionary_name}"
@@ -134,7 +136,7 @@ class Client:
             self._resend(int(fields["7"]))
         elif kind == "5":
             text = fields.get("58", "")
-            assert not text or text.startswith(_EXPECTED_LOGOUTS), "an unexpected Logout"
+            assert not text or text.startswith(self.expected_logouts), "an unexpected Logout"
             self.send_session("5")
             self.logged_on = False
 

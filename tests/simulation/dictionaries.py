@@ -1,4 +1,4 @@
-"""What each client validates by: the stock dictionary, or the one that release 0.1.0 printed."""
+"""What each client validates by: the stock dictionary, the pillar one, or release 0.1.0's."""
 
 import subprocess
 import sys
@@ -7,6 +7,7 @@ from importlib.resources import files
 
 from strikebook.gateway.codec.notes import read_notes
 from strikebook.gateway.dictionary import model
+from strikebook.gateway.pillar.dictionary import pillar_dictionary
 from support import stock
 from support.shared import SHARED
 
@@ -26,6 +27,8 @@ def validating(dialect, version):
     """Return the dictionary and its name for the tally. A bare clone has no stock one."""
     if dialect == "plain":
         return stock.dictionary(version) if SHARED.exists() else None, f"stock FIX {version}"
+    if dialect == "pillar":
+        return stock.XmlDictionary(model.to_xml(pillar_dictionary())), "the pillar dictionary"
     archive = files("strikebook.releases") / "0.1.0.zip"
     command = [
         sys.executable,

@@ -9,6 +9,7 @@ from strikebook.engine.commands import ListClass, ListSeries
 from strikebook.engine.parameters import ClassParameters
 from strikebook.engine.prices import MILLISECOND
 from strikebook.feeds.publish.publisher import CHANNEL_NAMES
+from strikebook.gateway.pillar.member_terms import MemberTerms
 from strikebook.venue.records import AdmitSession, SwitchFeeds
 
 COMP_ID = "STRK"
@@ -43,7 +44,16 @@ PLAIN_SESSIONS = (
     AdmitSession("PLAIN2", "PLAIN2", "4.4", "firm", False, True),
 )
 DROP_COPY = AdmitSession("DROP", "BROKER", "4.4", "firm", False, True, "fills")
-SESSIONS = (*MIXED_SESSIONS, *PLAIN_SESSIONS, DROP_COPY)
+PILLAR_SESSIONS = tuple(
+    AdmitSession(
+        name, terms.mpids[0], "4.2", "firm", cancels, False, dialect="pillar", member=terms
+    )
+    for name, cancels, terms in (
+        ("ARCA1", True, MemberTerms("ARCO", ("PA1", "PA2"), 123)),
+        ("AMEX1", False, MemberTerms("AMXO", ("PX1", "PA1"), 456)),
+    )
+)
+SESSIONS = (*MIXED_SESSIONS, *PLAIN_SESSIONS, DROP_COPY, *PILLAR_SESSIONS)
 
 
 def mixed_parameters(chance):
@@ -64,9 +74,11 @@ def mixed_parameters(chance):
 
 
 def admissions(seed):
-    """Return the sessions by name. Half speak the plain dialect: with the next seed, the rest."""
+    """Return the sessions by name. Half of the standard ones turn plain: next seed, the rest."""
     return {
-        each.comp_id: structs.replace(each, dialect="plain") if (at + seed) % 2 else each
+        each.comp_id: each
+        if each.member or (at + seed) % 2 == 0
+        else structs.replace(each, dialect="plain")
         for at, each in enumerate(SESSIONS)
     }
 

@@ -43,6 +43,7 @@ def test_both_builds_send_and_journal_the_same_bytes():
     assert happened(built) >= {
         *("crashes", "links cut", "nights"),
         *("busted fills", "corrected fills", "complex fills", "fills matched with the model"),
+        *("pillar fills", "messages valid by the pillar dictionary"),
         *(f"fills {liquidity}" for liquidity in "ARCOX"),
         *(f"messages valid by {whose} FIX {fix}" for whose in DICTIONARIES for fix in VERSIONS),
     }

@@ -13,6 +13,7 @@ from simulation.client import Client
 from simulation.host import Host
 from simulation.network import Network
 from simulation.outside import Outside
+from simulation.pillar import PillarClient, PillarTrader, PillarView
 from simulation.shadow import Shadow
 from simulation.subscriber import Subscriber
 from simulation.traders import MixedTrader, PlainTrader
@@ -79,6 +80,9 @@ class World:
             for each in listing.PLAIN_SESSIONS
         ]
         self._client(listing.DROP_COPY, DropCopy())
+        for each in listing.PILLAR_SESSIONS:
+            client = self._client(each, PillarView(self.ledger, False), PillarClient)
+            self.traders.append(PillarTrader(client, chance, self.parameters))
         self.misfortunes = weighted(
             {
                 self.cut_link: 14,
@@ -269,9 +273,9 @@ class World:
             if (link := client.link) and (link.down or link.closed):
                 self.network.carry_down(link)
 
-    def _client(self, admission, view):
+    def _client(self, admission, view, kind=Client):
         admission = self.admissions[admission.comp_id]
-        self.clients.append(Client(admission, self.host, self.chance, view))
+        self.clients.append(kind(admission, self.host, self.chance, view))
         return self.clients[-1]
 
     def _on_record(self, record):

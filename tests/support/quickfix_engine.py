@@ -25,7 +25,7 @@ ValidateUserDefinedFields=Y
 [SESSION]
 BeginString=FIX.{version}
 SenderCompID={comp_id}
-TargetCompID=STRK
+TargetCompID={target}
 """
 
 
@@ -38,15 +38,17 @@ def require():
         unavailable("QuickFIX is not installed: `make test` installs it wherever it has a wheel")
 
 
-def start(folder, port, comp_id, version, password, dictionary=None):
+def start(folder, port, comp_id, version, password, dictionary=None, market=""):
     """Start an engine that logs on by itself, with the output of `strikebook dictionary`.
 
     Or give another `dictionary`. With an empty password, it adds nothing to its Logon.
     One started again in the same folder goes on from its stored sequence numbers.
+    With a `market`, it speaks the pillar dialect.
     """
-    dictionary = dictionary or folder / f"strikebook-{version}.xml"
+    dictionary = dictionary or folder / f"strikebook-{version}{market}.xml"
     if not dictionary.exists():
         command = [sys.executable, "-m", "strikebook", "dictionary", "--fix", version]
+        command += ["--dialect", "pillar"] if market else []
         dictionary.write_bytes(subprocess.check_output(command))
     settings = folder / f"{comp_id}.cfg"
     settings.write_text(
@@ -55,14 +57,16 @@ def start(folder, port, comp_id, version, password, dictionary=None):
             dictionary=dictionary,
             version=version,
             comp_id=comp_id,
+            target=market or "STRK",
             store=folder / "store",
         )
     )
     command = [sys.executable, __file__, str(settings), str(dictionary), password]
+    command += [comp_id] if market else []
     return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0)
 
 
-def _run(settings_path, dictionary_path, password):
+def _run(settings_path, dictionary_path, password, username=""):
     import threading
 
     import quickfix
@@ -76,6 +80,8 @@ def _run(settings_path, dictionary_path, password):
         msg_type = message.getHeader().getField(35)
         if msg_type == "A" and password:
             message.setField(554, password)
+            if username:
+                message.setField(553, username)
         elif msg_type == "3":
             pass_back(message)
 
