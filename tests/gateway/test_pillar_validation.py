@@ -1,7 +1,10 @@
 """What earns a session Reject in the pillar dialect."""
 
+import xml.etree.ElementTree as ET
+
 import pytest
 
+from strikebook.cli.main import main
 from strikebook.gateway.codec.message import Message
 from strikebook.gateway.dictionary.validation import Validator
 from strikebook.gateway.pillar.dictionary import pillar_dictionary
@@ -126,3 +129,25 @@ def test_other_types_are_invalid(kind):
 )
 def test_session_messages(kind, body, expected):
     assert fault_in(kind, body) == expected
+
+
+def test_the_command_prints_a_dictionary_for_both_directions(capsys):
+    with pytest.raises(SystemExit) as exit_info:
+        main(["dictionary", "--dialect", "pillar"])
+    assert not exit_info.value.code
+    root = ET.fromstring(capsys.readouterr().out)
+    messages = {each.get("msgtype"): each for each in root.find("messages")}
+    assert set(messages) == {*"A01234589DFGs", "AB", "AC", "As"}
+    assert [each.get("name") for each in messages["F"] if each.get("required") == "Y"] == [
+        "ClOrdID"
+    ]
+    assert messages["As"].find("group[@name='NoSides']/group")[0].get("name") == "LegSymbol"
+    defined = [each.get("name") for each in root.find("fields")]
+    parts = [root.find("header"), root.find("trailer"), *messages.values()]
+    used = {each.get("name") for part in parts for each in part.findall(".//*")}
+    assert sorted(used) == sorted(defined)
+
+
+def test_the_command_has_no_later_version():
+    with pytest.raises(SystemExit, match=r"the pillar dialect is FIX\.4\.2 only"):
+        main(["dictionary", "--dialect", "pillar", "--fix", "4.4"])
