@@ -205,7 +205,7 @@ def code_of(reason: Reason, otherwise: int, order: Order | None = None) -> int:
     return _TRANSLATED.get(reason.code, otherwise)
 
 
-def cancel_text(reason: Reason, order: Order) -> bytes:
+def cancel_text(reason: Reason, order: Order | None = None) -> bytes:
     """Return the Text of an order's cancel."""
     code = code_of(reason, BY_THE_EXCHANGE, order)
     is_other = code == BY_THE_EXCHANGE and reason is not reasons.EXCHANGE_CANCEL

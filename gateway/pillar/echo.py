@@ -37,6 +37,8 @@ def order_echo(member: Membership, message: Message, replaced: Order | None = No
     if replaced is not None and not message.has(77):
         put(out, b"77=", field_of(replaced.echo, b"\x0177=") or b"O")
     out.write(SINGLE)
+    if replaced is not None and replaced.echo.endswith(MAY_SET_PRICE):
+        out.write(MAY_SET_PRICE)
     return out.getvalue()
 
 

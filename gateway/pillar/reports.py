@@ -14,14 +14,8 @@ from strikebook.gateway.codec.message import Fields, Message, Overlay
 from strikebook.gateway.codec.writers import put, put_int
 from strikebook.gateway.pillar import codes, echo
 from strikebook.gateway.pillar.codes import PillarError
-from strikebook.gateway.pillar.events import (
-    CANCEL,
-    NO_FILL,
-    PENDING_CANCEL,
-    REJECTED,
-    REPLACE,
-    PillarEvents,
-)
+from strikebook.gateway.pillar.composer import NO_FILL, PENDING_CANCEL, REJECTED
+from strikebook.gateway.pillar.events import CANCEL, REPLACE, PillarEvents
 from strikebook.gateway.pillar.membership import Membership
 from strikebook.gateway.reports.fields import repeated
 from strikebook.gateway.reports.rejects import RequestError
