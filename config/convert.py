@@ -61,9 +61,9 @@ def _header(key: Key) -> str:
 
 
 def _convert(value: object, kind: Any, key: Key) -> object:
-    if get_origin(kind) in (Union, UnionType) and NoneType in get_args(kind):
+    if get_origin(kind) in (Union, UnionType) and {NoneType, msgspec.UnsetType} & {*get_args(kind)}:
         if value is None:  # JSON's null.
-            return None
+            return None if NoneType in get_args(kind) else msgspec.UNSET
         kind = get_args(kind)[0]
     if kind is Megabytes and isinstance(value, Decimal):
         value = float(value)

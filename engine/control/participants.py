@@ -76,7 +76,8 @@ def reinstate(market: Market, command: commands.Reinstate) -> None:
     is_whole = not (scope.mmid or scope.desk)
     known = (firm.risk or FirmRisk()).every()
     failed = any(scope.mmid in mmids for mmids in known[0].mmids_blocked.values())
-    if not (is_whole or failed or any(one.key[:2] == scope.key()[:2] for one in known)):
+    is_known = is_whole or failed or any(one.key[:2] == scope.key()[:2] for one in known)
+    if not is_known and not market.partition.name:  # Another partition may have the block.
         who = f"MMID {scope.mmid!r}" if scope.mmid else f"desk {scope.desk!r}"
         raise commands.UnknownNameError(f"{firm.name} has no limits or blocks for the {who}")
     own = firm.own_risk()

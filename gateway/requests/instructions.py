@@ -97,6 +97,7 @@ def add_instructions(order: Order, fields: Fields) -> None:
         order.flags |= MINIMUM_SIZE
         order.more_terms().minimum_size = _size(fields, tags.MIN_QTY, reasons.BAD_MINIMUM_SIZE)
     _add_sub_id(order, fields)
+    add_desk(order, fields)
     if is_good_till_date(fields):
         add_expiry(order, fields)
     if fields.has(tags.DIRECTED_TO):
@@ -114,10 +115,13 @@ def _add_auction_id(order: Order, auction_id: i64) -> None:
     order.more_terms().auction_id = auction_id
 
 
-def _add_sub_id(order: Order, fields: Fields) -> None:
+def add_desk(order: Order, fields: Fields) -> None:
     risk = order.port.firm.risk
     if risk is not None and risk.parts:  # Only then can a desk matter.
         order.identify(b"", fields.value(tags.ON_BEHALF_OF_SUB_ID), True)
+
+
+def _add_sub_id(order: Order, fields: Fields) -> None:
     has_sub_id = order.flags & SELF_TRADE != 0 and fields.has(tags.ON_BEHALF_OF_SUB_ID)
     if has_sub_id and not fields.equals(tags.SUB_ID_INDICATOR, b"1"):
         order.more_terms().sub_id = _name(fields, tags.ON_BEHALF_OF_SUB_ID)

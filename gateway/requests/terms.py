@@ -15,7 +15,7 @@ from strikebook.gateway.codec import tags
 from strikebook.gateway.codec.message import Fields, Message
 from strikebook.gateway.codec.values import ABSENT, TOO_PRECISE, ZERO
 from strikebook.gateway.reports.rejects import RequestError
-from strikebook.gateway.requests.instructions import add_instructions
+from strikebook.gateway.requests.instructions import add_desk, add_instructions
 from strikebook.gateway.requests.naming import Naming
 from strikebook.gateway.requests.screening import (
     ECHOED,
@@ -83,6 +83,8 @@ def read_terms(
     )
     if kinds & INSTRUCTIONS or flags & STOP:
         add_instructions(order, fields)
+    elif port.firm.risk is not None:
+        add_desk(order, fields)
     if kinds & ECHOED:
         check_open_close(fields)
     order.echo = naming.echo(fields, symbol, series, kinds)

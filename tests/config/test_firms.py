@@ -1,7 +1,7 @@
 import pytest
 
 from strikebook import config
-from strikebook.config.risk import risk_limits, risk_settings
+from strikebook.config.risk import risk_limits, risk_settings, scope
 from strikebook.engine.limits import ActivityLimit, GlobalLimit, RiskLimits
 
 START = """[[classes]]
@@ -58,3 +58,44 @@ def test_a_mistake_is_named_with_its_line(text, error):
         config.loads(START + text)
 
     assert error in str(caught.value)
+
+
+FURTHER = '[[sessions]]\ncomp_id = "A"\n[[firms]]\nname = "A"\n'
+
+
+def test_further_limits_come_back_from_the_cores_units():
+    keys = (
+        'desk = "D"\nset_by = "clearing"\nsessions = ["A"]\ncredit = { limit = 12.5 }\n'
+        'order_rate = { limit = 3 }\nrestricted = ["ABC"]\nprice_bands = [{ percent = 5 }]'
+    )
+    (firm,) = config.loads(FURTHER + keys).firms
+    limits = risk_limits(firm)
+    shown = risk_settings(limits, scope(firm))
+
+    assert limits.credit.limit == 125_000
+    assert (risk_limits(shown), scope(shown)) == (limits, scope(firm))
+
+
+@pytest.mark.parametrize(
+    ("keys", "complaint"),
+    [
+        ('refuse = ["markt"]', 'is not a choice; did you mean "market"'),
+        ("credit = { limt = 5 }", 'unknown key; did you mean "limit"'),
+        ("credit = { limit = 0 }", "must be above 0"),
+        ("duplicates = { limit = 0 }", "must be from 1 to 100000"),
+        ('mmid = "M"\ndesk = "D"', "not both"),
+        ('sessions = ["A"]', "give the mmid or the desk"),
+        ('desk = "D"\nsessions = ["B"]', 'no session "B"'),
+        ("price_bands = [{ amount = 1 }, { amount = 2 }]", "only the last row"),
+        ('[[firms]]\nname = "A"', "already the name"),
+    ],
+)
+def test_a_faulty_further_limit_is_named(keys, complaint):
+    with pytest.raises(config.SettingsError, match=complaint):
+        config.loads(FURTHER + keys)
+
+
+def test_a_risk_rule_overrides_the_preset():
+    rules = config.loads('[risk]\npreset = "nyse"\nreport_quote_cancels = true').risk.rules()
+
+    assert (rules.report_quote_cancels, rules.size_limits_on_quotes) == (True, False)
