@@ -37,10 +37,11 @@ h1 { margin-bottom: .3rem } h2 { margin: 1.6rem 0 .4rem; font-size: 1.1rem }
 dl { display: grid; grid-template-columns: max-content 1fr; gap: .15rem 1rem; margin: .6rem 0 }
 dt, .quiet { color: #596377 } dd { margin: 0 }
 details { border-top: 1px solid #dde1e8; padding: .35rem 0 } summary { cursor: pointer }
-.verdict { display: inline-block; width: 7.5rem; text-align: center; border-radius: 4px;
+.verdict { display: inline-block; width: 8.5rem; text-align: center; border-radius: 4px;
            font-weight: 600; background: #e6e9ef; margin-right: .5rem }
 .passed { background: #d7f2df; color: #135c2b } .failed { background: #fbdcdc; color: #961b1b }
 .not-judged, .incomplete { background: #fdeec5; color: #6d4c00 }
+summary .quiet { display: block; margin-left: 10rem }
 summary code { display: inline-block; min-width: 12.5rem }
 table { border-collapse: collapse; width: 100%; font-size: 13px; margin: .4rem 0 }
 td { padding: .15rem .5rem; vertical-align: top; white-space: nowrap }
@@ -78,7 +79,7 @@ def _case(result: Result) -> str:
     has_failed = result.verdict is Verdict.FAILED
     heading = f"{_badge(result.verdict.value)}<code>{result.name}</code> {_text(result.title)}"
     if result.detail and not has_failed:
-        heading += f'<br><span class="quiet">{_text(result.detail)}</span>'
+        heading += f'<span class="quiet">{_text(result.detail)}</span>'
     body = _list({"Expected": result.expected, "Seen": result.detail}) if has_failed else ""
     if (more := len(result.lines) - _MOST_LINES) > 0:
         body += f'<p class="quiet">{more} earlier lines are left out.</p>'
@@ -93,10 +94,11 @@ def _row(line: Line) -> str:
     when = f'<tr class="{line.source}"><td>{line.time:%H:%M:%S}.{line.time.microsecond // 1000:03}'
     if line.source == "note":
         return f"{when}</td><td></td><td></td><td>{_text(line.text)}</td></tr>"
+    message = _text(line.text).replace("|", "|<wbr>")
     remark = f" <b>({line.remark})</b>" if line.remark else ""
     return (
         f"{when}</td><td>{line.source}</td><td>{_KINDS.get(line[35], '')}</td>"
-        f"<td><code>{_text(line.text)}</code>{remark}</td></tr>"
+        f"<td><code>{message}</code>{remark}</td></tr>"
     )
 
 

@@ -17,7 +17,7 @@ from strikebook.certify.operators import Event, Operator
 from strikebook.certify.relay import Relay
 from strikebook.certify.results import EndOfCase, Findings, Result, Verdict
 from strikebook.certify.stage import Stage
-from strikebook.certify.terms import DISCLAIMER, Terms
+from strikebook.certify.terms import DISCLAIMER, Terms, by_option
 from strikebook.errors import UserError
 from strikebook.testing.child import AdminError, LaunchError
 from strikebook.testing.wire import HOST
@@ -72,7 +72,7 @@ class Run:
                 self._operator.start()
                 self._play_all(Stage(self._terms, exchange, relay, self._operator, self._announce))
             except LaunchError as error:
-                raise UserError(relay.hide(str(error))) from None
+                raise UserError(relay.hide(by_option(str(error)))) from None
 
     def _announce(self, event: Event) -> None:
         self._operator.tell(event)

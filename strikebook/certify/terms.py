@@ -1,5 +1,6 @@
 """What is being certified, and the exchange that is set up for it."""
 
+import re
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any, Final, NamedTuple
@@ -37,6 +38,15 @@ _HABITS: Final = {
     "standard": _Habits(("4.2", "4.4")),
     "plain": _Habits(("4.2", "4.4")),
     "pillar": _Habits(("4.2",), names_market=True),
+}
+_OPTIONS: Final = {
+    "venue.comp_id": "--target",
+    "sessions.comp_id": "--sender",
+    "sessions.password": "--password",
+    "sessions.mpids": "--mpid",
+    "classes.market_makers": "--sender or --mpid",
+    "classes.root": "--series",
+    "classes.series": "--series",
 }
 
 
@@ -117,6 +127,13 @@ class Terms:
             }
         ]
         return LocalExchange(series=self.series, settings=tables.to_toml(settings))
+
+
+def by_option(error: str) -> str:
+    """Name the option behind a refused setting, as the user has not seen the settings."""
+    key = re.match(r"the exchange did not start: (\w+)(?:\[\d+\])?\.(\w+)\S*: ", error)
+    option = key and _OPTIONS.get(f"{key[1]}.{key[2]}")
+    return f"{option}: {error[key.end() :]}" if key and option else error
 
 
 def in_words(series: str) -> str:

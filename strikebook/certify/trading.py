@@ -195,7 +195,8 @@ def compare(stage: Stage, name: str, subject: str, right: Decimal) -> None:
     question = _QUESTIONS[subject][0].format(name)
     answer = stage.ask(subject, question, client_id=name)
     if answer is not None and abs(answer - right) > CENT / 2:  # A screen may round to cents.
-        fail(f"{question} {right}", f"The answer was {answer}")
+        figure = subject.replace("_", " ")
+        fail(f"The client shows order {name} with {figure} {right}", f"It shows {answer}")
 
 
 class Position:

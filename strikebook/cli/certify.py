@@ -98,7 +98,8 @@ def certify(
     display = Display(sys.stderr if json_lines else sys.stdout, operator.hint)
     certification = Run(terms, chosen, operator, out, display)
     for ending in (signal.SIGTERM, signal.SIGHUP):
-        signal.signal(ending, signal.default_int_handler)
+        if signal.getsignal(ending) is not signal.SIG_IGN:  # As under nohup.
+            signal.signal(ending, signal.default_int_handler)
     try:
         certification.play()
     except KeyboardInterrupt:

@@ -82,6 +82,15 @@ class IgnoresLegSides(Orders):
         super().on_fill(order, report | {54: "1"} if report.get(442) == "2" else report)
 
 
+class ReusesIds(Orders):
+    def request(self, order, kind, fields):
+        if kind != "D" or len(self.orders) != 3:
+            return super().request(order, kind, fields)
+        self.orders["C1"] = self.orders["spent"] = order
+        self.send(kind, [*self.header, (11, "C1"), *fields])
+        return "C1"
+
+
 class OwnTerms(Orders):
     """No fault: it sells, at its own size and price, under awkward ClOrdIDs."""
 

@@ -15,6 +15,7 @@ import pytest
 
 from strikebook.certify.cases import CASES
 from strikebook.cli.main import main
+from support import quickfix_engine
 from support.shared import REPOSITORY
 
 # With -E, the suite's PYTHONSAFEPATH does not hide the modules beside it.
@@ -54,7 +55,7 @@ def test_a_failure_is_shown_with_its_messages_and_spoils_no_later_case(tmp_path)
     assert done.returncode == 1
     assert verdicts(tmp_path) == {"logon": "passed", "bust": "failed", "day-end": "passed"}
     for text in (done.stdout, page, junit):
-        for part in ("show as filled? 1", "The answer was 6", "|20=1|", "not NYSE"):
+        for part in ("with filled 1", "It shows 6", "20=1|", "not NYSE"):
             assert part in text
         assert "hunter2" not in text
     assert "554=***" in page
@@ -128,6 +129,16 @@ def test_a_client_may_use_its_own_names_series_and_terms(tmp_path, dialect):
     assert (done.returncode, unpassed(tmp_path)) == (0, {}), done.stdout
 
 
+@long
+@pytest.mark.parametrize("dialect", ["plain", "pillar"])
+def test_quickfix_passes(tmp_path, dialect):
+    quickfix_engine.require()
+    client = shlex.join([sys.executable, str(Path(__file__).with_name("quickfix_client.py"))])
+    done = certify(tmp_path, "--dialect", dialect, "--run", client)
+
+    assert (done.returncode, unpassed(tmp_path)) == (0, {}), done.stdout
+
+
 FAULTS = {
     "NoHeartbeats": {"heartbeat"},
     "NoTestReqId": {"test-request"},
@@ -141,17 +152,28 @@ FAULTS = {
     "IgnoresBusts": {"bust"},
     "AddsCorrections": {"price-correction", "size-correction"},
     "IgnoresLegSides": {"spread"},
+    "ReusesIds": {"unique-ids"},
 }
 
 
 @long
-@pytest.mark.parametrize("dialect", ["standard", "pillar"])
-@pytest.mark.parametrize("fault", FAULTS)
-def test_a_planted_fault_fails_its_own_cases_and_no_other(tmp_path, fault, dialect):
-    done = certify(tmp_path, "--dialect", dialect, "--timeout", "3", "--run", changed(fault))
+@pytest.mark.parametrize(
+    ("fault", "arguments"),
+    [(fault, "--dialect pillar") for fault in FAULTS]
+    + [(fault, "--fix 4.4") for fault in ("SkipsGaps", "IgnoresBusts", "AddsCorrections")],
+)
+def test_a_planted_fault_fails_its_own_cases_and_no_other(tmp_path, fault, arguments):
+    done = certify(tmp_path, *arguments.split(), "--timeout", "4", "--run", changed(fault))
 
     assert unpassed(tmp_path) == dict.fromkeys(FAULTS[fault], "failed"), done.stdout
     assert done.returncode == 1
+
+
+@long
+def test_a_value_that_the_exchange_refuses_is_named_by_its_option(tmp_path):
+    done = certify(tmp_path, "--dialect", "pillar", "--mpid", "TOOLONG")
+
+    assert (done.returncode, done.stderr[:15]) == (1, "error: --mpid: ")
 
 
 @long

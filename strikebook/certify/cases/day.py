@@ -6,7 +6,7 @@ from typing import Final
 from strikebook.certify import trading
 from strikebook.certify.cases.case import Group
 from strikebook.certify.connecting import await_disconnect, catch_up, log_on_from_one
-from strikebook.certify.stage import Stage
+from strikebook.certify.stage import Stage, fail
 from strikebook.certify.trading import check, fill, new_order
 
 _DONE_FOR_DAY: Final = time(16, 46)
@@ -24,6 +24,21 @@ def opening(stage: Stage) -> None:
     stage.say("The market opens by auction")
     trading.open_market(stage, order.price)
     check(stage, order, "filled", "open")
+
+
+@evening.case("Uses no ClOrdID twice in a day, even once its order is over")
+def unique_ids(stage: Stage) -> None:
+    """The exchange refuses only the ClOrdID of an open order, so this looks back over the run."""
+    fill(stage, new_order(stage))
+    stage.settle()
+    new_order(stage)
+    numbers: dict[str, str] = {}
+    for line in stage.relay.lines:
+        if line.is_from("client", "D", "F", "G", "AB", "AC") and "Y" not in (line[43], line[97]):
+            first = numbers.setdefault(line[11], line[34])
+            if first != line[34]:
+                seen = f"11={line[11]} is in the client's messages {first} and {line[34]}"
+                fail("Each request of the day has a ClOrdID of its own", seen)
 
 
 @evening.case("Ends a Day order at the close")

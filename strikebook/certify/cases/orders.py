@@ -1,7 +1,8 @@
 """New orders, their fills and their ends."""
 
+import re
 from collections.abc import Callable
-from decimal import Decimal, InvalidOperation
+from decimal import Decimal
 
 from strikebook.certify import trading
 from strikebook.certify.cases.case import Group
@@ -77,10 +78,9 @@ def _meet(
     since = trading.ask_for_order(stage, 2, time_in_force)
     request = trading.sent(stage, since, "An order (35=D)", "D")
     side, sign = ("buy", 1) if request[54] == "1" else ("sell", -1)
-    try:
-        quantity, limit = int(Decimal(request[38])), Decimal(request[44])
-    except (InvalidOperation, ValueError, OverflowError):
+    if not all(re.fullmatch(r"[0-9]{1,9}(\.[0-9]*)?|\.[0-9]+", request[tag]) for tag in (38, 44)):
         fail("A limit order, with 38 and 44", f"38={request[38]} and 44={request[44]}")
+    quantity, limit = int(Decimal(request[38])), Decimal(request[44])
     if quantity < 2:
         fail("An order for at least 2", f"38={request[38]}")
     for size, cents in offers(quantity):
