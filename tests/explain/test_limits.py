@@ -2,8 +2,11 @@
 
 import pytest
 
+from strikebook.engine.prices import BUY
 from strikebook.engine.reasons import BY_NAME
 from strikebook.explain.limits import numbers
+from strikebook.scenario.ticket import read_ticket
+from strikebook.scenario.words import Words
 from support.market import Market
 
 
@@ -22,6 +25,8 @@ from support.market import Market
 )
 def test_a_refusal_names_the_limit_and_whose_it_is(limits, reason, sentence):
     market = Market("open", f"risk P {limits}", "B1 buys 4 at 1.25 desk D via P")
-    market.do("B2 buys 5 at 1.20 desk D via P", f"expect rejects B2 {reason}")
+    order = read_ticket(Words("5 at 1.20 desk D")).order(
+        market.port("P"), b"B2", market.series(), BUY
+    )
 
-    assert numbers(market.private.orders["B2"], BY_NAME[reason]) == [sentence]
+    assert numbers(order, BY_NAME[reason]) == [sentence]
