@@ -80,10 +80,6 @@ class CountSettings(Table):
 class RiskSettings(Table, kw_only=True):
     """A maximum that is left out, or is 0, is no limit. What is unset is left out of answers."""
 
-    mmid: SubName | UnsetType = UNSET
-    desk: SubName | UnsetType = UNSET
-    set_by: SetBy | UnsetType = UNSET
-    sessions: list[Name] | UnsetType = UNSET
     max_quantity: Annotated[int, Meta(ge=0, le=MAX_QUANTITY)] | None = None
     max_notional: Notional | None = None
     activity: list[ActivitySettings] = field(default_factory=list)
@@ -94,6 +90,10 @@ class RiskSettings(Table, kw_only=True):
     restricted: list[Root] | UnsetType = UNSET
     refuse: list[Refusable] | UnsetType = UNSET
     price_bands: list[BandSettings] | UnsetType = UNSET
+    mmid: SubName | UnsetType = UNSET
+    desk: SubName | UnsetType = UNSET
+    set_by: SetBy | UnsetType = UNSET
+    sessions: list[Name] | UnsetType = UNSET
 
 
 class RiskRuleSettings(Table):

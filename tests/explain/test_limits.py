@@ -16,8 +16,10 @@ from support.market import Market
         (
             "clearing credit 1000",
             "credit_limit",
-            "It is worth 600.00, with 500.00 open and 0.00 executed; the limit is 1000.00"
-            " (set by the clearing firm).",
+            (
+                "It is worth 600.00, with 500.00 open and 0.00 executed; the limit is 1000.00"
+                " (set by the clearing firm)."
+            ),
         ),
         ("desk D order-rate 1", "order_rate", "The limit is 1 order in 1000 ms (desk D)."),
         ("max-quantity 4", "max_quantity", "The firm's limit is 4 contracts."),
