@@ -35,7 +35,7 @@ capacity = "customer"
 """
 
 OF_A_MARKET: Final = """\
-# Risk is set as NYSE describes its own: see "Risk" in docs/settings.md.
+# Risk is set as NYSE describes its own: see docs/rules/risk.md.
 [risk]
 preset = "nyse"
 

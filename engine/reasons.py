@@ -304,5 +304,7 @@ HELD: Final = _add(715, "held", "6.64P-O(e)", "Held until the Auction Processing
 TRADE_BUSTED: Final = _add(760, "trade_busted", "6.87-O", "Trade busted by the exchange")
 EXCHANGE_CANCEL: Final = _add(761, "exchange_cancel", "", "Cancelled by the exchange")
 EXCHANGE_REJECT: Final = _add(762, "exchange_reject", "", "Rejected by the exchange")
+ENGINE_FAILURE: Final = _add(168, "engine_failure", "", "Cancelled by a failure of the matching engine, which an operator has staged")
+UNAVAILABLE: Final = _add(76, "unavailable", "", "The matching engine is not available, in a failure that an operator has staged")
 TRADE_CORRECTED: Final = _add(763, "trade_corrected", "6.87-O", "Trade corrected by the exchange")
 # fmt: on

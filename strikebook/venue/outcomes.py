@@ -1,9 +1,12 @@
 """Cancels and rejects that an operator asks for. They are journaled, so replay repeats them."""
 
+from collections.abc import Iterable
 from typing import Final
 
 from strikebook.engine import reasons
 from strikebook.engine.commands import UnknownNameError
+from strikebook.engine.model.participants import Port
+from strikebook.engine.reasons import Reason
 from strikebook.engine.sequencer import Sequencer
 from strikebook.gateway.codec import tags
 from strikebook.gateway.codec.message import Message
@@ -18,6 +21,15 @@ def cancel(sequencer: Sequencer, command: CancelOrder) -> None:
     if order is None:
         raise UnknownNameError(f"{command.comp_id} has no such open order")
     sequencer.cancel_all([order], reasons.EXCHANGE_CANCEL)
+
+
+def cancel_everything(sequencer: Sequencer, ports: Iterable[Port], reason: Reason) -> None:
+    chosen = [order for port in ports for order in port.open_orders() + port.open_quotes()]
+    sequencer.cancel_all(chosen, reason)
+
+
+def brings_interest(message: Message) -> bool:
+    return message.msg_type in (*_NEW_ORDERS, b"S", b"i")
 
 
 def set_rejects(due: dict[str, int], command: RejectNext) -> None:

@@ -140,6 +140,18 @@ class RejectNext(Struct, frozen=True, tag=True):
     count: int
 
 
+class RestartSession(Struct, frozen=True, tag=True):
+    """A staged restart of a session, which cancels all that it has open."""
+
+    comp_id: str
+
+
+class FailEngine(Struct, frozen=True, tag=True):
+    """A staged failure of the matching engine begins, cancelling everything, or ends."""
+
+    is_down: bool
+
+
 class NoteAddedClass(Struct, frozen=True, tag=True):
     """What the simulator needs of a class that is in no settings. The core reads none of it."""
 
@@ -170,6 +182,8 @@ Input = (
     | SetAside
     | CancelOrder
     | RejectNext
+    | RestartSession
+    | FailEngine
     | NoteAddedClass
 )
 

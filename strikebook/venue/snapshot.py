@@ -60,6 +60,7 @@ class SavedVenue(Struct):
     set_aside: tuple[SetAside, ...] = ()
     rejects_due: dict[str, int] | UnsetType = UNSET
     added_classes: dict[str, NoteAddedClass] | UnsetType = UNSET
+    engine_is_down: bool | UnsetType = UNSET
 
 
 def save(venue: Venue) -> Iterator[bytes]:
@@ -82,6 +83,7 @@ def save(venue: Venue) -> Iterator[bytes]:
             tuple(venue.quarantine.notes.values()),
             venue.rejects_due or UNSET,
             venue.added_classes or UNSET,
+            engine_is_down=venue.engine_is_down or UNSET,
         )
     )
     yield from map(encode, capture(venue.sequencer.market))
@@ -101,6 +103,7 @@ def load(parts: Iterator[bytes], new_venue: Callable[[str], Venue]) -> Venue:
     venue.quarantine.notes = {note.fingerprint: note for note in saved.set_aside}
     venue.rejects_due = saved.rejects_due or {}
     venue.added_classes = saved.added_classes or {}
+    venue.engine_is_down = bool(saved.engine_is_down)
     venue.noted_settings = saved.noted_settings
     venue.played = {note.source: note for note in saved.played}
     venue.gateway.set_time(saved.wall_ns)

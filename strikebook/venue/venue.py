@@ -55,6 +55,7 @@ from strikebook.venue.records import (
     CancelOnDisconnect,
     CancelOrder,
     ChooseRawData,
+    FailEngine,
     Found,
     Input,
     JoinPartition,
@@ -65,6 +66,7 @@ from strikebook.venue.records import (
     NoteThrottled,
     RejectNext,
     RepeatReport,
+    RestartSession,
     SetAside,
     SwitchFeeds,
 )
@@ -131,6 +133,7 @@ class Venue(Application):
         self.breach_log = BreachLog()
         self.quarantine = Quarantine()
         self.rejects_due: dict[str, int] = {}  # By session, and never 0.
+        self.engine_is_down = False  # In a staged failure.
         self.added_classes: dict[str, NoteAddedClass] = {}
         self.stores = stores
         self._writer = BatchWriter()
@@ -248,6 +251,8 @@ class Venue(Application):
         held = self.quarantine
         if held.notes and held.holds(quarantine.of_message(message.raw), self.sequencer.market.now):
             self.entry.translator(session).refuse(message, reasons.SET_ASIDE)
+        elif self.engine_is_down and outcomes.brings_interest(message):
+            self.entry.translator(session).refuse(message, reasons.UNAVAILABLE)
         elif self.rejects_due and outcomes.take_reject(
             self.rejects_due, self.entry.client(session), message
         ):
@@ -425,12 +430,25 @@ class Venue(Application):
             self.quarantine.add(command)
         elif isinstance(command, JoinPartition):
             self.join(command)
-        elif isinstance(command, CancelOrder):
-            outcomes.cancel(self.sequencer, command)
-        elif isinstance(command, RejectNext):
-            outcomes.set_rejects(self.rejects_due, command)
+        elif isinstance(command, (CancelOrder, RejectNext, RestartSession, FailEngine)):
+            self._stage(command)
         elif not isinstance(command, Found):
             self.sequencer.apply(command)
+
+    def _stage(self, command: CancelOrder | RejectNext | RestartSession | FailEngine) -> None:
+        sequencer = self.sequencer
+        if isinstance(command, CancelOrder):
+            outcomes.cancel(sequencer, command)
+        elif isinstance(command, RejectNext):
+            outcomes.set_rejects(self.rejects_due, command)
+        elif isinstance(command, RestartSession):
+            ports = ports_of(sequencer.market, command.comp_id)
+            outcomes.cancel_everything(sequencer, ports, reasons.DISCONNECTED)
+        else:
+            self.engine_is_down = command.is_down
+            if command.is_down:
+                every = sequencer.market.ports.values()
+                outcomes.cancel_everything(sequencer, every, reasons.ENGINE_FAILURE)
 
     def _note_asked(self, command: AskCancelLevel | AskSelfTrade) -> None:
         client = self.entry.client(self.gateway.sessions[command.comp_id])

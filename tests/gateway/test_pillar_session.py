@@ -52,8 +52,18 @@ def test_the_reply_comes_from_the_market_with_the_defaults_and_no_password(marke
     reply = firm.connect()
 
     assert dict(reply.pairs[2:-1]) | {52: ""} == {
-        35: "A", 34: "1", 49: market, 52: "", 56: "FIRM01", 98: "0", 108: "30",
-        95: "4", 96: "12C0", 553: "FIRM01", 789: "2", 1409: "0",
+        35: "A",
+        34: "1",
+        49: market,
+        52: "",
+        56: "FIRM01",
+        98: "0",
+        108: "30",
+        95: "4",
+        96: "12C0",
+        553: "FIRM01",
+        789: "2",
+        1409: "0",
     }
 
 

@@ -15,6 +15,7 @@ from strikebook.feeds.publish.publisher import CHANNEL_NAMES
 from strikebook.gateway.session.faulty import FaultyTransport
 from strikebook.gateway.session.outbox import Outbox
 from strikebook.venue.lines import Chooser, Kind
+from strikebook.venue.records import FailEngine, RestartSession
 
 Count = Annotated[int, Meta(ge=0, le=1_000_000_000)]
 
@@ -65,10 +66,11 @@ class FeedFault(Struct):
     applied: int
 
 
-class FaultList(Struct):
+class FaultList(Struct, omit_defaults=True):
     enabled: bool
     sessions: list[SessionFault]
     feeds: list[FeedFault]
+    engine_is_down: bool = False
 
 
 @routes.get("/v1/faults")
@@ -84,16 +86,19 @@ def list_faults(backend: Backend) -> FaultList:
         for (channel, name), line in backend.pump.lines.faulty.items()
         for kind, at in line.faults.items()
     ]
-    return FaultList(backend.settings.faults.enabled, sessions, feeds)
+    return FaultList(backend.settings.faults.enabled, sessions, feeds, backend.venue.engine_is_down)
 
 
 @routes.post("/v1/faults/clear", "faults_cleared")
 def clear_faults(backend: Backend) -> FaultList:
     """End every fault, and send whatever they hold back."""
-    _require_enabled(backend)
+    if not backend.venue.engine_is_down:  # That outlives a restart, and so the setting.
+        _require_enabled(backend)
     for _, wire in _faulty_wires(backend):
         wire.clear()
     backend.pump.lines.clear_faults()
+    if backend.venue.engine_is_down:
+        backend.apply(FailEngine(False))
     return list_faults(backend)
 
 
@@ -103,6 +108,24 @@ def drop_session(backend: Backend, session: str) -> FaultList:
     _outbox(backend, session)
     with backend.changing():
         backend.venue.gateway.cut_off(backend.session_named(session))
+    return list_faults(backend)
+
+
+@routes.post("/v1/faults/sessions/{session}/restart", "fault_session_restarted")
+def restart_session(backend: Backend, session: str) -> FaultList:
+    """Close a session's connection, and cancel all its orders and quotes, GTC too."""
+    _require_enabled(backend)
+    with backend.changing():
+        backend.venue.gateway.cut_off(backend.session_named(session))
+        backend.venue.apply(RestartSession(session))
+    return list_faults(backend)
+
+
+@routes.post("/v1/faults/engine", "fault_engine_failed")
+def fail_engine(backend: Backend) -> FaultList:
+    """Cancel every order and quote, and refuse new ones until the faults are cleared."""
+    _require_enabled(backend)
+    backend.apply(FailEngine(True))
     return list_faults(backend)
 
 

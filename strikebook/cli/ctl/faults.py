@@ -92,6 +92,27 @@ def send_test_request(
     post(ctx, path, {"id": name}, lambda _: [f"sent {session} a TestRequest"])
 
 
+@commands.command()
+def restart(ctx: typer.Context, session: Session) -> None:
+    """Close a session's connection, and cancel all its orders, GTC too.
+
+    \b
+    strikebook ctl faults restart MM1
+    """
+    path = f"/v1/faults/sessions/{segment(session)}/restart"
+    post(ctx, path, {}, lambda _: [f"restarted {session}"])
+
+
+@commands.command()
+def engine(ctx: typer.Context) -> None:
+    """Cancel every order and quote, and refuse new ones until `faults clear`.
+
+    \b
+    strikebook ctl faults engine
+    """
+    post(ctx, "/v1/faults/engine", {}, _faults)
+
+
 def _packet_command(fault: str) -> Callable[..., None]:
     def command(
         ctx: typer.Context,
@@ -135,5 +156,7 @@ def _on_session(ctx: typer.Context, session: str, fault: str, **body: object) ->
 def _faults(answer: Json) -> Iterator[str]:
     for listed in filter(None, (answer["sessions"], answer["feeds"])):
         yield from table(listed)
-    if not answer["sessions"] and not answer["feeds"]:
+    if answer.get("engine_is_down"):
+        yield "the matching engine is down"
+    elif not answer["sessions"] and not answer["feeds"]:
         yield "no faults are set" if answer["enabled"] else "faults are switched off"
