@@ -33,6 +33,7 @@ class Entry:
         self.stop = terms.stop_price if terms else 0  # Until it is elected.
         self.expires_at = terms.expires_at if terms else 0
         self.expire_date = terms.expire_date if terms else 0
+        self.self_trade_id = order.port.self_trade_id
         self.sub_id = terms.sub_id if terms else b""
         self.quantity = self.open = order.quantity
         self.filled = self.routed = 0
@@ -67,12 +68,12 @@ class Entry:
 
     def is_kin(self, other: "Entry") -> bool:
         """Say whether self-trade prevention stands between them. 6.62P-O(i)(2)."""
-        return bool(
-            self.flags & bits.SELF_TRADE
-            and other.flags & bits.SELF_TRADE
-            and self.firm == other.firm
-            and (not self.sub_id or not other.sub_id or self.sub_id == other.sub_id)
-        )
+        if not (self.flags & bits.SELF_TRADE and other.flags & bits.SELF_TRADE):
+            return False
+        if self.self_trade_id or other.self_trade_id:
+            return self.self_trade_id == other.self_trade_id
+        alike = not self.sub_id or not other.sub_id or self.sub_id == other.sub_id
+        return self.firm == other.firm and alike
 
 
 class Place(NamedTuple):

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from referee.ledger import IMMEDIATE, Book, Entry, Ledger, Trade
 from strikebook.engine import commands
-from strikebook.engine.limits import RiskLimits
+from strikebook.engine.limits import RiskLimits, RiskRules, Scope
 from strikebook.engine.model import order as bits
 from strikebook.engine.model.order import TimeInForce
 from strikebook.engine.model.risk_state import Breach
@@ -29,6 +29,7 @@ class Firms:
     def __init__(self, ledger: Ledger) -> None:
         self.ledger = ledger
         self.limits: dict[str, RiskLimits] = {}
+        self.rules = RiskRules()
         self.set_at: dict[str, int] = {}
         self.blocks: set[tuple[str, str]] = set()  # A firm with a root, "" for all, or "kill".
         self.counts: dict[tuple[str, str, int, bool], list[tuple[int, Fraction | int]]] = {}
@@ -36,7 +37,11 @@ class Firms:
         self.owed: Counter[tuple[str, str]] = Counter()  # Breaches due, less those reported.
 
     def hear(self, command: commands.Command) -> None:
+        if getattr(command, "scope", Scope()) != Scope():
+            return  # Only a firm's own set of limits is judged.
         match command:
+            case commands.SetRiskRules(rules):
+                self.rules = rules
             case commands.SetRiskLimits(firm, limits):
                 self.limits[firm], self.set_at[firm] = limits, self.ledger.now
                 self.sent.pop(firm, None)
@@ -69,7 +74,7 @@ class Firms:
 
     def _exceeds(self, entry: Entry) -> bool:
         limits = self.limits.get(entry.firm)
-        if limits is None:
+        if limits is None or (entry.flags & bits.QUOTE and not self.rules.size_limits_on_quotes):
             return False
         strategy = entry.book.series.strategy
         ratio = max(leg.ratio for leg in strategy.legs) if strategy else 1
@@ -181,6 +186,8 @@ class Firms:
 
     def breached(self, breach: Breach) -> None:
         firm, name = breach.firm.name, breach.reason.name
+        if any(breach.key):
+            return
         if name in _CONTROLS:
             self.owed[firm, _CONTROLS[name]] -= 1
         elif name not in ("global_limit", "credit_limit"):
