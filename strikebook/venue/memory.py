@@ -78,6 +78,7 @@ def dismantle(market: Market) -> None:
     for book in chain(market.series.values(), market.strategies.values()):
         _empty(book)
     for port in market.ports.values():
+        port.siblings.clear()
         port.orders.clear()
         port.reduced.clear()
         port.quotes.clear()

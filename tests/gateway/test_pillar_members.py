@@ -11,13 +11,16 @@ from strikebook.client.account import Member, choose_account
 from strikebook.client.pillar import reword
 from strikebook.client.ticket import Ticket, build, submit
 from strikebook.client.wire import Received
+from strikebook.config import SessionSettings
 from strikebook.config.errors import SettingsError
 from strikebook.config.template import starter_settings
 from strikebook.engine.commands import CommandError
 from strikebook.engine.snapshots.digest import state_hash
+from strikebook.server.reconcile import merged
 from strikebook.server.startup import empty_markets
 from strikebook.testing.child import AdminError
 from strikebook.venue.records import FailEngine, RestartSession
+from strikebook.venue.roster import admission
 from support.fix import BUY, SELL, FixClient
 from support.pillar import CALL_55, SERIES, Floor, order
 
@@ -65,6 +68,13 @@ def test_a_sessions_firm_stands_for_its_mpids():
     (listed,) = settings.classes
     assert (listed.market_makers, listed.lead_market_maker) == (["AB", "CD"], "AB")
     assert [(firm.name, firm.max_quantity) for firm in settings.firms] == [("AB", 5), ("CD", 5)]
+
+
+def test_an_edit_may_make_a_session_a_pillar_one_and_back():
+    usual = admission(SessionSettings(comp_id="ABCD"))
+    pillar = admission(SessionSettings(comp_id="ABCD", dialect="pillar"))
+
+    assert (merged(usual, usual, pillar), merged(pillar, pillar, usual)) == (pillar, usual)
 
 
 def test_a_market_with_none_of_its_classes_draws_a_warning():
