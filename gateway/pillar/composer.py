@@ -68,8 +68,8 @@ class Composer(Reports):
 
     def _tell(self, order: Order, request_id: bytes, kind: bytes, extra: bytes) -> None:
         """Report what is no fill. `request_id` is that of the cancel or replace that it answers."""
-        request = self._request if request_id else None
-        is_answer = request is not None and request.equals(11, request_id)
+        request = self._request if len(request_id) > 0 else None
+        is_answer = request is not None
         has_own_header = request is not None and (request.has(116) or request.has(50))
         if order.flags & COMPLEX or has_own_header:
             header = self._asked_header(request_id) if has_own_header else b""
@@ -77,7 +77,7 @@ class Composer(Reports):
                 self._send(order, _with_header(echo, header), rest, is_answer)
             return
         out = self._begin(order, request_id or order.client_id, kind)
-        if request_id:
+        if len(request_id) > 0:
             put(out, b"41=", self._fitted(order.client_id))
         out.write(NO_FILL)
         out.write(extra)

@@ -100,7 +100,7 @@ def _begin(member: Membership, message: Message, side: Fields) -> BytesWriter:
         put(out, b"440=", member.clearing_number)
     chosen = message.char(7928)
     put(out, b"7928=", member.self_trade if chosen <= 0 or chosen == ZERO else message.value(7928))
-    if member.client_id:
+    if len(member.client_id) > 0:
         put(out, b"109=", member.client_id)
     return out
 

@@ -255,7 +255,7 @@ class PillarEvents(TradeEvents):
             self._put_totals(out, order)
         else:
             echo, out = b"", self._begin(order, order.client_id, kind)
-        if previous_id:
+        if len(previous_id) > 0:
             out.write(self._original(order, previous_id))
         indicator = _price_setting(order)
         put_char(out, b"31=0\x0132=0\x019730=", indicator)

@@ -9,6 +9,7 @@ from strikebook.engine.model.events import Liquidity
 from strikebook.engine.model.order import Capacity, Order
 from strikebook.engine.model.policies import Mic
 from strikebook.engine.model.series import Series
+from strikebook.gateway.codec.values import SOH, ZERO
 from strikebook.gateway.codec.writers import put, put_int
 from strikebook.gateway.pillar import others
 from strikebook.gateway.pillar.echo import field_of
@@ -16,6 +17,7 @@ from strikebook.gateway.reports.routes import is_pillar_echo
 
 ARCA: Final = b"ARCO"
 AMERICAN: Final = b"AMXO"
+_EQUALS: Final = 61
 
 
 def market_of(series: Series) -> bytes:
@@ -54,19 +56,56 @@ def put_contra(out: BytesWriter, contra: Order, position_effect: bytes, cross: b
     if not is_pillar_echo(echo):
         _put_other(out, contra, position_effect, cross)
         return
-    clearing = field_of(echo, b"\x01440=")
-    put(out, b"382=1\x01375=", field_of(echo, b"\x01439=") or clearing)
-    put(out, b"337=", field_of(echo, b"\x01128="))
-    put(out, b"20016=", field_of(echo, b"\x01204="))
-    put(out, b"20017=", clearing)
-    put(out, b"20018=", position_effect or field_of(echo, b"\x0177="))
-    if contra.capacity is not Capacity.CUSTOMER:
+    # One pass finds where each value starts, since this is done for every fill.
+    mpid: i64 = 0
+    effect: i64 = 0
+    capacity: i64 = 0
+    clearing: i64 = 0
+    cmta: i64 = 0
+    at: i64 = 0
+    size: i64 = len(echo)
+    while at < size:
+        tag: i64 = 0
+        while echo[at] != _EQUALS:
+            tag = tag * 10 + echo[at] - ZERO
+            at += 1
+        at += 1
+        if tag == 128:
+            mpid = at
+        elif tag == 77:
+            effect = at
+        elif tag == 204:
+            capacity = at
+        elif tag == 440:
+            clearing = at
+        elif tag == 439:
+            cmta = at
+        while echo[at] != SOH:
+            at += 1
+        at += 1
+    _put_from(out, b"382=1\x01375=", echo, cmta or clearing)
+    _put_from(out, b"337=", echo, mpid)
+    _put_from(out, b"20016=", echo, capacity)
+    _put_from(out, b"20017=", echo, clearing)
+    if len(position_effect) > 0:
+        put(out, b"20018=", position_effect)
+    else:
+        _put_from(out, b"20018=", echo, effect)
+    if contra.capacity is Capacity.MARKET_MAKER or contra.capacity is Capacity.AWAY_MARKET_MAKER:
         mmid = field_of(echo, b"\x0157=") or field_of(echo, b"\x0120014=")
         if mmid:
             put(out, b"20019=", mmid)
-    if cross and b"\x019202=" in echo:
+    if len(cross) > 0 and b"\x019202=" in echo:
         put(out, b"20020=", field_of(echo, b"\x019202="))
         put(out, b"20021=", field_of(echo, b"\x01203="))
+
+
+def _put_from(out: BytesWriter, prefix: bytes, echo: bytes, at: i64) -> None:
+    out.write(prefix)
+    while echo[at] != SOH:
+        out.append(echo[at])
+        at += 1
+    out.append(SOH)
 
 
 def _put_other(out: BytesWriter, contra: Order, position_effect: bytes, cross: bytes) -> None:
@@ -78,7 +117,7 @@ def _put_other(out: BytesWriter, contra: Order, position_effect: bytes, cross: b
     mmid = others.mmid_of(contra)
     if mmid:
         put(out, b"20019=", mmid)
-    if cross and b"\x01548=" in contra.echo:
+    if len(cross) > 0 and b"\x01548=" in contra.echo:
         out.write(cross)
 
 

@@ -64,13 +64,17 @@ class TermsReader:
         self.membership = membership
         self.mic = Mic(membership.market.decode())
         self._naming = Naming(market)
+        self._mpid = b""  # The last that was asked for, with its port.
+        self._port: Port | None = None
         self._choices = SINGLE_CHOICES[self.mic]
         self._times: i64 = times_mask(SINGLE_TIMES[self.mic])
 
     def port(self, message: Message) -> Port:
         """Check the header of any request, and return the port of its MPID."""
-        mpid = message.value(tags.ON_BEHALF_OF_COMP_ID)
-        port = self.membership.port_of(mpid)
+        if not message.equals(tags.ON_BEHALF_OF_COMP_ID, self._mpid):
+            self._mpid = message.value(tags.ON_BEHALF_OF_COMP_ID)
+            self._port = self.membership.port_of(self._mpid)
+        mpid, port = self._mpid, self._port
         if port is None:
             raise PillarError(codes.UNKNOWN_MPID) if mpid else missing(tags.ON_BEHALF_OF_COMP_ID)
         if message.has(TARGET_SUB_ID):

@@ -40,7 +40,7 @@ class Outlet:
 
     def begin(self, kind: bytes, market: bytes, echo: bytes) -> BytesWriter:
         """Start a message about the order that has this echo."""
-        self._is_direct = self._member is not None and not self._members.drop_copies
+        self._is_direct = self._member is not None and len(self._members.drop_copies) == 0
         if self._is_direct:
             return self._session.begin(kind)
         self._kind, self._market, self._echo = kind, market, echo

@@ -1,8 +1,8 @@
 """One socket's input: framing, the wait for a Logon and its password check, and the throttle."""
 
-from collections import deque
 from typing import Final, final
 
+from librt.vecs import append, vec
 from mypy_extensions import i64
 
 from strikebook.gateway.codec import garbled, tags
@@ -33,15 +33,22 @@ _SHORT_LOGON_MS: Final = 1000
 class Throttle:
     """Lets one connection be read for at most `messages` in any 100 ms."""
 
-    def __init__(self, messages: int) -> None:
-        self._times_ms: deque[int] = deque(maxlen=messages)
+    def __init__(self, limit: int) -> None:
+        self._limit: i64 = limit
+        self._times_ms = vec[i64]()  # Of the last messages: a ring, once it is full.
+        self._oldest: i64 = 0
 
-    def has_room(self, now_ms: int) -> bool:
-        times_ms = self._times_ms
-        return len(times_ms) != times_ms.maxlen or now_ms - times_ms[0] >= _THROTTLE_WINDOW_MS
+    def has_room(self, now_ms: i64) -> bool:
+        if len(self._times_ms) < self._limit:
+            return True
+        return now_ms - self._times_ms[self._oldest] >= _THROTTLE_WINDOW_MS
 
-    def count(self, now_ms: int) -> None:
-        self._times_ms.append(now_ms)
+    def count(self, now_ms: i64) -> None:
+        if len(self._times_ms) < self._limit:
+            self._times_ms = append(self._times_ms, now_ms)
+            return
+        self._times_ms[self._oldest] = now_ms
+        self._oldest = (self._oldest + 1) % self._limit
 
 
 @final
