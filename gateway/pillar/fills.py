@@ -6,7 +6,7 @@ from librt.strings import BytesWriter
 from mypy_extensions import i64
 
 from strikebook.engine.model.events import Liquidity
-from strikebook.engine.model.order import Capacity, Order
+from strikebook.engine.model.order import Order
 from strikebook.engine.model.policies import Mic
 from strikebook.engine.model.series import Series
 from strikebook.gateway.codec.values import SOH, ZERO
@@ -91,7 +91,7 @@ def put_contra(out: BytesWriter, contra: Order, position_effect: bytes, cross: b
         put(out, b"20018=", position_effect)
     else:
         _put_from(out, b"20018=", echo, effect)
-    if contra.capacity is Capacity.MARKET_MAKER or contra.capacity is Capacity.AWAY_MARKET_MAKER:
+    if echo[capacity] == ZERO + 3 or echo[capacity] == ZERO + 4:  # A Market Maker.
         mmid = field_of(echo, b"\x0157=") or field_of(echo, b"\x0120014=")
         if mmid:
             put(out, b"20019=", mmid)
