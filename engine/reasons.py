@@ -165,6 +165,8 @@ CROSS_NOT_CUSTOMERS: Final = _add(573, "cross_not_customers", "6.62P-O(g)(2)", "
 QCC_TOO_SMALL: Final = _add(574, "qcc_too_small", "6.62P-O(g)(1)", "QCC order is below the minimum size")
 QCC_TRADE: Final = _add(575, "qcc_trade", "6.62P-O(g)(1)", "Traded as a Qualified Contingent Cross")
 CUSTOMER_CROSS: Final = _add(576, "customer_cross", "6.62P-O(g)(2)", "Traded as a Customer-to-Customer Cross")
+CROSS_NO_LEG_PRICES: Final = _add(578, "cross_no_leg_prices", "6.62P-O(g)", "No leg prices within their NBBOs make the cross's net price")
+CROSS_THROUGH_COMPLEX: Final = _add(579, "cross_through_complex", "6.62P-O(g)", "A complex order has a better price than the cross")
 
 # Fills and routes.
 PRICE_TIME: Final = _add(600, "price_time", "6.76AP-O(a)", "Traded in price and time priority")

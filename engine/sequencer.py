@@ -68,13 +68,14 @@ class Sequencer:
         """Look up an OSI symbol, padded or not."""
         return self.market.find_series(symbol)
 
-    def strategy(self, legs: Sequence[Leg]) -> tuple[Series, int]:
+    def strategy(self, legs: Sequence[Leg], any_ratio: bool = False) -> tuple[Series, int]:
         """Return a complex order's book and a sign, or raise StrategyError. This is no input.
 
         The order is for that book, with COMPLEX set. If the sign is -1 it also has MIRRORED, and
-        its side and net price are the opposite of those that go with the legs given.
+        its side and net price are the opposite of those that go with the legs given. Only a QCC
+        may have `any_ratio`.
         """
-        return define(self.market, legs)
+        return define(self.market, legs, any_ratio)
 
     def submit(self, order: Order) -> None:
         self._number(order.series)

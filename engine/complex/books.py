@@ -26,7 +26,7 @@ def arrive(market: Market, order: Order) -> None:
     """An eligible order is auctioned before it trades. Arca 6.91(a)(2), (c)."""
     book = order.series
     strategy = strategy_of(book)
-    _note_opening(market, book, strategy)
+    note_opening(market, book, strategy)
     if strategy.coa is not None and coa.meet(market, strategy.coa, order):
         return
     if strategy.is_open and order.leaves:
@@ -46,7 +46,7 @@ def finish_event(market: Market, book: Series) -> None:
     if strategy.legs_moved:
         strategy.legs_moved = False
         market.strategy_evaluations += 1
-        _note_opening(market, book, strategy)
+        note_opening(market, book, strategy)
         if strategy.coa is not None:
             coa.follow_legs(market, strategy.coa)
     if due and strategy.is_open:
@@ -65,7 +65,7 @@ def _is_crossed(book: Series) -> bool:
     return bid is not None and offer is not None and bid.price >= offer.price
 
 
-def _note_opening(market: Market, book: Series, strategy: Strategy) -> None:
+def note_opening(market: Market, book: Series, strategy: Strategy) -> None:
     """When the last leg opens, the retest that follows trades the waiting orders, with no COA."""
     if strategy.is_open == legs_are_open(strategy):
         return
@@ -76,7 +76,7 @@ def _note_opening(market: Market, book: Series, strategy: Strategy) -> None:
 
 
 def close(market: Market, book: Series) -> None:
-    _note_opening(market, book, strategy_of(book))
+    note_opening(market, book, strategy_of(book))
 
 
 def follow_legs(book: Series) -> None:

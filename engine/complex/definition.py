@@ -29,17 +29,17 @@ class StrategyError(ValueError):
         self.leg = leg
 
 
-def define(market: Market, legs: Sequence[Leg]) -> tuple[Series, int]:
+def define(market: Market, legs: Sequence[Leg], any_ratio: bool = False) -> tuple[Series, int]:
     """Return the strategy's book, and -1 if the legs given are its mirror image or else 1.
 
-    A new book is listed only when an order for it is accepted.
+    A new book is listed only when an order for it is accepted. A QCC may have `any_ratio`.
     """
     if not 2 <= len(legs) <= MAX_LEGS:
         raise StrategyError(reasons.LEG_COUNT)
     _check_legs(legs)
     options = [OptionLeg(leg.series, leg.side, leg.ratio) for leg in legs if leg.series is not None]
     shares = sum(leg.side * leg.ratio for leg in legs if leg.series is None)
-    _check_ratios(legs, options, shares)
+    _check_ratios(legs, options, shares, MAX_RATIO if any_ratio else _WIDEST_RATIO)
     if shares:
         _check_stock(legs, options, shares)
     options.sort(key=_place)
@@ -84,11 +84,11 @@ def _check_legs(legs: Sequence[Leg]) -> None:
             raise StrategyError(reasons.NO_COMPLEX_ORDERS, number)
 
 
-def _check_ratios(legs: Sequence[Leg], options: list[OptionLeg], shares: int) -> None:
-    """No leg may be more than three times another. Arca 6.62(e)."""
+def _check_ratios(legs: Sequence[Leg], options: list[OptionLeg], shares: int, widest: int) -> None:
+    """No leg may be more than three times another, except in a QCC. Arca 6.62(e)."""
     ratios = [leg.ratio for leg in options]
     for number, leg in enumerate(legs, 1):
-        if leg.series is not None and leg.ratio > _WIDEST_RATIO * min(ratios):
+        if leg.series is not None and leg.ratio > widest * min(ratios):
             raise StrategyError(reasons.RATIO_TOO_HIGH, number)
     lots = 1 if shares % LOT else shares // LOT
     if gcd(lots, *ratios) > 1:

@@ -90,22 +90,38 @@ def cross_orders(
     market: Market, aggressor: Order, resting: Order, step: Step, units: int, reason: Reason
 ) -> None:
     """Trade two complex orders at a step's prices. Arca 6.91(a)(2)(i)."""
-    book = aggressor.series
+    kind = TradeKind.STOCK_OPTION if strategy_of(aggressor.series).shares else TradeKind.COMPLEX
+    take(resting, units)
+    trade_pair(market, resting, aggressor, step, units, kind, reason)
+
+
+def trade_pair(
+    market: Market,
+    first: Order,
+    second: Order,
+    step: Step,
+    units: int,
+    kind: TradeKind,
+    reason: Reason,
+) -> None:
+    """Print and fill units that are off the book. The first order rested, or began the cross."""
+    book = second.series
     strategy = strategy_of(book)
-    kind = TradeKind.STOCK_OPTION if strategy.shares else TradeKind.COMPLEX
+    is_cross = kind is TradeKind.COMPLEX_CROSS
     net = step.net
     prices = step.prices
     trade_id = market.next_trade_id()
-    take(resting, units)
     for index, leg in enumerate(strategy.legs):
         note_sale(leg.series, prices[index])
         market.touch(leg.series)
         printed = market.next_trade_id()
         market.print_trade(leg.series, printed, prices[index], units * leg.ratio, kind)
     market.print_trade(book, trade_id, net, units, kind)
-    market.reports.matched(resting, aggressor)
-    _fill(market, resting, net, prices, units, trade_id, Liquidity.ADDED, reason)
-    _fill(market, aggressor, net, prices, units, trade_id, Liquidity.REMOVED, reason)
+    market.reports.matched(first, second)
+    liquidity = Liquidity.CROSSED if is_cross else Liquidity.ADDED
+    _fill(market, first, net, prices, units, trade_id, liquidity, reason)
+    liquidity = Liquidity.CROSSED if is_cross else Liquidity.REMOVED
+    _fill(market, second, net, prices, units, trade_id, liquidity, reason)
 
 
 def _fill(

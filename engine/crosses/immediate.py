@@ -3,18 +3,28 @@
 from enum import Enum
 
 from strikebook.engine import reasons
+from strikebook.engine.crosses import strategies
 from strikebook.engine.entry.orders import check_identifier, hold
 from strikebook.engine.entry.quotes import release_held
 from strikebook.engine.entry.screening import check_format
-from strikebook.engine.entry.session_limits import check_held, check_room
+from strikebook.engine.entry.session_limits import check_held, check_room, check_strategies
 from strikebook.engine.matching.breaches import enforce
 from strikebook.engine.matching.lifecycle import accept, cancel, fill
 from strikebook.engine.matching.trades import note_sale
 from strikebook.engine.model.auction_state import Held
 from strikebook.engine.model.events import Liquidity, TradeKind
 from strikebook.engine.model.market import Market
-from strikebook.engine.model.order import CROSSING, SELF_TRADE, Capacity, Order, TimeInForce
+from strikebook.engine.model.order import (
+    COMPLEX,
+    CROSSING,
+    MIRRORED,
+    SELF_TRADE,
+    Capacity,
+    Order,
+    TimeInForce,
+)
 from strikebook.engine.model.series import Phase, Series
+from strikebook.engine.model.strategy import Strategy
 from strikebook.engine.reasons import Reason
 from strikebook.engine.risk.checks import check_risk
 from strikebook.engine.risk.intake import check_intake
@@ -33,6 +43,8 @@ def cross(market: Market, kind: CrossKind, origin: Order, contras: list[Order]) 
     reason = check_sides(market, origin, contras, waits) or _check_terms(kind, origin, sides)
     if waits:
         reason = reason or check_room(origin, len(sides)) or check_held(origin)
+    elif origin.series.strategy is not None:
+        reason = reason or _check_strategy(origin, origin.series.strategy)
     else:
         reason = reason or _check_market(origin.series, origin.limit)
     if reject_all(market, sides, reason):
@@ -75,6 +87,9 @@ def release(market: Market, held: list[Held], at: int) -> bool:
 
 
 def _trade(market: Market, origin: Order, contras: list[Order], why: Reason) -> None:
+    if origin.series.strategy is not None:
+        strategies.trade(market, origin, contras, why)
+        return
     price = origin.limit
     note_sale(origin.series, price)
     for contra in contras:
@@ -119,15 +134,23 @@ def check_sides(
 
 
 def _check_open(series: Series) -> Reason | None:
+    """A strategy needs every leg to be open, so its cross is never held."""
+    if series.strategy is not None:
+        reason: Reason | None = None
+        for leg in series.strategy.legs:
+            reason = reason or _check_open(leg.series)
+        return reason
     if series.phase is Phase.CLOSED:
         return reasons.MARKET_CLOSED
     return None if series.phase is Phase.CONTINUOUS else reasons.NOT_OPEN
 
 
 def _check_terms(kind: CrossKind, origin: Order, sides: list[Order]) -> Reason | None:
-    """Arca 6.62P-O(g)(1), (g)(2)."""
+    """Each option leg of a Complex QCC needs the minimum size. Arca 6.62P-O(g)(1), (g)(2)."""
+    strategy = origin.series.strategy
+    allowed = SELF_TRADE if strategy is None else SELF_TRADE | COMPLEX | MIRRORED
     for order in sides:
-        reason = reasons.BAD_COMBINATION if order.flags & ~SELF_TRADE else check_format(order)
+        reason = reasons.BAD_COMBINATION if order.flags & ~allowed else check_format(order)
         if reason is not None:
             return reason
         if order.limit != origin.limit:
@@ -135,21 +158,34 @@ def _check_terms(kind: CrossKind, origin: Order, sides: list[Order]) -> Reason |
         if kind is CrossKind.CUSTOMER and order.capacity is not Capacity.CUSTOMER:
             return reasons.CROSS_NOT_CUSTOMERS
     minimum: int = origin.series.option_class.parameters.qcc_minimum_size
-    return reasons.QCC_TOO_SMALL if kind is CrossKind.QCC and origin.quantity < minimum else None
+    least = origin.quantity * (1 if strategy is None else min(leg.ratio for leg in strategy.legs))
+    return reasons.QCC_TOO_SMALL if kind is CrossKind.QCC and least < minimum else None
+
+
+def _check_strategy(origin: Order, strategy: Strategy) -> Reason | None:
+    """Each leg needs the market that a single cross does. Arca 6.62P-O(g)."""
+    reason = reasons.UNSUPPORTED_INSTRUCTION if strategy.shares else check_strategies(origin)
+    for leg in strategy.legs:
+        reason = reason or _check_nbbo(leg.series)
+    return (
+        reason
+        or strategies.check_legs(origin.series, origin.limit)
+        or strategies.check_book(origin.series, origin.limit)
+    )
+
+
+def _check_nbbo(series: Series) -> Reason | None:
+    offer = series.offers.national()
+    if not offer:
+        return reasons.CROSS_NO_MARKET
+    return reasons.CROSS_MARKET_CROSSED if series.bids.national() > offer else None
 
 
 def _check_market(series: Series, price: int) -> Reason | None:
     """It must be at or inside the NBBO, and not at a displayed Customer's price."""
-    bid = series.bids.national()
-    offer = series.offers.national()
-    if not offer:
-        return reasons.CROSS_NO_MARKET
-    if bid > offer:
-        return reasons.CROSS_MARKET_CROSSED
-    if not bid <= price <= offer:
+    reason = _check_nbbo(series)
+    if reason is not None:
+        return reason
+    if not series.bids.national() <= price <= series.offers.national():
         return reasons.CROSS_OUTSIDE_NBBO
-    for book in (series.bids, series.offers):
-        level = book.find(price)
-        if level is not None and level.customer:
-            return reasons.CROSS_AT_CUSTOMER
-    return None
+    return reasons.CROSS_AT_CUSTOMER if strategies.at_customer(series, price) else None

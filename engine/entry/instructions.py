@@ -137,7 +137,11 @@ def _exchange(market: Market, order: Order, replacement: Order, reason: Reason |
 
 
 def is_reduction(order: Order, replacement: Order) -> bool:
-    return replacement.quantity < order.quantity and same_terms(order, replacement)
+    return (
+        replacement.quantity < order.quantity
+        and not replacement.marks & bits.AMENDED
+        and same_terms(order, replacement)
+    )
 
 
 def same_terms(order: Order, other: Order) -> bool:

@@ -41,6 +41,7 @@ class TradeKind(Enum):
     COMPLEX = "complex"  # Between complex orders.
     LEGGED = "legged"  # A complex order with the leg markets.
     STOCK_OPTION = "stock_option"
+    COMPLEX_CROSS = "complex_cross"
 
 
 class Former(NamedTuple):

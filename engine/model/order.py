@@ -87,6 +87,7 @@ LEG: Final = 1 << 15  # It stands in for one leg of a complex order, and is not 
 CROSSING: Final = 1 << 16  # A side of a cross that was held.
 HELD_IN_PAIR: Final = 1 << 17  # A side of a two-sided quote that was held.
 UNREPORTED: Final = 1 << 18  # A quote that a breach cancels, whose owner is not to be told.
+AMENDED: Final = 1 << 19  # A replacement that changes something which only its gateway reads.
 
 _NO_DESK: Final = b"\x01"  # A sub-identifier that no FIX field can hold.
 

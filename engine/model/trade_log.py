@@ -29,6 +29,7 @@ KINDS: Final = [
     TradeKind.COMPLEX,
     TradeKind.LEGGED,
     TradeKind.STOCK_OPTION,
+    TradeKind.COMPLEX_CROSS,
 ]
 _FIRST_COMPLEX_KIND: Final = KINDS.index(TradeKind.COMPLEX)
 TIMES_IN_FORCE: Final = [

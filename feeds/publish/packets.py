@@ -26,6 +26,7 @@ _TRADE_TYPES: Final = {
     TradeKind.COMPLEX: ord("f"),
     TradeKind.LEGGED: ord("j"),
     TradeKind.STOCK_OPTION: ord("n"),
+    TradeKind.COMPLEX_CROSS: ord("h"),
 }
 
 

@@ -12,7 +12,7 @@ from strikebook.engine.model.strategy import Leg
 from strikebook.engine.prices import BUY, CENT, MAX_NET_PRICE, MAX_QUANTITY
 from strikebook.engine.sequencer import Sequencer
 from strikebook.gateway.codec import tags
-from strikebook.gateway.codec.message import Entry, Message
+from strikebook.gateway.codec.message import Entry, Fields, Message
 from strikebook.gateway.codec.values import MALFORMED, read_date
 from strikebook.gateway.pillar import codes, echo, order_terms
 from strikebook.gateway.pillar.codes import PillarError, error_for, field_error
@@ -30,33 +30,46 @@ def read_complex(
     message: Message, port: Port, least_quantity: int, reader: TermsReader, sequencer: Sequencer
 ) -> Order:
     """Read an `AB` or an `AC`, or raise PillarError."""
-    if not message.equals(tags.SECURITY_TYPE, b"MLEG"):
-        raise field_error(tags.SECURITY_TYPE)
-    if not message.equals(tags.ORD_TYPE, b"2"):
-        raise field_error(tags.ORD_TYPE)
-    price = message.decimal(tags.PRICE)
-    if abs(price) > MAX_NET_PRICE or price % CENT:
-        raise field_error(tags.PRICE)
-    units = order_terms.read_quantity(message, least_quantity)
-    time_in_force = order_terms.read_time_in_force(message, _TIMES)
-    capacity = order_terms.read_capacity(message)
-    legs = _read_legs(message, reader)
-    if units * max(leg.ratio for leg in legs) > MAX_QUANTITY:
-        raise field_error(tags.ORDER_QTY, "OrderQty times a ratio is too high")
-    book, sign = _strategy(legs, sequencer)
-    flags = COMPLEX if sign > 0 else COMPLEX | MIRRORED
-    client_id = message.value(tags.CL_ORD_ID)
-    order = Order(
-        port, client_id, book, sign * BUY, units, sign * price, flags, time_in_force, capacity
-    )
+    order, legs = read_legged(message, port, least_quantity, reader, sequencer, False)
     reader.finish(order, message)
     order.echo = echo.complex_echo(reader.membership, message, legs)
     return order
 
 
-def _read_legs(message: Message, reader: TermsReader) -> list[Leg]:
-    entries = message.group(tags.NO_LEGS)
-    if message.integer(tags.NO_LEGS) != len(entries):
+def read_legged(
+    fields: Fields,
+    port: Port,
+    least_quantity: int,
+    reader: TermsReader,
+    sequencer: Sequencer,
+    any_ratio: bool,
+) -> tuple[Order, list[Leg]]:
+    """Read what a complex order shares with a side of a complex cross."""
+    if not fields.equals(tags.SECURITY_TYPE, b"MLEG"):
+        raise field_error(tags.SECURITY_TYPE)
+    if not fields.equals(tags.ORD_TYPE, b"2"):
+        raise field_error(tags.ORD_TYPE)
+    price = fields.decimal(tags.PRICE)
+    if abs(price) > MAX_NET_PRICE or price % CENT:
+        raise field_error(tags.PRICE)
+    units = order_terms.read_quantity(fields, least_quantity)
+    time_in_force = order_terms.read_time_in_force(fields, _TIMES)
+    capacity = order_terms.read_capacity(fields)
+    legs = _read_legs(fields, reader)
+    if units * max(leg.ratio for leg in legs) > MAX_QUANTITY:
+        raise field_error(tags.ORDER_QTY, "OrderQty times a ratio is too high")
+    book, sign = _strategy(legs, sequencer, any_ratio)
+    flags = COMPLEX if sign > 0 else COMPLEX | MIRRORED
+    client_id = fields.value(tags.CL_ORD_ID)
+    order = Order(
+        port, client_id, book, sign * BUY, units, sign * price, flags, time_in_force, capacity
+    )
+    return order, legs
+
+
+def _read_legs(fields: Fields, reader: TermsReader) -> list[Leg]:
+    entries = fields.group(tags.NO_LEGS)
+    if fields.integer(tags.NO_LEGS) != len(entries):
         raise field_error(tags.NO_LEGS, "NoLegs is not the number of legs")
     if not 2 <= len(entries) <= MAX_LEGS:
         raise error_for(reasons.LEG_COUNT)
@@ -82,9 +95,9 @@ def _read_leg(entry: Entry, reader: TermsReader) -> Leg:
     return Leg(reader.listed(entry.value(tags.LEG_SYMBOL), int(date), is_call, strike), side, ratio)
 
 
-def _strategy(legs: list[Leg], sequencer: Sequencer) -> tuple[Series, int]:
+def _strategy(legs: list[Leg], sequencer: Sequencer, any_ratio: bool) -> tuple[Series, int]:
     try:
-        return sequencer.strategy(legs)
+        return sequencer.strategy(legs, any_ratio)
     except StrategyError as error:
         reason = error.reason
     if reason is reasons.NO_COMPLEX_ORDERS:
@@ -93,7 +106,7 @@ def _strategy(legs: list[Leg], sequencer: Sequencer) -> tuple[Series, int]:
         raise error_for(reason)
     # The core has a bound of its own on a ratio, which should not hide a fault that NYSE sees.
     ratios = [leg.ratio for leg in legs]
-    if max(ratios) > _WIDEST_RATIO * min(ratios):
+    if not any_ratio and max(ratios) > _WIDEST_RATIO * min(ratios):
         raise error_for(reasons.RATIO_TOO_HIGH)
     if gcd(*ratios) > 1:
         raise error_for(reasons.RATIOS_NOT_REDUCED)

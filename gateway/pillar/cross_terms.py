@@ -7,11 +7,13 @@ from strikebook.engine.crosses.immediate import CrossKind
 from strikebook.engine.model.order import AUTO_MATCH, MARKET, Capacity, Order
 from strikebook.engine.model.participants import Port
 from strikebook.engine.model.series import Series
+from strikebook.engine.sequencer import Sequencer
 from strikebook.gateway.codec import tags
 from strikebook.gateway.codec.message import Fields, Message, Overlay
-from strikebook.gateway.pillar import codes, order_terms
+from strikebook.gateway.pillar import codes, echo, order_terms
 from strikebook.gateway.pillar.codes import PillarError, field_error
 from strikebook.gateway.pillar.combinations import times_mask
+from strikebook.gateway.pillar.complex_terms import read_legged
 from strikebook.gateway.pillar.order_terms import TermsReader
 
 SIDE_MMID: Final = 20014
@@ -22,7 +24,7 @@ _CONTRA_FLAGS: Final = {b"2": 0, b"9": AUTO_MATCH, b"1": AUTO_MATCH | MARKET}  #
 
 class _Kind(NamedTuple):
     name: str
-    single: CrossKind | None  # The core has no complex cross of any kind.
+    core: CrossKind | None
     is_american: bool
 
 
@@ -39,8 +41,10 @@ def sides_of(message: Message) -> list[Overlay]:
     return [Overlay(entry, message) for entry in message.group(tags.NO_SIDES)]
 
 
-def read_cross(message: Message, port: Port, reader: TermsReader) -> tuple[CrossKind, list[Order]]:
-    """Read an `s`, or raise PillarError, as any `As` does."""
+def read_cross(
+    message: Message, port: Port, reader: TermsReader, sequencer: Sequencer
+) -> tuple[CrossKind, list[Order]]:
+    """Read an `s` or an `As`, or raise PillarError."""
     if message.has(tags.SENDER_SUB_ID):
         raise field_error(tags.SENDER_SUB_ID, "A cross has its MMIDs in 20014")
     sides = sides_of(message)
@@ -51,7 +55,41 @@ def read_cross(message: Message, port: Port, reader: TermsReader) -> tuple[Cross
     order_terms.check_trading_session(message)
     order_terms.read_time_in_force(message, _IOC)
     kind = _kind(message, reader.membership.is_american)
-    series = reader.series(message)
+    if message.msg_type == b"As":
+        orders = _read_complex(message, port, reader, sequencer, kind)
+    else:
+        orders = _read_single(message, port, reader, kind)
+    _check_market_makers(sides, orders, reader)
+    return kind, orders
+
+
+def _read_complex(
+    message: Message, port: Port, reader: TermsReader, sequencer: Sequencer, kind: CrossKind
+) -> list[Order]:
+    """Each side lists the legs as it trades them, at the net price that it pays."""
+    orders = []
+    for entry in message.group(tags.NO_SIDES):
+        side = Overlay(entry, message)
+        _flags(side, False, reader.membership.is_american)
+        order_terms.check_names(side)
+        order, legs = read_legged(side, port, 1, reader, sequencer, kind is CrossKind.QCC)
+        order.identify(side.value(SIDE_MMID), side.value(tags.ON_BEHALF_OF_SUB_ID), True)
+        order.echo = echo.side_echo(reader.membership, message, entry) + echo.legs_echo(entry, legs)
+        orders.append(order)
+    exposed, covered = orders
+    reader.directed_to(message, exposed.series)
+    if covered.series.symbol != exposed.series.symbol:
+        raise field_error(tags.LEG_SYMBOL, "The sides' legs are not opposite")
+    if covered.side == exposed.side:
+        raise field_error(tags.LEG_SIDE, "Both sides have the same LegSides")
+    if covered.limit != exposed.limit:
+        raise field_error(tags.PRICE, "The sides' prices are not opposite")
+    covered.series = exposed.series  # Until a strategy is listed, each reading makes its own book.
+    return orders
+
+
+def _read_single(message: Message, port: Port, reader: TermsReader, kind: CrossKind) -> list[Order]:
+    sides, series = sides_of(message), reader.series(message)
     reader.directed_to(message, series)  # It is only repeated: a cross takes no part of the book.
     orders = [
         _read_side(side, port, series, _flags(side, may_match, reader.membership.is_american))
@@ -59,20 +97,21 @@ def read_cross(message: Message, port: Port, reader: TermsReader) -> tuple[Cross
     ]
     if orders[0].side == orders[1].side:
         raise field_error(tags.SIDE, "Both sides have the same Side")
-    _check_market_makers(sides, orders, reader)
-    return kind, orders
+    for order, entry in zip(orders, message.group(tags.NO_SIDES), strict=True):
+        order.echo = echo.side_echo(reader.membership, message, entry)
+    return orders
 
 
 def _kind(message: Message, is_american: bool) -> CrossKind:
     kind = _KINDS.get(message.value(tags.SPECIAL_ORD_TYPE))
     if kind is None or (kind.is_american and not is_american):
         raise field_error(tags.SPECIAL_ORD_TYPE)
-    if kind.single is None:
+    if kind.core is None:
         text = f"{kind.name} is not offered"
-    elif message.msg_type == b"As":
+    elif message.msg_type == b"As" and is_american:  # Its rule set has no strategies.
         text = f"Complex {kind.name} not offered"
     else:
-        return kind.single
+        return kind.core
     raise PillarError(codes.FIELD_CODES[tags.SPECIAL_ORD_TYPE], text, reasons.UNSUPPORTED_FIELD)
 
 

@@ -16,6 +16,7 @@ _LIQUIDITY: Final = {
     TradeKind.REOPENING: Liquidity.AUCTION,
     TradeKind.CUBE: Liquidity.AUCTION,
     TradeKind.CROSS: Liquidity.CROSSED,
+    TradeKind.COMPLEX_CROSS: Liquidity.CROSSED,
 }
 
 
@@ -42,7 +43,8 @@ def earlier_fill(market: Market, order: Order, trade_id: int, report_id: int) ->
     cross = b""
     if kind is TradeKind.CUBE:
         cross = cross_fields(b"P", not is_first)
-    elif kind is TradeKind.CROSS:  # The log does not say which kind another dialect's was.
+    elif _LIQUIDITY.get(kind) is Liquidity.CROSSED:
+        # The log does not say which kind another dialect's was.
         capacities = {order.capacity, matches[0].contra.capacity}
         cross = cross_fields(b"C" if capacities == {Capacity.CUSTOMER} else b"Q", not is_first)
     return EarlierFill(_LIQUIDITY.get(kind, liquidity), matches, cross)

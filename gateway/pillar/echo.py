@@ -43,7 +43,7 @@ def order_echo(member: Membership, message: Message, replaced: Order | None = No
 
 
 def side_echo(member: Membership, message: Message, side: Fields) -> bytes:
-    """Return the echo of one side of an `s`."""
+    """Return the echo of one side of an `s`, or the start of that of an `As`."""
     out = _begin(member, message, side)
     out.write(repeated(side, *_OF_SIDE))
     out.write(STRATEGY if message.msg_type == b"As" else SINGLE)
@@ -52,14 +52,18 @@ def side_echo(member: Membership, message: Message, side: Fields) -> bytes:
 
 def complex_echo(member: Membership, message: Message, legs: list[Leg]) -> bytes:
     """Return the echo of an `AB` or an `AC`, whose legs are given in the message's order."""
+    return strategy_echo(member, message) + legs_echo(message, legs)
+
+
+def legs_echo(fields: Fields, legs: list[Leg]) -> bytes:
     entries, underlying = [], ""
-    for entry, leg in zip(message.group(555), legs, strict=True):
+    for entry, leg in zip(fields.group(555), legs, strict=True):
         if leg.series is not None:
             underlying = leg.series.option_class.underlying.symbol
             head = b"600=%b\x01623=%d\x01" % (leg.series.symbol.encode(), leg.ratio)
             entries.append(head + repeated(entry, 624, 564, 654, 612))
     tail = b"55=%b\x01555=%d\x01" % (underlying.encode(), len(entries))
-    return strategy_echo(member, message) + tail + b"".join(entries)
+    return tail + b"".join(entries)
 
 
 def strategy_echo(member: Membership, message: Message) -> bytes:

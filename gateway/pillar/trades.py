@@ -72,6 +72,9 @@ class TradeEvents(Composer):
         reason: Reason,
     ) -> None:
         first_id, strategy = self._take_leg_ids(order), self._echo(order)
+        cross = b""
+        if liquidity is Liquidity.CROSSED:
+            cross = cross_fields(_CROSS_KINDS[reason], order is not self.router.first)
         for leg in legs.sent_legs(order):
             matches = [each for each in self.router.leg_matches if each.series is leg.series]
             contra = self.router.contra_of(order)
@@ -88,7 +91,7 @@ class TradeEvents(Composer):
                 )
                 put(out, b"17=", _leg_id(first_id + leg.number, match, match is matches[0]))
                 put_sizes(out, whole, filled, whole - filled)
-                self._finish_match(out, match, liquidity, b"")
+                self._finish_match(out, match, liquidity, cross)
             self.router.counters.execution_reports += len(matches)
 
     def busted(
@@ -154,7 +157,7 @@ class TradeEvents(Composer):
                 if new_id:
                     system_id = self.router.system_id()
                     put_deal_id(out, b"30002=", leg.series, system_id, former.trade_id)
-                self._finish_match(out, match, fill.liquidity, b"")
+                self._finish_match(out, match, fill.liquidity, fill.cross)
             self.router.counters.execution_reports += len(matches)
 
     def _take_leg_ids(self, order: Order) -> int:

@@ -6,6 +6,7 @@ from mypy_extensions import i64
 
 from strikebook.engine import reasons
 from strikebook.engine.model.order import (
+    AMENDED,
     CANCELLING,
     COMPLEX,
     CROSSING,
@@ -19,7 +20,7 @@ from strikebook.engine.reasons import Reason
 from strikebook.engine.sequencer import Sequencer
 from strikebook.gateway.codec import tags
 from strikebook.gateway.codec.message import Message
-from strikebook.gateway.pillar import codes, echo
+from strikebook.gateway.pillar import codes, echo, legs
 from strikebook.gateway.pillar.bulk_cancel import reached_orders
 from strikebook.gateway.pillar.codes import PillarError, error_for, field_error
 from strikebook.gateway.pillar.complex_terms import read_complex
@@ -38,6 +39,8 @@ _CROSS: Final = 115  # s, which As is counted with.
 _LONGER_TYPES: Final = {b"AB": NEW_COMPLEX, b"AC": REPLACE_COMPLEX, b"As": _CROSS}
 
 _UNCHANGEABLE: Final = EXPOSED | INSTRUCTED | CANCELLING
+# What an order carries for clearing, which the core never reads.
+_CARRIED: Final = [b"\x01%d=" % tag for tag in (1, 77, 439, 440, 526, 9448, 9449)]
 
 
 @final
@@ -120,6 +123,8 @@ class PillarTranslator(Translator):
             replacement = self._reader.single(message, port, 0)
             replacement.echo = echo.order_echo(self._membership, message, order)
         _check_restated(message, order, replacement)
+        if replacement.quantity < order.quantity and _carried(replacement) != _carried(order):
+            replacement.marks |= AMENDED
         # The core refuses any replace of an order that cannot be changed, whatever its quantity.
         if replacement.quantity or order.marks & (_UNCHANGEABLE | CROSSING):
             self._sequencer.replace(order.client_id, replacement)
@@ -127,15 +132,13 @@ class PillarTranslator(Translator):
             self._sequencer.cancel(port, request_id, order.client_id)
 
     def _cross(self, message: Message, port: Port) -> None:
-        kind, orders = read_cross(message, port, self._reader)
+        kind, orders = read_cross(message, port, self._reader, self._sequencer)
         cross_id = message.value(tags.CROSS_ID)
         # The client keeps each CrossID's sides, so that no search of the open orders is needed.
         crosses, key = self._membership.client.requests, b"%d\x01%b" % (port.index, cross_id)
         earlier = [port.orders.get(name) for name in (crosses.get(key) or b"").split(b"\x01")]
         if cross_id in port.orders or any(_is_side_of(order, cross_id) for order in earlier):
             raise field_error(tags.CROSS_ID, "CrossID is in use")
-        for order, side in zip(orders, message.group(tags.NO_SIDES), strict=True):
-            order.echo = echo.side_echo(self._membership, message, side)
         self._sequencer.cross(kind, orders[0], orders[1:])
         if any(order.leaves for order in orders):
             crosses.add(key, b"\x01".join([order.client_id for order in orders]))
@@ -172,6 +175,17 @@ def _unused_name(message: Message, port: Port) -> bytes:
     if request_id in port.orders:
         raise error_for(reasons.DUPLICATE_CLIENT_ID)
     return request_id
+
+
+def _carried(order: Order) -> list[bytes]:
+    """A modify changes none of these, nor a leg's 564 or 654."""
+    values = [echo.field_of(order.echo, prefix) for prefix in _CARRIED]
+    if order.flags & COMPLEX:
+        by_place = {leg.place: leg for leg in legs.sent_legs(order)}
+        for place in sorted(by_place):
+            leg = by_place[place]
+            values += [leg.position_effect, echo.field_of(leg.fields, b"\x01654=")]
+    return values
 
 
 def _is_side_of(order: Order | None, cross_id: bytes) -> bool:

@@ -42,6 +42,7 @@ _MESSAGES: Final = {
     b"Z": "a quote cancel",
     b"q": "a mass cancel",
     b"s": "an incoming cross or CUBE Order",
+    b"As": "an incoming complex cross",
 }
 
 

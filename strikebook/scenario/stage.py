@@ -151,7 +151,7 @@ class Stage:
     def book(self) -> tuple[Series, int]:
         """Return that strategy's book, and -1 if it was written as the book's mirror image."""
         try:
-            return self.sequencer.strategy(self.legs())
+            return self.sequencer.strategy(self.legs(), any_ratio=True)
         except StrategyError as error:
             raise StepError(f"the strategy has no book: {error}") from None
 

@@ -181,8 +181,8 @@ def test_a_bad_value_gets_its_own_code(resting, kinds, changes, expected, market
         *[(AMXO, "D", f"20001={each}", "R074: BOLD is not offered") for each in "4567"],
         (AMXO, "s", "9202=S", "R056: All-or-none CUBE is not offered"),
         (AMXO, "As", "9202=P", "R056: Complex CUBE not offered"),
-        (ARCO, "As", "9202=Q", "R056: Complex QCC not offered"),
-        (ARCO, "As", "", "R056: Complex Customer cross not offered"),
+        (AMXO, "As", "9202=Q", "R056: Complex QCC not offered"),
+        (AMXO, "As", "", "R056: Complex Customer cross not offered"),
         (AMXO, "AB", "", "R098: Complex orders are not offered"),
         (AMXO, "s", f"{CUBE}|20015'=50", "R243: AllocationPct is not offered"),
         (AMXO, "D", "9303=N|20003=4", "R161: 20003=4 not offered in this class"),
@@ -455,3 +455,28 @@ def test_any_mixture_of_terms_is_answered_validly_and_replays(market):
         floor.wait(1, step=1)
         assert firm.ask(msg_type(kind), body), body
     floor.restart(clean=False)
+
+
+@pytest.mark.parametrize(
+    ("kind", "changes", "is_modify"),
+    [
+        *[("G", each, False) for each in ("1=B", "77=C", "439=5", "440=5", "526=B", "9448=5")],
+        *[("G", each, True) for each in ("", "77=O", "44=0.1")],
+        ("G", "9449=EFGH", False),
+        *[("AC", each, False) for each in ("1=B", "564'=C", "654=7")],
+        ("AC", "", True),
+    ],
+)
+def test_a_modify_changes_nothing_but_the_quantity(kind, changes, is_modify):
+    floor, firm = start()
+    new, name = ("D", "A") if kind == "G" else ("AB", "V")
+    first = ask(firm, new, f"11={name}|1=A|44=0.10")[0]
+    ask(firm, new, "11=BEHIND|44=0.10")
+    changes = f"1=A|44=0.10|{changes}"
+    replaced = ask(firm, kind, f"38=5|{changes}")[0]
+    assert (replaced[150], replaced[37] == first[37]) == ("5", is_modify)
+    order = open_order(firm, "N")
+    assert (order.level.first is order) == is_modify
+    floor.restart(clean=is_modify)
+    firm.connect()
+    assert ask(firm, kind, f"11=P|41=N|38=4|{changes}")[0][37] == replaced[37]

@@ -1,5 +1,6 @@
 """Lines that send orders, quotes and instructions."""
 
+from functools import partial
 from typing import Final
 
 from strikebook.engine.commands import Disconnect
@@ -50,13 +51,32 @@ def cross(words: Words) -> Action:
     sides: list[tuple[str, Ticket, int]] = []
     while not sides or words.accept("with"):
         sides.append(read_order(words))
-    price = sides[0][1].limit
-    if price is None or len(sides) < 2:
+    price, net = sides[0][1].limit, sides[0][1].net
+    if (price is None and not net) or len(sides) < 2:
         raise StepError('write a cross as in "cross qcc B1 buys 1000 at 1.20 with S1 sells 1000"')
     for _, ticket, _ in sides:
+        if (ticket.limit is not None) if net else ticket.net:
+            raise StepError(
+                'price every side of a complex cross with "net", and any other with "at"'
+            )
         if ticket.limit is None:
-            ticket.limit = price
-    return send_cross(kind, sides)
+            ticket.limit, ticket.net = price, ticket.net or net
+    return partial(_send_complex_cross, kind, sides) if net else send_cross(kind, sides)
+
+
+def _send_complex_cross(
+    kind: CrossKind, sides: list[tuple[str, Ticket, int]], stage: Stage
+) -> None:
+    try:
+        book, _ = stage.sequencer.strategy(stage.legs(), any_ratio=kind is CrossKind.QCC)
+    except StrategyError as error:
+        for name, _ticket, _side in sides:
+            stage.private.refuse(name, "rejected", error.reason)
+        return
+    origin, *contras = (_new_order(stage, *side) for side in sides)
+    for each in (origin, *contras):
+        each.series = book  # Until a strategy is listed, each look-up makes its own book.
+    stage.sequencer.cross(kind, origin, contras)
 
 
 def read_order(words: Words) -> tuple[str, Ticket, int]:
