@@ -3,9 +3,11 @@
 import pytest
 
 from strikebook.engine import commands
-from strikebook.engine.limits import RiskLimits
+from strikebook.engine.limits import ActivityLimit, RiskLimits
 from strikebook.engine.prices import parse_price
-from support.pillar import CALL_55, Floor
+from strikebook.feeds.subscribe.entries import EntryReader
+from strikebook.venue.records import SwitchFeeds
+from support.pillar import CALL_55, SERIES, Floor
 from support.pillar_requests import changed
 
 QCC = "9202=Q|38=1000|204=1"
@@ -136,3 +138,27 @@ def test_a_correction_and_a_bust_copy_the_fills_after_a_restart(clean):
     assert columns(busts, *same, 9483) == columns(corrections, *same, 9483)
     assert set(columns(busts, 20, 14)) == {"1 0"}
     floor.restart(clean=False)
+
+
+def test_a_breach_waits_until_both_sides_have_traded():
+    floor, firm = start()
+    limit = ActivityLimit(control="volume", limit=2000, action="cancel-and-block", count_ioc=True)
+    floor.apply(commands.SetRiskLimits("ABCD", RiskLimits(activity=(limit,))))
+    assert columns(cross(firm, QCC)[6:], 39) == ["2"] * 4
+    assert [each[58][:4] for each in cross(firm)] == ["R285"] * 2
+
+
+def test_the_feeds_have_the_legs_and_the_strategy_as_a_complex_cross():
+    floor = Floor()
+    floor.apply(SwitchFeeds(("opra", "trades", "deep", "complex")))
+    cross(floor.open().member())
+    reader = EntryReader()
+    entries = [entry for _, datagram in floor.datagrams for entry in reader.read(datagram)]
+    kinds = ("last_sale", "trade", "non_displayed_trade")
+    trades = [entry for entry in entries if entry["message"] in kinds]
+    assert all("h" in entry.values() for entry in trades)
+    assert sorted((entry["series"], float(entry["price"])) for entry in trades) == [
+        (f"+1 {SERIES} -1 {CALL_55}", 0.4),
+        *[(SERIES, 1.1)] * 3,
+        *[(CALL_55, 0.7)] * 3,
+    ]

@@ -20,6 +20,7 @@ _PARTS = {
     TradeKind.REOPENING: {Liquidity.AUCTION},
     TradeKind.CUBE: {Liquidity.AUCTION},
     TradeKind.CROSS: {Liquidity.CROSSED},
+    TradeKind.COMPLEX_CROSS: {Liquidity.CROSSED},
 }
 # What an order must have asked for, to be restated for each reason.
 _ASKED = {
