@@ -53,6 +53,8 @@ class Stage:
 
     def begin(self, case: str) -> None:
         self.case, self.unjudged, self.refusal = case, [], ""
+        if self.has_begun:  # An earlier case's refusals would mislead.
+            self._logs = {path: self.exchange.get(path, limit=1)["last_id"] for path in self._logs}
         self.has_begun = True
         self._first_id, self._endings = self._id + 1, None
         self.judged_from = self.mark()

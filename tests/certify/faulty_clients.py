@@ -70,10 +70,10 @@ class CancelsAtOnce(Orders):
 
     def cancel(self, client_id):
         super().cancel(client_id)
-        self.orders[client_id].open = 0
+        self.orders[client_id].terms["is_cancelled"] = True
 
     def on_fill(self, order, report):
-        if order.open:
+        if "is_cancelled" not in order.terms:
             super().on_fill(order, report)
 
 
@@ -91,10 +91,25 @@ class ReusesIds(Orders):
         return "C1"
 
 
+class Deaf(Session):
+    """It logs on, and then does nothing."""
+
+    def receive(self, message):
+        pass
+
+    def send(self, kind, fields):
+        if kind == "A":
+            super().send(kind, fields)
+
+    def tick(self):
+        pass
+
+
 class OwnTerms(Orders):
-    """No fault: it sells, at its own size and price, under awkward ClOrdIDs."""
+    """No fault: it sells, on its own terms, under awkward ClOrdIDs and any second MPID."""
 
     def enter(self, terms):
+        self.header = self.header and [(115, "TWO")]
         own = {"price": "-0.35"} if "legs" in terms else {"side": "sell", "price": "7.77"}
         super().enter(terms | own | {"quantity": 37})
 

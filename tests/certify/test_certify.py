@@ -119,22 +119,22 @@ def test_the_example_passes(tmp_path, arguments):
 
 
 @long
-@pytest.mark.parametrize("dialect", ["standard", "pillar"])
+@pytest.mark.parametrize("dialect", ["standard", "pillar --mpid TWO"])
 def test_a_client_may_use_its_own_names_series_and_terms(tmp_path, dialect):
     series = ("--series", "SPY   250321P00560000", "--series", "SPY250321P00565000")
     account = ("--sender", "DESK/2", "--mpid", "WXYZ", "--password", "")
-    own = (*series, *account, "--run", changed("OwnTerms"))
-    done = certify(tmp_path, "orders,amendments,recovery,market,day", "--dialect", dialect, *own)
+    own = (*series, *account, "--dialect", *dialect.split(), "--run", changed("OwnTerms"))
+    done = certify(tmp_path, "orders,amendments,recovery,market,day", *own)
 
     assert (done.returncode, unpassed(tmp_path)) == (0, {}), done.stdout
 
 
 @long
-@pytest.mark.parametrize("dialect", ["plain", "pillar"])
+@pytest.mark.parametrize("dialect", ["plain --fix 4.4", "pillar"])
 def test_quickfix_passes(tmp_path, dialect):
     quickfix_engine.require()
     client = shlex.join([sys.executable, str(Path(__file__).with_name("quickfix_client.py"))])
-    done = certify(tmp_path, "--dialect", dialect, "--run", client)
+    done = certify(tmp_path, "--dialect", *dialect.split(), "--run", client)
 
     assert (done.returncode, unpassed(tmp_path)) == (0, {}), done.stdout
 
@@ -165,7 +165,9 @@ FAULTS = {
 def test_a_planted_fault_fails_its_own_cases_and_no_other(tmp_path, fault, arguments):
     done = certify(tmp_path, *arguments.split(), "--timeout", "4", "--run", changed(fault))
 
-    assert unpassed(tmp_path) == dict.fromkeys(FAULTS[fault], "failed"), done.stdout
+    # Where a GTC order is done for the day, its restatement is behind a gap.
+    also = {"gtc-overnight"} if (fault, arguments) == ("SkipsGaps", "--dialect pillar") else set()
+    assert unpassed(tmp_path) == dict.fromkeys(FAULTS[fault] | also, "failed"), done.stdout
     assert done.returncode == 1
 
 
@@ -192,6 +194,13 @@ def test_a_client_that_never_connects_passes_nothing(tmp_path, client):
 
     assert done.returncode == 1
     assert set(verdicts(tmp_path).values()) <= {"failed", "not run"}
+
+
+@long
+def test_a_client_that_only_logs_on_passes_only_logons(tmp_path):
+    certify(tmp_path, "--timeout", "0.5", "--run", changed("Deaf"))
+
+    assert set(verdicts(tmp_path)) - set(unpassed(tmp_path)) <= {"logon", "new-day"}
 
 
 def started(folder, *arguments, stdin=subprocess.PIPE):
