@@ -77,7 +77,7 @@ class Referee:
 
     def print(self, series: Series, trade_id: int, price: int, quantity: int, kind: str) -> None:
         book = self.touch(series)
-        if series.strategy is None and kind in ("complex", "stock_option"):
+        if series.strategy is None and kind in ("complex", "stock_option", "complex_cross"):
             kind = "leg"
         # A stop that was held may arrive after a sale in the transition. 6.64P-O(f)(3)(C).
         # A CUBE Auction's sale is tested before the responses that it fills leave the NBBO.
