@@ -53,7 +53,10 @@ def unnumbered_logout(session: Session, text: str) -> bytes:
 
 
 def _shortened(session: Session, text: str) -> bytes:
-    return text.encode()[: session.profile.longest_text or None]
+    """Keep a whole clause, or failing that whole words."""
+    whole = text.encode()
+    cut = whole[: session.profile.longest_text or None]
+    return whole if cut == whole else cut.rpartition(b": ")[0] or cut.rpartition(b" ")[0] or cut
 
 
 def _logout_body(session: Session, text: str, status: int) -> bytes:

@@ -91,8 +91,10 @@ faults delay MM1 250ms
 faults drop-packets opra --percent 5
 faults reorder-packets opra
 faults
+faults engine
 faults clear
 faults drop MM1
+faults restart MM1
 logout MM1
 numbers MM1 --next-in 7
 state-hash
