@@ -78,6 +78,11 @@ RULE_SETS: Final[dict[str, Callable[[ClassParameters], RuleSet]]] = {
 }
 
 
+def market_of(name: str) -> Mic:
+    """Return the market that lists the classes of a rule set."""
+    return compose(ClassParameters(rules=name)).mic
+
+
 def compose(parameters: ClassParameters) -> RuleSet:
     name: str = parameters.rules
     if name not in RULE_SETS:

@@ -1,11 +1,6 @@
 """A pillar session's own settings. Journals and snapshots hold them, so never rename a field."""
 
-from typing import Final
-
 from msgspec import Struct
-
-# The rule sets of the classes that each market lists.
-RULE_SETS: Final = {"ARCO": ("arca-pillar", "arca-legacy"), "AMXO": ("american",)}
 
 
 class MemberTerms(Struct, frozen=True, omit_defaults=True):

@@ -5,7 +5,8 @@ from __future__ import annotations
 from typing import Final, final
 
 from strikebook.engine.model.participants import Port
-from strikebook.gateway.pillar.member_terms import RULE_SETS, MemberTerms
+from strikebook.engine.model.policies import Mic
+from strikebook.gateway.pillar.member_terms import MemberTerms
 from strikebook.gateway.reports.clients import Client
 
 # RawData's second place.
@@ -60,8 +61,7 @@ class Membership:
         self.members = members
         self.terms = terms
         self.market = terms.market.encode()
-        self.is_american = "american" in RULE_SETS[terms.market]
-        self.rule_sets: tuple[str, ...] = RULE_SETS[terms.market]
+        self.is_american = terms.market == Mic.AMXO.value
         self.ports = ports  # With those of MPIDs that it has lost, whose orders may live on.
         self.mpids = [mpid.encode() for mpid in terms.mpids]
         self.clearing_number = b"%d" % terms.clearing_number

@@ -9,8 +9,8 @@ from strikebook.clock import LARGEST_CORRECTION_NS, Clock, Wall
 from strikebook.config import Settings
 from strikebook.config.partitions.narrowing import OnePartition
 from strikebook.engine.commands import CommandError
+from strikebook.engine.rulesets import RULE_SETS, market_of
 from strikebook.errors import UserError
-from strikebook.gateway.pillar.member_terms import RULE_SETS
 from strikebook.journal.folder import RESEND
 from strikebook.journal.interface import Journal
 from strikebook.progress import tracked
@@ -100,12 +100,13 @@ def empty_markets(settings: Settings) -> list[str]:
     """Tell of each session whose market lists none of the classes. A partition may lack them."""
     if isinstance(settings, OnePartition):
         return []
-    listed = {each.rules for each in settings.classes}
+    markets = {name: market_of(name).value for name in RULE_SETS}
+    listed = {markets[each.rules] for each in settings.classes}
     return [
         f"session {each.comp_id} can trade nothing: {market} lists only classes whose rules are "
-        f"{' or '.join(RULE_SETS[market])}"
+        f"{' or '.join(name for name in markets if markets[name] == market)}"
         for each in settings.sessions
-        if (market := each.market_name()) and listed.isdisjoint(RULE_SETS[market])
+        if (market := each.market_name()) and market not in listed
     ]
 
 

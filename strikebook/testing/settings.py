@@ -18,7 +18,6 @@ SESSIONS: Final = {"CLIENT1": "4.2", "CLIENT2": "4.4", "MM1": "4.2", "MM2": "4.4
 MARKET_MAKERS: Final = ("MM1", "MM2")
 PASSWORD: Final = "test-password"
 _OF_A_MARKET: Final = ("pillar",)
-_MARKETS: Final = {"american": "AMXO"}
 _MPID: Final = re.compile("[A-Za-z0-9]{1,4}")
 _ANY_PORT: Final = f"{HOST}:0"
 _AFTER_ROOT: Final = 15  # The characters of an OSI symbol's date, kind and strike.
@@ -61,6 +60,13 @@ def usual_tables(
     }
 
 
+def _market(rules: str) -> str:
+    """The core is slow to import, and the exchange itself will refuse unknown rules."""
+    from strikebook.engine.rulesets import RULE_SETS, market_of
+
+    return market_of(rules).value if rules in RULE_SETS else "ARCO"
+
+
 def set_dialect(sessions: list[Tables], dialect: str, rules: str, are_usual: bool) -> None:
     """Give each session the dialect, and what that requires."""
     taken = {row["comp_id"] for row in sessions}
@@ -73,7 +79,7 @@ def set_dialect(sessions: list[Tables], dialect: str, rules: str, are_usual: boo
             tried = (name[:3] + name[-1:], f"F{number:03d}")
             mpid = next((t for t in tried if _MPID.fullmatch(t) and t not in taken), tried[-1])
         taken.add(mpid)
-        row |= {"market": _MARKETS.get(rules, "ARCO"), "mpids": [mpid]}
+        row |= {"market": _market(rules), "mpids": [mpid]}
         if are_usual:
             row["fix"] = "4.2"
 

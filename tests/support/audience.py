@@ -153,6 +153,16 @@ class Owners:
             pairs = zip(account.legs, prices, strict=True)
             account.legs = [total - price * units for total, price in pairs]
 
+    def corrected(self, order, price, quantity, trade_id, former):
+        assert self.public.prints[trade_id][1:3] == (price, quantity), "it was not published"
+        if account := self.accounts.get(order.id):
+            account.notional += price * quantity - former.price * former.quantity
+            assert (order.leaves, order.notional) == (account.leaves, account.notional)
+
+    def legs_corrected(self, order, prices, units, trade_id, former):
+        if account := self.accounts.get(order.id):
+            account.legs = _legs(order)  # The former legs' prices are not told.
+
     def cancelled(self, order, request_id, reason):
         account = self.accounts.pop(order.id)
         assert not account.routed, "cancelled while a part is routed"
@@ -335,6 +345,10 @@ class Public:
         assert self.prints[trade_id][:3] == (series, price, quantity)
         assert trade_id not in self.busts
         self.busts.add(trade_id)
+
+    def trade_corrected(self, series, trade_id, price, quantity, former):
+        self.trade_busted(series, former.trade_id, former.price, former.quantity)
+        self.trade(series, trade_id, price, quantity, self.prints[former.trade_id][-1])
 
     def imbalance(self, series, information):
         assert self.phases[series] not in (Phase.CLOSED, Phase.CONTINUOUS)
