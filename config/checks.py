@@ -146,7 +146,8 @@ def _check_firms(settings: Settings) -> None:
             raise BadKeyError(("firms", index, "name"), problem)
         check_limits(firm, roots, ("firms", index))
         own = [each.comp_id for each in settings.sessions if firm.name == each.firms()[0]]
-        check_sessions(firm, own, ("firms", index))
+        earlier = (each for each in settings.firms[:index] if each.name == firm.name)
+        check_sessions(firm, own, earlier, ("firms", index))
 
 
 def check_class(option_class: ClassSettings, key: Key) -> None:

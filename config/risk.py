@@ -1,12 +1,12 @@
 """A firm's risk limits in the units that people use, for settings, the admin API and scenarios."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from decimal import Decimal
 from typing import Annotated, Literal
 
 from msgspec import UNSET, Meta, UnsetType, field, structs
 
-from strikebook.config.classes import BandSettings, Root, band, check_price_table
+from strikebook.config.classes import BandSettings, Root, Underlying, band, check_price_table
 from strikebook.config.errors import BadKeyError, Key, suggest
 from strikebook.config.values import Milliseconds, Name, Price, Table
 from strikebook.engine.limits import (
@@ -87,7 +87,7 @@ class RiskSettings(Table, kw_only=True):
     credit: CreditSettings | UnsetType = UNSET
     duplicates: CountSettings | UnsetType = UNSET
     order_rate: CountSettings | UnsetType = UNSET
-    restricted: list[Root] | UnsetType = UNSET
+    restricted: list[Underlying] | UnsetType = UNSET
     refuse: list[Refusable] | UnsetType = UNSET
     price_bands: list[BandSettings] | UnsetType = UNSET
     mmid: SubName | UnsetType = UNSET
@@ -141,10 +141,23 @@ def check_limits(settings: RiskSettings, roots: Collection[str], key: Key = ()) 
         raise BadKeyError((*key, "sessions"), "give the mmid or the desk that they belong to")
 
 
-def check_sessions(settings: RiskSettings, own: Collection[str], key: Key = ()) -> None:
+def check_sessions(
+    settings: RiskSettings, own: Collection[str], others: Iterable[RiskSettings], key: Key = ()
+) -> None:
+    """A session has at most one MMID and one desk, among all the firm's `others` sets."""
+    taken = {
+        name: f"MMID {other.mmid}" if other.mmid else f"desk {other.desk}"
+        for other in others
+        if bool(other.mmid) == bool(settings.mmid)
+        and (other.mmid, other.desk) != (settings.mmid, settings.desk)
+        for name in other.sessions or ()
+    }
     for index, name in enumerate(settings.sessions or ()):
         if name not in own:
             problem = f'the firm has no session "{name}"; {suggest(name, own)}'
+            raise BadKeyError((*key, "sessions", index), problem)
+        if name in taken:
+            problem = f'"{name}" already belongs to {taken[name]}'
             raise BadKeyError((*key, "sessions", index), problem)
 
 
@@ -173,7 +186,7 @@ def risk_limits(settings: RiskSettings) -> RiskLimits:
         credit=_credit_limit(settings.credit) if settings.credit else UNSET,
         duplicates=_count_limit(settings.duplicates) if settings.duplicates else UNSET,
         order_rate=_count_limit(settings.order_rate) if settings.order_rate else UNSET,
-        restricted=tuple(settings.restricted or ()) or UNSET,
+        restricted=tuple(map(str.upper, settings.restricted or ())) or UNSET,
         refuse=tuple(settings.refuse or ()) or UNSET,
         price_bands=tuple(map(band, settings.price_bands or ())) or UNSET,
         sessions=tuple(settings.sessions or ()) or UNSET,

@@ -9,6 +9,7 @@ from strikebook.engine.model.order import TimeInForce
 from strikebook.engine.model.participants import Firm, Port
 from strikebook.engine.model.risk_state import FirmRisk, Window
 from strikebook.engine.risk import credit
+from strikebook.engine.risk.checks import blocked_together
 
 
 def add_port(market: Market, command: commands.AddPort) -> None:
@@ -71,7 +72,7 @@ def reinstate(market: Market, command: commands.Reinstate) -> None:
     roots = related = set(market.classes)
     if command.root:
         roots = {command.root}
-        related = {each.root for each in market.class_named(command.root).underlying.classes}
+        related = set(blocked_together(market, market.class_named(command.root)))
     _check_scope(scope)
     is_whole = not (scope.mmid or scope.desk)
     known = (firm.risk or FirmRisk()).every()

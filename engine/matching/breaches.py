@@ -6,7 +6,7 @@ from strikebook.engine.model.market import Market
 from strikebook.engine.model.order import QUOTE, UNREPORTED, Order, by_entry
 from strikebook.engine.model.risk_state import Breach
 from strikebook.engine.reasons import Reason
-from strikebook.engine.risk.checks import is_barred, makes_markets
+from strikebook.engine.risk.checks import blocked_together, is_barred, makes_markets
 
 
 def enforce(market: Market) -> None:
@@ -49,15 +49,17 @@ def after_failed_check(market: Market, order: Order, reason: Reason) -> None:
     firm = order.port.firm
     own = firm.own_risk()
     mmid = own.mmid_of(order)
-    for each in option_class.underlying.classes:
+    for root in blocked_together(market, option_class):
         if not mmid:
-            own.mmids_blocked.pop(each.root, None)
-        elif each.root in own.mmids_blocked or each.root not in own.quotes_blocked:
-            own.mmids_blocked.setdefault(each.root, set()).add(mmid)
-        own.quotes_blocked.add(each.root)
+            own.mmids_blocked.pop(root, None)
+        elif root in own.mmids_blocked or root not in own.quotes_blocked:
+            own.mmids_blocked.setdefault(root, set()).add(mmid)
+        own.quotes_blocked.add(root)
     key = (mmid, "", False)
     market.reports.breached(Breach(firm, option_class, "cancel-and-block", reason, key))
     why = reasons.ARBITRAGE_BREACH if reason is reasons.ARBITRAGE else reasons.INTRINSIC_BREACH
-    for one in sorted(open_interest(firm, None), key=by_entry):
-        if one.series.option_class.underlying is option_class.underlying and is_barred(one, own):
+    interest, underlying = open_interest(firm, None), option_class.underlying
+    related = [one for one in interest if one.series.option_class.underlying is underlying]
+    for one in sorted(related, key=by_entry):
+        if is_barred(one, own):
             _withdraw(market, one, reasons.QUOTES_BLOCKED if one.flags & QUOTE else why)

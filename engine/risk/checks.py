@@ -2,6 +2,7 @@
 
 from strikebook.engine import reasons
 from strikebook.engine.model.market import Market
+from strikebook.engine.model.option_class import OptionClass
 from strikebook.engine.model.order import (
     AUTO_MATCH,
     ISO,
@@ -52,14 +53,27 @@ def makes_markets(order: Order) -> bool:
 
 
 def is_barred(order: Order, own: FirmRisk) -> bool:
-    """Say whether a failed price check covers it. What names no MMID could be any MMID's."""
-    root = order.series.option_class.root
-    if root not in own.quotes_blocked or not makes_markets(order):
+    """Say whether a failed price check covers it: a quote by class, and an order by underlying.
+
+    What names no MMID could be any MMID's.
+    """
+    if not own.quotes_blocked or not makes_markets(order):
         return False
     if order.time_in_force is TimeInForce.OPENING:
         return False
-    mmid = own.mmid_of(order)
-    return not mmid or root not in own.mmids_blocked or mmid in own.mmids_blocked[root]
+    mmid, option_class = own.mmid_of(order), order.series.option_class
+    for each in [option_class] if order.flags & QUOTE else option_class.underlying.classes:
+        mmids = own.mmids_blocked.get(each.root)
+        if each.root in own.quotes_blocked and (not mmid or mmids is None or mmid in mmids):
+            return True
+    return False
+
+
+def blocked_together(market: Market, option_class: OptionClass) -> list[str]:
+    """Return the roots whose quotes a failed price check blocks, and a reinstatement frees."""
+    if market.risk_rules.block_on_failed_quote:
+        return [each.root for each in option_class.underlying.classes]
+    return [option_class.root]
 
 
 def check_kind(order: Order, risk: FirmRisk) -> Reason | None:
@@ -79,7 +93,8 @@ def check_kind(order: Order, risk: FirmRisk) -> Reason | None:
 def _is_restricted(order: Order, symbols: set[str]) -> bool:
     strategy = order.series.strategy
     for series in [order.series] if strategy is None else [leg.series for leg in strategy.legs]:
-        if series.option_class.root in symbols or series.option_class.underlying.symbol in symbols:
+        option_class = series.option_class
+        if option_class.root in symbols or option_class.underlying.symbol.upper() in symbols:
             return True
     return False
 

@@ -190,6 +190,25 @@ def test_changing_one_limit_keeps_the_others(server, run):
     assert (limits["max_quantity"], limits["max_notional"]) == (500, "9000.00")
 
 
+def test_firms_shows_further_sets_whatever_limits_each_has(server, run):
+    run("limits MM1 --desk D1 --credit 100")
+    run("limits MM1 --desk D2 --order-rate 7")
+    run("kill MM1 block --desk D2")
+
+    status, output = run("firms MM1")
+
+    assert status == 0
+    assert re.search(r"limit +100.00", output)
+    assert "order_rate_count" in output
+    assert "desk D2" in run("firms")[1]
+
+
+def test_a_correction_names_a_quantity_that_is_far_too_large(server):
+    status, answer = server.request("POST", "/v1/trades/1/correct", {"quantity": 2**64})
+
+    assert (status, "<= 999999 - at `$.quantity`" in str(answer)) == (400, True)
+
+
 def test_a_clients_text_cannot_steer_the_terminal(server, run):
     server.log_on("BUYER").order("\x1b[2J\nA", SERIES, BUY, 1, "1.00")
 

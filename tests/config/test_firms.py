@@ -86,6 +86,10 @@ def test_further_limits_come_back_from_the_cores_units():
         ('mmid = "M"\ndesk = "D"', "not both"),
         ('sessions = ["A"]', "give the mmid or the desk"),
         ('desk = "D"\nsessions = ["B"]', 'no session "B"'),
+        (
+            'desk = "D"\nsessions = ["A"]\n[[firms]]\nname = "A"\ndesk = "E"\nsessions = ["A"]',
+            '"A" already belongs to desk D',
+        ),
         ("price_bands = [{ amount = 1 }, { amount = 2 }]", "only the last row"),
         ('[[firms]]\nname = "A"', "already the name"),
     ],
@@ -99,3 +103,9 @@ def test_a_risk_rule_overrides_the_preset():
     rules = config.loads('[risk]\npreset = "nyse"\nreport_quote_cancels = true').risk.rules()
 
     assert (rules.report_quote_cancels, rules.size_limits_on_quotes) == (True, False)
+
+
+def test_any_underlying_can_be_restricted_in_either_case():
+    (firm,) = config.loads(FURTHER + 'restricted = ["BRK.B", "^spx", "xyz"]').firms
+
+    assert risk_limits(firm).restricted == ("BRK.B", "^SPX", "XYZ")

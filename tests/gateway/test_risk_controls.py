@@ -160,3 +160,33 @@ def test_credit_holds_for_a_cube_and_for_a_held_order():
     stage = Market("set auction_processing_period_ms = 10", "away 2.00 / 2.20", "risk P credit 500")
     stage.do("trigger", "wait 2ms", "expect phase auction_processing")
     stage.do("B1 buys 3 at 2.00 via P", "expect rejects B1 credit_limit")
+
+
+def two_classes(*more):
+    """MM1 has a quote and an order in ABC, and then fails in XYZ, which has the same underlying."""
+    terms = ("set market_makers = MM1", "set block_on_failed_quote = true")
+    first = ("class XYZ", *terms, "series P put 5")
+    second = ("class ABC", "set underlying = XYZ", *terms, "series A put 5")
+    stage = Market(*first, *second, "open", *more)
+    stage.do("MM1 bids 1.00x5 in A", "B1 buys 1 at 0.90 market-maker via MM1 in A")
+    stage.do("MM1 bids 5.00x5 in P")
+    return stage, stage.market.firm_named("MM1").own_risk()
+
+
+def test_a_classs_own_setting_blocks_quotes_in_it_and_orders_in_the_underlying():
+    stage, risk = two_classes()
+
+    assert risk.quotes_blocked == {"XYZ"}
+    assert len(stage.market.port_named("MM1").open_quotes()) == 1
+    assert stage.private.orders["B1"].leaves == 0
+    stage.do("MM1 bids 5.00x5 in A", "reinstate MM1 class XYZ")
+    assert risk.quotes_blocked == {"ABC"}
+
+
+def test_the_venues_rule_blocks_and_reinstates_the_whole_underlying():
+    stage, risk = two_classes("risk-rules nyse")
+
+    assert risk.quotes_blocked == {"ABC", "XYZ"}
+    assert stage.market.port_named("MM1").open_quotes() == []
+    stage.do("reinstate MM1 class XYZ")
+    assert risk.quotes_blocked == set()

@@ -227,3 +227,13 @@ def test_a_further_set_of_limits_is_kept_apart_and_shown(server):
         assert (part["blocked_in_all_classes"], part["duplicates_count"]) == (True, 1)
         server.post(f"{FIRM}/reinstate", desk="D1")
         assert rule_against(buyer, "C", price="0.90") is None
+
+
+def test_a_session_cannot_be_given_to_two_desks(server):
+    server.post(f"{FIRM}/limits", desk="D1", sessions=["BUYER"])
+    server.post(f"{FIRM}/limits", desk="D1", sessions=["BUYER"], set_by="clearing")
+    server.post(f"{FIRM}/limits", mmid="M1", sessions=["BUYER"])
+
+    status, answer = server.request("POST", f"{FIRM}/limits", {"desk": "D2", "sessions": ["BUYER"]})
+
+    assert (status, "already belongs to desk D1" in str(answer)) == (400, True)

@@ -129,7 +129,12 @@ def set_limits(backend: Backend, firm: str, body: RiskSettings) -> Done:
     """Replace one set of a firm's risk limits, and start its counters again."""
     check_limits(body, backend.market.classes)
     if body.sessions:
-        check_sessions(body, [port.name for port in backend.market.firm_named(firm).ports])
+        found = backend.market.firm_named(firm)
+        others = [
+            risk_settings(one.limits, Scope(mmid=one.key[0], desk=one.key[1]))
+            for one in (found.risk or FirmRisk()).every()
+        ]
+        check_sessions(body, [port.name for port in found.ports], others)
     return backend.apply(commands.SetRiskLimits(firm, risk_limits(body), scope(body)))
 
 

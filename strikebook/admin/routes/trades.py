@@ -3,8 +3,9 @@
 import re
 from decimal import Decimal
 from itertools import islice
+from typing import Annotated
 
-from msgspec import Struct
+from msgspec import Meta, Struct
 
 from strikebook import calendar
 from strikebook.admin.backend import Backend
@@ -13,7 +14,7 @@ from strikebook.admin.route import Routes
 from strikebook.engine.commands import BustTrade, CorrectTrade, UnknownNameError
 from strikebook.engine.control.trade_rows import execution, trades_of
 from strikebook.engine.model.trade_log import KINDS
-from strikebook.engine.prices import format_price, parse_price
+from strikebook.engine.prices import MAX_QUANTITY, format_price, parse_price
 
 routes = Routes()
 
@@ -45,7 +46,7 @@ class Correction(Body):
     """What is left out stays as it was. `leg_prices` is by OSI symbol, or the stock's symbol."""
 
     price: Price = None
-    quantity: int | None = None
+    quantity: Annotated[int, Meta(ge=0, le=MAX_QUANTITY)] | None = None  # The core explains 0.
     leg_prices: dict[str, Price] | None = None
 
 

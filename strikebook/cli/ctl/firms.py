@@ -1,15 +1,17 @@
 """Firms: their limits and blocks, and the kill switch."""
 
 import json
+from collections.abc import Iterator
 from typing import Annotated, Final
 
 import typer
 
 from strikebook.cli.ctl.link import ask, get, post
-from strikebook.cli.ctl.output import Json, done, group, rows
+from strikebook.cli.ctl.output import Json, cell, done, fields, group, rows
 from strikebook.client.admin import AdminClient, segment
 from strikebook.config import Settings
 from strikebook.config.partitions.narrowing import OnePartition
+from strikebook.engine.model.risk_state import describe
 from strikebook.errors import UserError
 
 Firm = Annotated[str, typer.Argument(metavar="FIRM")]
@@ -17,6 +19,7 @@ Mmid = Annotated[str | None, typer.Option(metavar="ID", help="Only this Market M
 Desk = Annotated[str | None, typer.Option(metavar="ID", help="Only this desk.")]
 
 _EVERYTHING: Final = ("cancel-auction-only", "cancel-gtc", "cancel-others", "block")
+_BLOCKS: Final = ("kill_switch_blocked", "blocked_in_all_classes", "blocked_classes")
 commands = group()
 
 
@@ -31,10 +34,27 @@ def firms(
     strikebook ctl firms MM1
     """
     if firm is None:
-        blocks = "kill_switch_blocked blocked_in_all_classes blocked_classes quotes_blocked_classes"
-        get(ctx, "/v1/firms", rows("firms", f"name sessions {blocks}"))
+        get(ctx, "/v1/firms", _firms)
     else:
-        get(ctx, f"/v1/firms/{segment(firm)}")
+        get(ctx, f"/v1/firms/{segment(firm)}", _firm)
+
+
+def _firms(answer: Json) -> Iterator[str]:
+    yield from rows("firms", f"name sessions {' '.join(_BLOCKS)} quotes_blocked_classes")(answer)
+    for firm in answer["firms"]:
+        for part in firm.get("within", ()):
+            if any(part[name] for name in _BLOCKS):
+                yield cell(f"{firm['name']} has a block on: {_whose(part)}")
+
+
+def _firm(answer: Json) -> Iterator[str]:
+    """Each further set has its own keys, so they cannot share a table."""
+    own = {key: value for key, value in answer.items() if key != "within"}
+    return fields(own | {_whose(part): part for part in answer.get("within", ())})
+
+
+def _whose(part: Json) -> str:
+    return describe((part["mmid"] or "", part["desk"] or "", part["set_by"] == "clearing"))
 
 
 @commands.command()
@@ -71,7 +91,7 @@ def limits(
     named = {"max_quantity": max_quantity, "max_notional": max_notional}
     edits: Json = _given(named)
     for key, text in _given({"restricted": restricted, "refuse": refuse}).items():
-        edits[key] = text.replace(",", " ").split()
+        edits[key] = [word.strip() for word in text.split(",") if word.strip()]
     amounts = _given({"credit": credit, "duplicates": duplicates, "order_rate": order_rate})
     whose = _given({"mmid": mmid, "desk": desk, "set_by": "clearing" if clearing else None})
     if replace is None and not edits and not amounts:

@@ -149,7 +149,13 @@ function firmRow(firm) {
       .filter((part) => part.blocked_in_all_classes || part.blocked_classes.length > 0)
       .map((part) => `${part.mmid ?? part.desk ?? "clearing limits"} blocked`),
   ].filter(Boolean);
-  const blocks = firm.kill_switch_blocked ? ["blocked by the kill switch", ...breaches] : breaches;
+  const blocks = [
+    firm.kill_switch_blocked && "blocked by the kill switch",
+    ...(firm.within ?? [])
+      .filter((part) => part.kill_switch_blocked)
+      .map((part) => `${part.mmid ?? part.desk} blocked by the kill switch`),
+    ...breaches,
+  ].filter(Boolean);
   const consequence = "All of its orders and quotes are cancelled, and new ones are refused.";
   const kill = () =>
     act(`Kill switch for ${firm.name}`, `${route}/kill-switch`, { actions: KILL }, consequence);
