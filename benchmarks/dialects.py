@@ -2,19 +2,14 @@
 
 import contextlib
 import functools
-from collections.abc import Iterable, Iterator, Sequence
-from datetime import UTC, datetime
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Final
 
 from benchmarks import machine, servers
 from benchmarks.end_to_end import CPU, WARM_UP, timed
-from benchmarks.harness import LISTING, SERIES, Benchmark, Figures, Plan, Ratio, Results, interleave
-from strikebook.client.account import Account
+from benchmarks.harness import SERIES, Benchmark, Figures, Plan, Ratio, Results, interleave
 from strikebook.client.driver import Driver
-from strikebook.client.flow import Step
-from strikebook.engine.instruments.osi import OSI_TAIL
-from strikebook.engine.prices import BUY, format_price
 
 _MESSAGES: Final = 100_000
 _STANDARD: Final = "standard"
@@ -34,43 +29,12 @@ throttle = 1000000
 """
 
 
-class PillarDriver(Driver):
-    """Each request has the tags that the dialect requires, and the same 60 as a standard one."""
-
-    speaks_pillar = True
-
-    def __init__(self, account: Account, series: Sequence[str]) -> None:
-        super().__init__(account, series, alone=True)
-        self._terms = [_series_terms(symbol) for symbol in series]
-
-    def encode(self, steps: Iterable[Step]) -> list[bytes]:
-        prefix, now = self._prefix, datetime.now(UTC).strftime("%Y%m%d-%H:%M:%S.%f")[:-3]
-        frames = []
-        for step in steps:
-            if step.is_cancel:
-                kind, terms = "F", f"11={prefix}c{step.order}|41={prefix}-{step.order}"
-            else:
-                kind, terms = "D", f"11={prefix}-{step.order}|{self._terms[step.book]}"
-                terms += f"|38={step.quantity}|40=2|44={format_price(step.price)}"
-                terms += "|59=0|77=O|204=0|386=1|336=2"
-            side = 1 if step.side == BUY else 2
-            terms = f"115={_MPID}|{terms}|55={LISTING.root}|54={side}|60={now}|"
-            frames.append(self.frame(kind, terms.replace("|", "\x01"), now))
-        return frames
-
-
-def _series_terms(symbol: str) -> str:
-    tail = symbol[-OSI_TAIL:]
-    strike = format_price(int(tail[7:]) * 10)
-    return f"167=OPT|200=20{tail[:4]}|205={tail[4:6]}|201={int(tail[6] == 'C')}|202={strike}"
-
-
 def _measure(plan: Plan) -> Results:
     with contextlib.ExitStack() as stack:
         running = stack.enter_context(machine.started(_both))
         drivers = {
-            _STANDARD: stack.enter_context(Driver(running[_STANDARD].account, SERIES, alone=True)),
-            _PILLAR: stack.enter_context(PillarDriver(running[_PILLAR].account, SERIES)),
+            name: stack.enter_context(Driver(server.account, SERIES, alone=True))
+            for name, server in running.items()
         }
         flows = {name: plan.flow() for name in running}
 

@@ -15,11 +15,11 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import Final, Self
 
-from strikebook.client import reports
-from strikebook.client.account import Account
+from strikebook.client import pillar, reports
+from strikebook.client.account import Account, Member
 from strikebook.client.flow import Step
 from strikebook.client.logon import PATIENCE_S, log_on, session_ended
-from strikebook.client.wire import ClientError, FrameReader, Received
+from strikebook.client.wire import ClientError, Field, FrameReader, Received
 from strikebook.engine.prices import BUY, format_price
 from strikebook.gateway.codec import tags
 
@@ -31,6 +31,9 @@ _REFUSAL: Final = re.compile(rb"\x01(?:150=8|35=[39j])\x01")
 _LAST_QUANTITY: Final = re.compile(rb"\x0132=(\d+)")
 _FRAME_START: Final = b"8=FIX.4."
 _TRAILER: Final = len(b"\x0110=000\x01")
+_ORDER_ID: Final = (11, "{prefix}-{number}")
+_CANCEL_IDS: Final = ((11, "{prefix}c{number}"), (41, "{prefix}-{number}"))
+_LIMIT: Final = ((40, 2), (44, "{price}"))
 _format_price: Final = functools.lru_cache(4096)(format_price)
 
 
@@ -59,13 +62,10 @@ class Driver:
     so every report is known beforehand and a request is in flight until its last one.
     """
 
-    speaks_pillar = False  # A subclass that does has its own `encode`.
-
     def __init__(self, account: Account, series: Sequence[str], *, alone: bool = False) -> None:
-        if account.member and not self.speaks_pillar:
-            raise ClientError(f"{account.comp_id} is a pillar session: load needs another dialect")
+        member = account.member
+        self._forms = [_pillar_forms(member, each) if member else _forms(each) for each in series]
         self._account = account
-        self._series = series
         self._alone = alone
         self._prefix = f"{time.time_ns() // 10**6 % 16**7:x}"  # No clash with an earlier run's ids.
         self.endpoint, self._next_number = log_on(account)
@@ -140,18 +140,19 @@ class Driver:
         return b"".join(chunks)
 
     def encode(self, steps: Iterable[Step]) -> list[bytes]:
-        """Write plain FIX 4.2 requests, which other engines take too. They must all be sent."""
+        """Write the requests, which must all be sent."""
         prefix, now = self._prefix, _now()
         frames = []
         for step in steps:
-            if step.is_cancel:
-                kind, terms = "F", f"11={prefix}c{step.order}\x0141={prefix}-{step.order}"
-            else:
-                price = _format_price(step.price)
-                kind, terms = "D", f"11={prefix}-{step.order}\x0121=1\x0140=2\x0144={price}"
-            terms += (
-                f"\x0155={self._series[step.book]}\x01"
-                f"54={1 if step.side == BUY else 2}\x0138={step.quantity}\x0160={now}\x01"
+            order, cancel = self._forms[step.book]
+            kind, terms = ("F", cancel) if step.is_cancel else ("D", order)
+            terms = terms.format(
+                prefix=prefix,
+                number=step.order,
+                price="" if step.is_cancel else _format_price(step.price),
+                side=1 if step.side == BUY else 2,
+                quantity=step.quantity,
+                now=now,
             )
             frames.append(self.frame(kind, terms, now))
         return frames
@@ -168,6 +169,25 @@ class Driver:
         # Adler-32's low half is one more than the sum of the bytes, until that passes 65,520.
         total = (zlib.adler32(frame) & 0xFFFF) - 1 if len(frame) <= 256 else sum(frame)
         return b"%b10=%03d\x01" % (frame, total % 256)
+
+
+def _forms(series: str) -> tuple[str, str]:
+    """Return an order and a cancel to fill in, in plain FIX 4.2, which other engines take too."""
+    symbol = series.replace("{", "{{").replace("}", "}}")
+    rest = [(55, symbol), (54, "{side}"), (38, "{quantity}"), (60, "{now}")]
+    return _form([_ORDER_ID, (21, 1), *_LIMIT, *rest]), _form([*_CANCEL_IDS, *rest])
+
+
+def _pillar_forms(member: Member, series: str) -> tuple[str, str]:
+    rest: list[Field] = [(54, "{side}"), (60, "{now}")]
+    terms: list[Field] = [_ORDER_ID, *_LIMIT, (55, series), (38, "{quantity}"), (59, 0), *rest]
+    order = pillar.reword(member, "D", terms)
+    cancel = pillar.reword(member, "F", [*_CANCEL_IDS, (55, dict(order)[55]), *rest])
+    return _form(order), _form(cancel)
+
+
+def _form(fields: Iterable[Field]) -> str:
+    return "".join(f"{tag}={value}\x01" for tag, value in fields)
 
 
 def _now() -> str:

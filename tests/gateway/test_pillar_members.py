@@ -8,6 +8,8 @@ import pytest
 from strikebook import LocalExchange, config
 from strikebook.client import reports
 from strikebook.client.account import Member, choose_account
+from strikebook.client.driver import Driver
+from strikebook.client.flow import Flow, ladder
 from strikebook.client.pillar import reword
 from strikebook.client.ticket import Ticket, build, submit
 from strikebook.client.wire import Received
@@ -15,6 +17,8 @@ from strikebook.config import SessionSettings
 from strikebook.config.errors import SettingsError
 from strikebook.config.template import starter_settings
 from strikebook.engine.commands import CommandError
+from strikebook.engine.instruments.grid import GRIDS
+from strikebook.engine.prices import parse_price
 from strikebook.engine.snapshots.digest import state_hash
 from strikebook.server.reconcile import merged
 from strikebook.server.startup import empty_markets
@@ -238,3 +242,18 @@ def test_a_burst_through_a_real_socket_is_marked_from_the_throttle_to_its_end():
         assert set(marks[:499]) == {"0"}
         assert "1" in marks
         assert "10" not in marks
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("name", ["CLIENT1", "MM1"])
+def test_the_load_driver_speaks_the_dialect(name):
+    flow = Flow(1, [ladder(GRIDS["penny"], parse_price("1.10"))])
+    with LocalExchange(dialect="pillar") as exchange:
+        exchange.open({SERIES: ("0.90", "1.30")})
+        settings, address = config.load(exchange.settings_file), f"127.0.0.1:{exchange.fix_port}"
+        with Driver(choose_account(settings, address=address, comp_id=name), [SERIES]) as driver:
+            outcome = driver.run(flow.steps(300), 20)
+            driver.run(flow.clear(), 20)
+        assert (outcome.messages, outcome.refusals) == (300, {})
+        assert outcome.filled > 0
+        assert exchange.get(f"/v1/sessions/{name}")["open_orders"] == 0
