@@ -380,7 +380,11 @@ class Conversation:
         if self._holds_early:
             self._send_reject(message, Fault(faults.OUT_OF_RANGE))
         else:
-            self._reject(message, Fault(faults.OUT_OF_RANGE, tags.NEW_SEQ_NO))
+            number, most = message.integer(tags.NEW_SEQ_NO), self.session.profile.max_number
+            text = f"NewSeqNo must be above {self.session.next_in}"
+            if number == TOO_LARGE or number > most:
+                text = f"NewSeqNo is above {most}"
+            self._reject(message, Fault(faults.OUT_OF_RANGE, tags.NEW_SEQ_NO, text))
 
     def _on_resend_request(self, message: Message) -> None:
         first: int = message.integer(tags.BEGIN_SEQ_NO)

@@ -19,6 +19,9 @@ _PASSWORD: Final = re.compile(
 )
 # Data fields may hold anything, so they go by the length before them.
 _SIZED: Final = re.compile(rb"\x01(?:90|95|1401|1403)=([0-9]{1,9})\x01(9[16]=|140[24]=)")
+# In a Logon to or from a market, RawData of this form is four choices, and no secret.
+_MARKET: Final = re.compile(rb"\x01(?:49|56)=(?:ARCO|AMXO)\x01")
+_CHOICES: Final = re.compile(rb"\x0195=4\x0196=[0-9]{2}[TNOC][0-9](?=\x01)")
 _HINT: Final = re.compile(rb"(?:554|925|140[24]|9[16])=")
 
 
@@ -106,6 +109,13 @@ def masked(frame: bytes) -> bytes:
     """Hide passwords, and the data fields in which some clients send them."""
     if _HINT.search(frame) is None:
         return frame
+    choices = _CHOICES.search(frame)
+    if choices is not None and _MARKET.search(frame) is not None:
+        return _hidden(frame[: choices.start()]) + choices[0] + _hidden(frame[choices.end() :])
+    return _hidden(frame)
+
+
+def _hidden(frame: bytes) -> bytes:
     shown: list[bytes] = []
     at = 0
     while (sized := _SIZED.search(frame, at)) is not None:

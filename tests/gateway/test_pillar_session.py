@@ -451,3 +451,18 @@ def test_a_standard_session_is_never_locked_out(floor):
         floor.buyer.send("ZZ")
 
     assert not floor.buyer.pipe.closed
+
+
+def test_a_reset_beyond_our_numbers_is_told_the_limit(firm):
+    firm.send("4", f"123=Y|36={2**64 - 1}")
+    (reject,) = firm.drain()
+    assert reject.pick(35, 373, 371, 58) == ("3", "5", "36", "NewSeqNo is above 900000000000000000")
+
+
+def test_the_log_shows_raw_data_that_is_no_secret(away):
+    away.dial("95=4|96=open")
+    away.connect("10N0")
+    traffic = away.session.traffic
+    log = [traffic.read(number)[2] for number in range(1, 5)]
+    assert [b"\x0195=4\x0196=10N0\x01" in frame for frame in log] == [False, False, True, True]
+    assert not any(b"open" in frame or b"change-me" in frame for frame in log)
