@@ -133,6 +133,7 @@ class Terms:
         self.found: Found | None = None  # Set while it ends a CUBE Auction under Rule 6.60.
         self.rested_before = 0  # On a leg: the latest working time that it may meet.
         self.first_id = 0  # On a replacement that took over fills: the first id in its chain.
+        self.public_id = 0  # The gateway's, once it has told the owner that a refill has a new id.
         self.leg_notionals: list[int] = []  # For each leg, the sum of price times units.
         self.hidden: Order | None = None  # A Reserve Order's hidden part, while it rests.
         self.collar_ends = 0
@@ -215,6 +216,11 @@ class Order:
         """Return the id that its fills go by, which a cancel/replace does not change."""
         terms = self.terms
         return terms.first_id if terms is not None and terms.first_id else self.id
+
+    def public_id(self) -> int:
+        """Return the id that Deep shows. The rules never read it."""
+        terms = self.terms
+        return terms.public_id if terms is not None and terms.public_id else self.id
 
     def sign(self) -> int:
         """Return what turns a complex order's side and price back into its sender's."""

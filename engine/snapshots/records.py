@@ -43,6 +43,7 @@ class TermsRecord(_Record, omit_defaults=True):
     expires_at: int = 0
     mmid: bytes = b""
     desk: bytes = b""
+    public_id: int = 0
 
 
 class OrderRecord(_Record):

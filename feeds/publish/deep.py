@@ -147,6 +147,8 @@ class DeepChannel(ImbalanceChannel):
 
     def _keeps_place(self, old: Shown, place: Order) -> bool:
         """A later time changes nothing for the last in a queue."""
+        if old.public_id != place.public_id():
+            return False
         rank = rank_of(place)
         return rank == old.rank or (rank > old.rank and not self._books.behind(old))
 
@@ -161,7 +163,7 @@ class DeepChannel(ImbalanceChannel):
 
     def _send_move(self, old: Shown, new: Shown) -> None:
         """Send an order to the back of a queue. Type 301 does that only with a new price."""
-        if old.price == new.price:
+        if old.price == new.price or old.public_id != new.public_id:
             self._send_delete(old)
             self._send_add(new)
         else:
@@ -188,7 +190,7 @@ class DeepChannel(ImbalanceChannel):
             self._send_non_displayed(series, match, printable, trade_condition(match.kind))
             return
         body = self._open(_EXECUTION_BYTES, 303, series)
-        write_i64_le(body, order_id)
+        write_i64_le(body, shown.public_id)
         _write_match(body, match, printable)
         body.append(0)
         body.append(trade_condition(match.kind))
@@ -217,12 +219,12 @@ class DeepChannel(ImbalanceChannel):
 
     def _send_delete(self, shown: Shown) -> None:
         body = self._open(_DELETE_BYTES, 302, shown.series)
-        write_i64_le(body, shown.id)
+        write_i64_le(body, shown.public_id)
         body.append(0)
 
     def _send_replace(self, old: Shown, new: Shown) -> None:
         body = self._open(_REPLACE_BYTES, 304, new.series)
-        write_i64_le(body, old.id)
+        write_i64_le(body, old.public_id)
         _write_terms(body, new)
         body.append(side_code(new.side))
         body.append(0)
@@ -233,7 +235,7 @@ class DeepChannel(ImbalanceChannel):
 
 
 def _write_terms(body: BytesWriter, shown: Shown) -> None:
-    write_i64_le(body, shown.id)
+    write_i64_le(body, shown.public_id)
     write_i32_le(body, shown.price)
     write_u32_le(body, shown.size)
 

@@ -19,6 +19,7 @@ class Shown:
 
     def __init__(self, place: Order) -> None:
         self.id: int = place.id
+        self.public_id: int = place.public_id()
         self.series: Series = place.series
         self.side: int = place.side
         self.price: int = place.display

@@ -73,7 +73,7 @@ TEXTS: Final = _FIELD_TEXTS | {
     114: "A replace is already pending",
     115: "A modify is already pending",
     121: "Cancel is waiting on a route",
-    122: "Replace is waiting on a route",
+    122: "Part of the order is routed",
     123: "Modify is waiting on a route",
     125: "Duplicate order",
     126: "Cancelled by the exchange",

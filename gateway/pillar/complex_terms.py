@@ -5,7 +5,7 @@ from typing import Final
 
 from strikebook.engine import reasons
 from strikebook.engine.complex.definition import MAX_LEGS, MAX_RATIO, StrategyError
-from strikebook.engine.model.order import COMPLEX, MIRRORED, Order
+from strikebook.engine.model.order import COMPLEX, MIRRORED, Order, TimeInForce
 from strikebook.engine.model.participants import Port
 from strikebook.engine.model.series import Series
 from strikebook.engine.model.strategy import Leg
@@ -58,7 +58,7 @@ def read_legged(
     legs = _read_legs(fields, reader)
     if units * max(leg.ratio for leg in legs) > MAX_QUANTITY:
         raise field_error(tags.ORDER_QTY, "OrderQty times a ratio is too high")
-    book, sign = _strategy(legs, sequencer, any_ratio)
+    book, sign = _strategy(legs, sequencer, any_ratio or time_in_force is TimeInForce.GTX)
     flags = COMPLEX if sign > 0 else COMPLEX | MIRRORED
     client_id = fields.value(tags.CL_ORD_ID)
     order = Order(

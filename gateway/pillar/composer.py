@@ -96,7 +96,7 @@ class Composer(Reports):
         parts = []
         for repeated, ratio in levels:
             out.truncate(0)
-            self._put_names(out, order.id, request_id or order.client_id, kind)
+            self._put_names(out, order.public_id(), request_id or order.client_id, kind)
             put_sizes(out, order.quantity * ratio, order.filled * ratio, leaves * ratio)
             parts.append((repeated, out.getvalue() + NO_FILL + extra))
         return parts
@@ -110,7 +110,7 @@ class Composer(Reports):
 
     def _begin(self, order: Order, client_id: bytes, kind: bytes) -> BytesWriter:
         """Start a simple order's report, with its totals as they are."""
-        out = self._open(order, self._echo(order), order.id, client_id, kind)
+        out = self._open(order, self._echo(order), order.public_id(), client_id, kind)
         self._put_totals(out, order)
         return out
 

@@ -118,6 +118,8 @@ class PillarEvents(TradeEvents):
                 self._tell(order, held.request_id, kind, codes.text_field(_WAITING[kind][0]))
         elif reason is reasons.RESERVE_REFILLED and self._notices() >= REFILL_NOTICES:
             exec_id = self.router.next_exec_id()
+            if self._member is not None:  # Another dialect's order keeps its id on Deep.
+                order.more_terms().public_id = _REFILL_IDS + exec_id
             out = self._notice(order, _REFILL_IDS + exec_id, exec_id, ACCEPTED, quantity)
             out.write(b"20007=2\x01")
             self._outlet.finish_report(out, False)
@@ -128,7 +130,8 @@ class PillarEvents(TradeEvents):
         if reason is reasons.GTC_CARRIED:
             self._tell(order, b"", RESTATED_IN_PART if order.filled else RESTATED, b"378=1\x01")
         elif self._notices() >= ALL_NOTICES and not order.flags & COMPLEX:
-            out = self._notice(order, order.id, self.router.next_exec_id(), RESTATED, order.leaves)
+            exec_id = self.router.next_exec_id()
+            out = self._notice(order, order.public_id(), exec_id, RESTATED, order.leaves)
             out.write(b"378=3\x01")
             put_working_price(out, order)
             self._outlet.finish_report(out, False)
@@ -173,7 +176,7 @@ class PillarEvents(TradeEvents):
         header = self._asked_header(request_id) or header_of(echo)
         out = self._outlet.begin(b"9", market, header + echo)
         out.write(header)
-        put_int(out, b"37=", 0 if order is None else order.id)
+        put_int(out, b"37=", 0 if order is None else order.public_id())
         put(out, b"11=", others.fitted(request_id, LONGEST_ID))
         if client_id:
             put(out, b"41=", others.fitted(client_id, LONGEST_ID))
@@ -251,7 +254,7 @@ class PillarEvents(TradeEvents):
         if waits:
             echo, out = self._echo(order), self._scratch
             out.truncate(0)
-            self._put_names(out, order.id, order.client_id, kind)
+            self._put_names(out, order.public_id(), order.client_id, kind)
             self._put_totals(out, order)
         else:
             echo, out = b"", self._begin(order, order.client_id, kind)

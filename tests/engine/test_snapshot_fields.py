@@ -183,9 +183,10 @@ def outline(value):
 
 
 def with_an_echo():
-    """Only the gateway gives an order these bytes."""
+    """Only the gateway gives an order these bytes, or another id."""
     stage = support.Market("open", "B1 buys 5 at 1.10")
     stage.private.orders["B1"].echo = b"1=ACCOUNT"
+    stage.private.orders["B1"].more_terms().public_id = 1 << 62
     return stage.market
 
 

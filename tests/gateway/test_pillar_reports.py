@@ -10,9 +10,10 @@ from strikebook.engine import commands, reasons
 from strikebook.engine.limits import ActivityLimit, RiskLimits
 from strikebook.engine.prices import MILLISECOND, SECOND, parse_price
 from strikebook.engine.reasons import REASONS
+from strikebook.feeds.subscribe.entries import EntryReader
 from strikebook.gateway.pillar import codes
 from strikebook.gateway.session.refusing import send_anew
-from strikebook.venue.records import CancelOrder, JoinPartition
+from strikebook.venue.records import CancelOrder, JoinPartition, SwitchFeeds
 from support.fix import BUY, SELL
 from support.pillar import CALL_55, CALL_60, DAY, NEXT_DAY, SERIES, Floor, order
 from support.pillar_reports import EVENING, cancel, cross, picked, spread
@@ -171,6 +172,8 @@ def test_a_cancel_waits_for_a_route():
     floor = Floor(route_delay_ns=SECOND, route_fill_percent=0).open()
     firm = floor.member()
     firm.ask("D", order("A1", price="1.20"))
+    (refused,) = firm.ask("G", order("A2", price="1.19", changes="41=A1"))
+    assert refused.pick(35, 58) == ("9", "R122: Part of the order is routed")
     (pending,) = firm.ask("F", cancel("C1", "A1"))
     floor.advance(1000)
     assert (pending.pick(150, 39, 11, 41), pending[58][:4]) == (("6", "6", "C1", "A1"), "R121")
@@ -211,6 +214,31 @@ def test_a_refill_is_an_opt_in_notice(floor, notices):
     wanted = [("0", "0", "2", "3", "0", "1")] if notices else []
     assert picked(told, 150, 39, 20007, 38, 151, 9730) == wanted
     assert fill[37] == ack[37] not in [notice[37] for notice in told]
+
+
+@pytest.mark.parametrize("notices", [0, 1])
+@pytest.mark.parametrize("clean", [True, False])
+def test_a_refilled_order_has_one_id_on_deep_and_in_its_reports(notices, clean):
+    floor = Floor()
+    floor.apply(SwitchFeeds(("deep",)))
+    firm = floor.open().member(raw_data=f"0{notices}T0")
+    (ack,) = firm.ask("D", order("A1", changes="111=3"))
+    floor.seller.order("S1", SERIES, SELL, 3, "1.10")
+    latest = firm.barrier()[-1][37]
+    assert (latest != ack[37]) == bool(notices)
+    floor.restart(clean)
+    firm.connect()
+    floor.seller.connect()
+    floor.seller.order("S2", SERIES, SELL, 1, "1.10")
+    told = firm.barrier() + firm.ask("G", order("A2", quantity=9, changes="111=3|41=A1"))
+    told += firm.ask("F", "11=C1|41=A2|54=2|55=XYZ")
+    assert picked(told, 39, 37) == [("1", latest), ("5", latest), ("8", latest)]
+    (replaced,) = firm.ask("G", order("A3", price="1.11", changes="111=3|41=A2"))
+    reader = EntryReader()
+    entries = [entry for _, datagram in floor.datagrams for entry in reader.read(datagram)]
+    entries = [entry for entry in entries if "order_id" in entry]
+    assert [str(entry["order_id"]) for entry in entries] == [ack[37]] * 2 + [latest] * 3
+    assert str(entries[-1]["new_order_id"]) == replaced[37] != latest
 
 
 @pytest.mark.parametrize("notices", [1, 2])
@@ -334,6 +362,11 @@ def test_a_correction_and_then_a_bust_copy_the_fill(floor, firm):
     assert bust.pick(20, 150, 39, 19, 9483, 14) == ("1", "0", "0", right[17], right[9483], "0")
     copied = (30, 9730, *CONTRA)
     assert right.pick(*copied) == bust.pick(*copied) == fill.pick(*copied)
+
+
+def test_a_response_may_have_any_ratio(firm):
+    answers = [firm.ask("AB", spread("V1", changes=f"59={time}", ratio=4)) for time in "05"]
+    assert [reject[58][:4] for (reject,) in answers] == ["R236", "R308"]
 
 
 def test_a_complex_order_is_reported_at_both_levels(floor, firm):

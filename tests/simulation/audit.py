@@ -46,7 +46,7 @@ def check_clients(market, clients):
         view, ports = client.view, ports_of(market, client.name)
         assert not view.unanswered, f"orders were never answered: {sorted(view.unanswered)}"
         orders = [order for port in ports for order in port.orders.values()]
-        held = {o.client_id.decode(): (o.id, o.filled, o.leaves) for o in orders}
+        held = {o.client_id.decode(): (o.public_id(), o.filled, o.leaves) for o in orders}
         if market.in_session or not client.admission.member:  # Its day ends at 16:45.
             assert_same(view.orders, held, f"{client.name} and the engine see different orders")
         if client.admission.firm == DROP_COPY.firm:

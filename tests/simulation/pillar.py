@@ -5,7 +5,7 @@ from simulation.client import Client
 from simulation.listing import MIXED, VALUES
 from simulation.traders import MixedTrader
 from simulation.view import View
-from strikebook.gateway.pillar.member_terms import RULE_SETS
+from strikebook.engine.rulesets import market_of
 
 _EITHER = {"59=0|": 12, "59=1|": 3, "59=3|": 3, "59=2|": 1, "59=2|9416=8|": 1, "59=3|18=f|": 1}
 _EITHER |= {"59=0|111=2|": 2, "59=0|9303=N|": 2, "59=0|7928=C|": 1, "59=4|": 1}
@@ -31,7 +31,7 @@ class PillarClient(Client):
 
     @property
     def raw_data(self):
-        return "10N0" if self.admission.cancel_on_disconnect else "00T0"
+        return "11N0" if self.admission.cancel_on_disconnect else "02T0"
 
     def log_out(self):
         super().log_out()
@@ -62,7 +62,7 @@ class PillarTrader(MixedTrader):
     def __init__(self, client, chance, parameters):
         super().__init__(client, chance, parameters)
         self._member = member = client.admission.member
-        self._roots = [root for root, rules in MIXED.items() if rules in RULE_SETS[member.market]]
+        self._roots = [r for r, rules in MIXED.items() if market_of(rules).value == member.market]
         weights = {self.order: 80, self.cancel: 55, self.replace: 20, self.complex_order: 7}
         self.actions = weighted(weights | {self.cross: 4, self.bulk_cancel: 1})
 
@@ -146,7 +146,10 @@ class PillarView(View):
         if fields["150"] == "8" and fields["11"] in self.unanswered:
             self.unanswered.remove(fields["11"])
             return
-        if fields["150"] in "EM":
+        if "20007" in fields:
+            self.orders[fields["11"]] = int(fields["37"]), *self.orders[fields["11"]][1:]
+            return
+        if fields["150"] in "EM" or fields.get("378") == "3":
             return
         fields = dict(fields)
         if "9483" in fields:
