@@ -55,7 +55,7 @@ def object_to_raw_data(membership: Membership, logon: Message) -> Fault | None:
 
 
 def reply_fields(membership: Membership, logon: Message) -> bytes:
-    raw_data = logon.value(tags.RAW_DATA) or membership.raw_data()
+    raw_data = membership.settled(logon.value(tags.RAW_DATA)) or membership.raw_data()
     return b"95=4\x0196=%b\x01553=%b\x01" % (raw_data, membership.name)
 
 

@@ -102,9 +102,13 @@ class Membership:
     def raw_data(self) -> bytes:
         return b"%d%d%b%d" % (self.cancel_level, self.notices, self.self_trade, self.bold)
 
+    def settled(self, raw_data: bytes) -> bytes:
+        """Return what a Logon's RawData comes to. A last 0 leaves BOLD as it is."""
+        return raw_data[:3] + b"%d" % self.bold if raw_data.endswith(b"0") else raw_data
+
     def choose(self, raw_data: bytes) -> None:
         """Put a valid RawData in force, or with none the defaults."""
-        terms = self.terms
+        terms, raw_data = self.terms, self.settled(raw_data)
         places = raw_data.decode() or f"0{terms.notices}{terms.self_trade}{terms.bold}"
         self.chosen = raw_data
         self.cancel_level = max(self._least_level, int(places[0]))

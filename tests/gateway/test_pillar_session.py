@@ -119,8 +119,13 @@ def test_a_logon_for_another_venue_or_version_is_rejected(away, name, value, exp
     assert shown(away.dial(), 373, 371) == [("3", *expected)]
 
 
-def test_american_takes_bold_in_raw_data():
-    assert Floor("AMXO").member(connect=False).connect("11C4")[96] == "11C4"
+@pytest.mark.parametrize("clean", [True, False])
+def test_american_takes_bold_in_raw_data_and_a_zero_leaves_it_as_it_is(clean):
+    floor = Floor("AMXO")
+    firm = floor.member(connect=False, bold=5)
+    for asked, in_force in (("00T0", "00T5"), ("11C4", "11C4"), ("10N0", "10N4"), ("", "10N4")):
+        assert firm.connect(asked)[96] == in_force
+        floor.restart(clean)
 
 
 @pytest.mark.parametrize("clean", [True, False])
