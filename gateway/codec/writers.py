@@ -5,6 +5,7 @@ from typing import Final, final
 
 from librt.strings import BytesWriter, write_u32_le
 from mypy_extensions import i64, u8, u32
+from zlib_ng.zlib_ng import adler32
 
 from strikebook.gateway.codec.values import COMPILED, MINUS, POINT, SOH, ZERO, checksum
 
@@ -53,11 +54,11 @@ def put_decimal(out: BytesWriter, prefix: bytes, number: i64) -> None:
     out.append(POINT)
     fraction = number % 10_000
     if fraction % 100 == 0:
-        _write_padded(out, fraction // 100, 2)
+        write_padded(out, fraction // 100, 2)
     elif fraction % 10 == 0:
-        _write_padded(out, fraction // 10, 3)
+        write_padded(out, fraction // 10, 3)
     else:
-        _write_padded(out, fraction, 4)
+        write_padded(out, fraction, 4)
     out.append(SOH)
 
 
@@ -68,13 +69,14 @@ def write_digits(out: BytesWriter, number: i64) -> None:
     elif number < 10:
         out.append(u8(ZERO + number))
     elif number < 10_000:
-        _write_padded(out, number, 2 if number < 100 else 3 if number < 1000 else 4)
+        write_padded(out, number, 2 if number < 100 else 3 if number < 1000 else 4)
     else:
         write_digits(out, number // 10_000)
-        _write_padded(out, number % 10_000, 4)
+        write_padded(out, number % 10_000, 4)
 
 
-def _write_padded(out: BytesWriter, number: i64, width: i64) -> None:
+def write_padded(out: BytesWriter, number: i64, width: i64) -> None:
+    """Write a number in exactly two, three or four digits."""
     if not COMPILED:
         out.write(str(number).zfill(width).encode())
         return
@@ -89,9 +91,18 @@ def _write_padded(out: BytesWriter, number: i64, width: i64) -> None:
 
 def write_trailer(out: BytesWriter) -> None:
     """End the one message in `out` with its checksum."""
-    total = u32(checksum(out.getvalue(), 0, len(out)))
+    total = u32(_whole_checksum(out.getvalue()))
     out.write(b"10=")
     write_u32_le(out, 0x01303030 + total // 100 + (total // 10 % 10 << 8) + (total % 10 << 16))
+
+
+def _whole_checksum(data: bytes) -> i64:
+    """Adler-32's low half is the sum of the bytes, found faster, if that is below 65,521."""
+    size: i64 = len(data)
+    if size <= 65_520 // 255 or (size <= 65_520 // 127 and data.isascii()):
+        total: i64 = adler32(data, 0)
+        return total & 255
+    return checksum(data, 0, size)
 
 
 def frame(begin_string: bytes, fields: bytes) -> bytes:
@@ -125,7 +136,7 @@ class Timestamps:
                 self._second_text = ("%04d%02d%02d-%02d:%02d:%02d." % parts).encode()  # noqa: UP031
             self._out.truncate(0)
             self._out.write(self._second_text)
-            _write_padded(self._out, millisecond % 1000, 3)
+            write_padded(self._out, millisecond % 1000, 3)
             self._millisecond = millisecond
             self._text = self._out.getvalue()
         return self._text

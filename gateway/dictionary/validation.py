@@ -92,6 +92,9 @@ _NO: Final = 78
 _JUDGED_ELSEWHERE: Final = (tags.BEGIN_STRING, tags.MSG_TYPE)
 
 _LAST_STANDARD_TAG: Final = 956  # Of FIX 4.4.
+# Each of these must equal a known value, so its spelling needs no check.
+_COMPARED_ELSEWHERE: Final = (*_JUDGED_ELSEWHERE, tags.CHECK_SUM)
+
 _FIRST_PRIVATE_TAG: Final = 5000
 _MOST_STRICT_ENTRIES: Final = 99  # No count has more than two digits.
 _MISPLACED: Final = 0
@@ -113,6 +116,8 @@ class Rule:
     def __init__(self, field: Field, section: i64) -> None:
         self.section = section
         self.format: i64 = _FORMATS.get(field.form or field.type, TEXT)
+        if field.tag in _COMPARED_ELSEWHERE:
+            self.format = TEXT
         self.longest: i64 = field.longest or _UNBOUNDED
         self._alphabet = _FREE if field.form == "FREE" else _PRINTABLE
         values = [] if field.tag in _JUDGED_ELSEWHERE else list(field.values)
@@ -129,10 +134,7 @@ class Rule:
         if form == CHAR:
             return end - start == 1
         if form == SPELLED:
-            alphabet = self._alphabet
-            while start < end and alphabet[raw[start]] != 0:
-                start += 1
-            return start == end
+            return _is_spelled(raw, start, end, self._alphabet)
         if form == DECIMAL:
             return read_decimal(raw, start, end) != MALFORMED
         if form == INTEGER:
@@ -171,6 +173,16 @@ class Rule:
         return False
 
 
+def _is_spelled(raw: bytes, start: i64, end: i64, alphabet: bytes) -> bool:
+    while start < end:
+        byte: i64 = raw[start]
+        allowed: i64 = alphabet[byte]
+        if allowed == 0:
+            return False
+        start += 1
+    return True
+
+
 def _places(raw: bytes, start: i64, end: i64) -> i64:
     while start < end:
         start += 1
@@ -201,6 +213,7 @@ class Layout:
         for member in members:
             roles[member.tag] = COUNTER if member.members else PLAIN
         self._roles = bytes(roles)
+        self._tag_limit: i64 = len(roles)
         # In a strict dialect: the type's second form, the tags that the other form lacks, and
         # each tag that must be shorter here than elsewhere, with its length.
         self.second: Layout | None = None
@@ -208,9 +221,8 @@ class Layout:
         self.shorter: list[tuple[int, int]] = []
 
     def role(self, tag: i64) -> i64:
-        roles = self._roles
-        if 0 < tag < len(roles):
-            return roles[tag]
+        if 0 < tag < self._tag_limit:
+            return self._roles[tag]
         return STRANGER
 
     def is_suggested_by(self, message: Message) -> bool:

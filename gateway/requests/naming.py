@@ -7,7 +7,7 @@ import re
 from typing import Final, final
 
 from librt.strings import BytesWriter
-from mypy_extensions import i64, u8
+from mypy_extensions import i64
 
 from strikebook.engine import reasons
 from strikebook.engine.instruments.osi import OSI_TAIL, THOUSANDTH
@@ -16,7 +16,8 @@ from strikebook.engine.model.option_class import OptionClass
 from strikebook.engine.model.series import Series
 from strikebook.gateway.codec import tags
 from strikebook.gateway.codec.message import Fields
-from strikebook.gateway.codec.values import ABSENT, MALFORMED, ZERO
+from strikebook.gateway.codec.values import ABSENT, MALFORMED
+from strikebook.gateway.codec.writers import write_padded
 from strikebook.gateway.reports.fields import write_echo
 from strikebook.gateway.reports.rejects import RequestError
 from strikebook.gateway.requests.screening import ECHOED, OTHER_NAMES, SERIES_PARTS, field_error
@@ -142,9 +143,12 @@ class Naming:
         out = self._out
         out.truncate(0)
         out.write(root)
-        _write_last_digits(out, date, 6)
+        write_padded(out, date // 10_000 % 100, 2)
+        write_padded(out, date % 10_000, 4)
         out.write(b"C" if is_call else b"P")
-        _write_last_digits(out, strike // THOUSANDTH, 8)
+        thousandths = strike // THOUSANDTH
+        write_padded(out, thousandths // 10_000 % 10_000, 4)
+        write_padded(out, thousandths % 10_000, 4)
         return out.getvalue()
 
 
@@ -287,12 +291,6 @@ def type_by_cfi_code(fields: Fields, tag: i64) -> i64:
         return ABSENT
     code = fields.value(tag)
     return 1 if code.startswith(b"OC") else 0 if code.startswith(b"OP") else ABSENT
-
-
-def _write_last_digits(out: BytesWriter, number: i64, width: i64) -> None:
-    if width > 1:
-        _write_last_digits(out, number // 10, width - 1)
-    out.append(u8(ZERO + number % 10))
 
 
 def _expiration(fields: Fields, how: Spelling) -> i64:
