@@ -13,9 +13,7 @@ from strikebook.gateway.codec.message import Message
 from strikebook.gateway.codec.writers import put, put_decimal, put_int
 from strikebook.gateway.pillar import legs, others
 from strikebook.gateway.pillar.echo import MAY_SET_PRICE, field_of, header_of, write_header
-from strikebook.gateway.pillar.fills import (
-    market_of,
-)
+from strikebook.gateway.pillar.fills import market_of
 from strikebook.gateway.pillar.membership import Members, Membership
 from strikebook.gateway.pillar.outlet import Outlet
 from strikebook.gateway.reports.clients import Client

@@ -33,9 +33,7 @@ from strikebook.gateway.pillar.composer import (
     put_working_price,
 )
 from strikebook.gateway.pillar.echo import MAY_SET_PRICE, header_of
-from strikebook.gateway.pillar.fills import (
-    market_of,
-)
+from strikebook.gateway.pillar.fills import market_of
 from strikebook.gateway.pillar.membership import ALL_NOTICES, REFILL_NOTICES
 from strikebook.gateway.pillar.trades import TradeEvents
 from strikebook.gateway.reports.ports import ports_of

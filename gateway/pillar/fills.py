@@ -13,6 +13,7 @@ from strikebook.gateway.codec.values import SOH, ZERO
 from strikebook.gateway.codec.writers import put, put_int
 from strikebook.gateway.pillar import others
 from strikebook.gateway.pillar.echo import field_of
+from strikebook.gateway.reports.fields import liquidity_fields
 from strikebook.gateway.reports.routes import is_pillar_echo
 
 ARCA: Final = b"ARCO"
@@ -37,13 +38,8 @@ def put_deal_id(
 
 
 def liquidity_field(liquidity: Liquidity) -> bytes:
-    if liquidity is Liquidity.ADDED:
-        return b"9730=A\x01"
-    if liquidity is Liquidity.REMOVED:
-        return b"9730=R\x01"
-    if liquidity is Liquidity.CROSSED:
-        return b"9730=C\x01"
-    return b"9730=O\x01" if liquidity is Liquidity.AUCTION else b"9730=X\x01"
+    """A routed fill does not name the away market."""
+    return b"9730=X\x01" if liquidity is Liquidity.ROUTED else liquidity_fields(liquidity)
 
 
 def put_contra(out: BytesWriter, contra: Order, position_effect: bytes, cross: bytes) -> None:

@@ -5,9 +5,10 @@ import contextlib
 import pytest
 
 from support import quickfix_engine
-from support.fix import BUY, SELL, Conversation, FixClient
+from support.fix import BUY, SELL, FixClient
 from support.pillar import CALL, CALL_55, RULES, SERIES, order
 from support.server import OPENING_MS, PASSWORD, Server
+from support.through_quickfix import ThroughQuickFix
 
 pytestmark = pytest.mark.long
 
@@ -19,7 +20,7 @@ SPREAD = f"167=MLEG|38=2|40=2|59=0|204=0|386=1|336=2|555=2|{LEGS}"
 SIDES = "54=1|11=X1|77=O|40=2|44=1.11|203=E|204=0|54=2|11=X2|77=O|40=2|44=1.11|203=C|204=0"
 
 
-class QuickFix(Conversation):
+class QuickFix(ThroughQuickFix):
     """One made again in the same folder goes on from its stored numbers."""
 
     def __init__(self, folder, server, market):
@@ -30,21 +31,6 @@ class QuickFix(Conversation):
 
     def encode(self, kind, body=""):
         return super().encode(kind, body if kind in "15" else f"115=ABCD|{body}")
-
-    def write(self, data):
-        self.process.stdin.write(data + b"\n")
-
-    def read(self):
-        return self.process.stdout.read(65536)
-
-    def receive(self):
-        message = super().receive()
-        assert message[35] != "3", message  # QuickFIX's own are passed back too.
-        return message
-
-    def close(self):
-        with self.process:
-            self.process.kill()
 
 
 @contextlib.contextmanager

@@ -10,9 +10,10 @@ import pytest
 
 from strikebook import LocalExchange
 from support import quickfix_engine, stock
-from support.fix import BUY, SELL, Conversation, FixClient
+from support.fix import BUY, SELL, FixClient
 from support.server import SERIES
 from support.shared import REPOSITORY
+from support.through_quickfix import ThroughQuickFix
 
 EXAMPLE = REPOSITORY / "examples" / "quickfix"
 QUICK_START = (REPOSITORY / "docs" / "fix-quickstart.md").read_text()
@@ -25,7 +26,7 @@ def _installed():
     quickfix_engine.require()
 
 
-class StockQuickFix(Conversation):
+class StockQuickFix(ThroughQuickFix):
     """The session STOCK. One made again in the same folder goes on from its stored numbers."""
 
     def __init__(self, folder, exchange, version):
@@ -33,21 +34,6 @@ class StockQuickFix(Conversation):
         self.process = quickfix_engine.start(
             folder, exchange.fix_port, self.comp_id, version, "", stock.path(version)
         )
-
-    def write(self, data):
-        self.process.stdin.write(data + b"\n")
-
-    def read(self):
-        return self.process.stdout.read(65536)
-
-    def receive(self):
-        message = super().receive()
-        assert message[35] != "3", message  # QuickFIX's own are passed back too.
-        return message
-
-    def close(self):
-        with self.process:
-            self.process.kill()
 
 
 @contextlib.contextmanager
