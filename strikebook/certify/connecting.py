@@ -37,7 +37,7 @@ def ensure_logged_on(stage: Stage) -> None:
         relay.trap("A")
         since = stage.step("logon", "Log on again.", from_one=False)
         stage.until("A Logon", lambda: relay.logon or stage.find(since, _is_held))
-        if logon := stage.find(since, _is_held):
+        if (logon := stage.find(since, _is_held)) and logon[141] != "Y":
             _follow_numbers(stage, logon[34])
         relay.release()
         answer = stage.until("A Logon that the exchange accepts", lambda: relay.logon)

@@ -25,7 +25,8 @@ class Display:
             case "connect":
                 yield from self._connect(event)
             case "case":
-                yield f"\n[{event['number']}/{event['of']}] {event['case']}: {event['title']}"
+                yield ""
+                yield f"[{event['number']}/{event['of']}] {event['case']}: {event['title']}"
             case "step":
                 yield f"  > {event['text']} (waiting up to {event['timeout']:g} s)"
             case "question" if self._hint:
@@ -36,7 +37,8 @@ class Display:
             case "result":
                 yield from _result(event)
             case "end":
-                yield f"\n{event['outcome'].upper()}: {event['tally']}"
+                yield ""
+                yield f"{event['outcome'].upper()}: {event['tally']}"
                 yield f"Reports: {event['html']} and {event['junit']}"
 
     def _connect(self, event: Event) -> Iterator[str]:
@@ -53,10 +55,10 @@ class Display:
             "Heartbeats": "two cases wait for a whole interval, so a short one saves time",
             "Dictionary": event["dictionary"],
         }
-        yield f"{event['notice']}\n\nConnect your client:"
+        yield from (event["notice"], "", "Connect your client:")
         yield from (f"  {name:<14} {value}" for name, value in facts.items() if value)
         if self._hint:
-            yield f"\n{self._hint}"
+            yield from ("", self._hint)
 
 
 def _result(event: Event) -> Iterator[str]:
@@ -64,5 +66,7 @@ def _result(event: Event) -> Iterator[str]:
     if not event["expected"]:
         yield f"  {verdict}: {event['detail']}" if event["detail"] else f"  {verdict}"
         return
-    yield f"  {verdict}\n    Expected: {event['expected']}\n    Seen: {event['detail']}"
+    yield f"  {verdict}"
+    yield f"    Expected: {event['expected']}"
+    yield f"    Seen: {event['detail']}"
     yield from (f"    {line}" for line in event["messages"][-_MOST_MESSAGES:])

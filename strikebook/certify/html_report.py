@@ -47,6 +47,11 @@ table { border-collapse: collapse; width: 100%; font-size: 13px; margin: .4rem 0
 td { padding: .15rem .5rem; vertical-align: top; white-space: nowrap }
 td:last-child { white-space: normal; width: 100% }
 tr.client { background: #eef4fd } tr.note { color: #596377; font-style: italic }
+@media (max-width: 50rem) {
+  table, tbody, tr, td:last-child { display: block; width: auto }
+  td { display: inline-block } td:empty { display: none }
+  summary code { min-width: 0 } summary .title, summary .quiet { display: block; margin-left: 0 }
+}
 </style></head><body>"""
 
 
@@ -77,7 +82,8 @@ def to_html(findings: Findings) -> str:
 
 def _case(result: Result) -> str:
     has_failed = result.verdict is Verdict.FAILED
-    heading = f"{_badge(result.verdict.value)}<code>{result.name}</code> {_text(result.title)}"
+    heading = f"{_badge(result.verdict.value)}<code>{result.name}</code> "
+    heading += f'<span class="title">{_text(result.title)}</span>'
     if result.detail and not has_failed:
         heading += f'<span class="quiet">{_text(result.detail)}</span>'
     body = _list({"Expected": result.expected, "Seen": result.detail}) if has_failed else ""

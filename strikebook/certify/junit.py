@@ -36,7 +36,7 @@ def to_junit(findings: Findings) -> str:
         where = {"classname": f"certify.{result.group}", "name": result.name}
         case = SubElement(suite, "testcase", where, time=f"{result.seconds:.3f}")
         if kind is not None:
-            summary = printable(result.summary())
+            summary = result.summary()
             message = f"{result.verdict.value}: {summary}".replace("\n", ". ")
             lines = result.transcript() if kind == "failure" else []
             SubElement(case, kind, message=message).text = "\n".join([summary, *lines])

@@ -4,6 +4,7 @@ It can hold one of the client's messages while something else happens first, or 
 It turns away a day's first Logon unless that is number 1.
 """
 
+import os
 import re
 import socket
 import threading
@@ -19,6 +20,7 @@ from strikebook.testing.wire import HOST
 
 Source = Literal["client", "exchange", "note"]
 
+LOST: Final = "lost on the way"
 TURNED_AWAY: Final = "turned away"
 
 _END: Final = re.compile(rb"\x0110=[^\x01]{0,8}\x01")
@@ -61,7 +63,7 @@ class Relay:
         try:
             self._listener = socket.create_server((HOST, port))
         except OSError as error:
-            cause = f"cannot listen on {HOST}:{port}: {error.strerror}"
+            cause = f"cannot listen on {HOST}:{port}: {os.strerror(error.errno or 0)}"
             raise UserError(f"{cause}; choose another --port") from None
         self.port: int = self._listener.getsockname()[1]
         self.lines: list[Line] = []
@@ -170,7 +172,7 @@ class Relay:
             trap = self._trap
             if trap is not None and catchable and line[35] in trap.kinds:
                 self._trap = None
-                line.remark = "lost on the way" if trap.loses else "delayed on the way"
+                line.remark = LOST if trap.loses else "delayed on the way"
             else:
                 trap = None
             self._add(line)

@@ -40,7 +40,8 @@ class Result:
     lines: list[Line] = field(default_factory=list)
 
     def summary(self) -> str:
-        return f"Expected: {self.expected}\nSeen: {self.detail}" if self.expected else self.detail
+        expected, detail = printable(self.expected), printable(self.detail)
+        return f"Expected: {expected}\nSeen: {detail}" if expected else detail
 
     def transcript(self) -> list[str]:
         return [
@@ -72,6 +73,4 @@ class Findings:
 
 def printable(text: str) -> str:
     """Spell out what would act on a terminal, or is not allowed in XML."""
-    return "".join(
-        each if each.isprintable() or each == "\n" else ascii(each)[1:-1] for each in text
-    )
+    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)

@@ -28,9 +28,8 @@ _DICTIONARY: Final = "dictionary.xml"
 _MOST_ABSENCES: Final = 2  # Cases in a row for which the client does not log on.
 
 
-def choose(names: Sequence[str]) -> list[Case]:
+def choose(wanted: Sequence[str]) -> list[Case]:
     """Return the cases with these names or groups, or all."""
-    wanted = [name for each in names for name in each.split(",")]
     known = {name for case in CASES for name in (case.name, case.group)}
     for name in wanted:
         if name not in known:
@@ -117,7 +116,7 @@ class Run:
 
     def _judge(self, stage: Stage, case: Case) -> EndOfCase:
         stage.begin(case.name)
-        if reason := self._terms.why_without(case.needs):
+        if reason := self._terms.why_without(case.name, case.needs):
             return EndOfCase(Verdict.NOT_APPLICABLE, reason)
         was_absent, endings = stage.relay.logon is None, stage.relay.endings
         try:

@@ -178,6 +178,13 @@ class Stage:
         answer = self.watch(lambda: self.find(since, lambda line: _answers(line, name)), seconds)
         self._answers_tests = answer is not None
 
+    def expect_reading(self, expected: str) -> None:
+        """Only an answer shows that the client still reads: its Heartbeats go on regardless."""
+        if not self.find(0, lambda line: line.is_from("client", "0") and bool(line[112])):
+            raise EndOfCase(Verdict.NOT_JUDGED, "The client has answered no TestRequest")
+        since, name = self.mark(), self.test_request()
+        self.expect(since, f"{expected}, and answers a TestRequest", lambda x: _answers(x, name))
+
     def ask(self, subject: str, text: str, **details: object) -> Decimal | None:
         """Ask what the wire cannot show. With no answer, the case can no longer pass."""
         while self.operator.answers:

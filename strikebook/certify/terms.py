@@ -28,6 +28,7 @@ class _Habits(NamedTuple):
 
     versions: tuple[str, ...]
     names_market: bool = False  # The TargetCompID is the market, and requests name an MPID.
+    is_stock: bool = False  # Its clients may know only their FIX version's own messages.
 
 
 _MARKETS: Final = {
@@ -36,7 +37,7 @@ _MARKETS: Final = {
 }
 _HABITS: Final = {
     "standard": _Habits(("4.2", "4.4")),
-    "plain": _Habits(("4.2", "4.4")),
+    "plain": _Habits(("4.2", "4.4"), is_stock=True),
     "pillar": _Habits(("4.2",), names_market=True),
 }
 _OPTIONS: Final = {
@@ -64,6 +65,7 @@ class Terms:
     series: tuple[str, ...] = SERIES
     port: int = 0
     timeout_s: float = 120
+    named: tuple[str, ...] = ()  # The cases and groups that were asked for.
 
     def __post_init__(self) -> None:
         habits, dialect = _HABITS[self.dialect], f"the {self.dialect} dialect"
@@ -96,8 +98,13 @@ class Terms:
         """What requests must have in OnBehalfOfCompID (115), if anything."""
         return self.firms[0] if _HABITS[self.dialect].names_market else None
 
-    def why_without(self, need: str) -> str:
-        return _MARKETS[self.market].lacks.get(need, "")
+    def why_without(self, case: str, need: str) -> str:
+        if lack := _MARKETS[self.market].lacks.get(need):
+            return lack
+        is_beyond = _HABITS[self.dialect].is_stock and (self.fix, need) == ("4.2", "complex")
+        if is_beyond and case not in self.named:
+            return "Stock FIX 4.2 has no 35=AB; name this case to run it"
+        return ""
 
     def dictionary(self) -> str:
         dialect = dialect_named(self.dialect)

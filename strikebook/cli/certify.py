@@ -61,6 +61,7 @@ def certify(
     """Take your FIX client through a list of cases, and write a report.
 
     It starts an exchange and plays the other side. This is our check, and not NYSE's.
+    The JSON lines of --run and --json are described in docs/guide/certify.md.
 
     \b
     strikebook certify --list
@@ -79,11 +80,12 @@ def certify(
         raise UserError("give --run or --json, not both")
     symbols = tuple(each.replace(" ", "").upper() for each in series or SERIES)
     account = (sender, target, password or None, tuple(mpid or ()))
-    terms = Terms(dialect, fix, market, *account, symbols, port, timeout)
-    chosen = choose(cases or ())
+    named = tuple(name for each in cases or () for name in each.split(","))
+    terms = Terms(dialect, fix, market, *account, symbols, port, timeout, named)
+    chosen = choose(named)
     if list_cases:
         for case in chosen:
-            lack = terms.why_without(case.needs)
+            lack = terms.why_without(case.name, case.needs)
             note = f" (not applicable: {lack})" if lack else ""
             typer.echo(f"{case.name:<21} {case.group:<11} {case.title}{note}")
         return

@@ -1,6 +1,7 @@
 """Copies of the example client, each changed in one way. Give the name of one as the argument."""
 
 import sys
+import time
 from decimal import Decimal
 from pathlib import Path
 
@@ -14,6 +15,16 @@ from session import Session
 class NoHeartbeats(Session):
     def send_heartbeat(self):
         pass
+
+
+class LateHeartbeats(Session):
+    """Not so late that the exchange gives up."""
+
+    interval = 5
+
+    def tick(self):
+        if self.socket is not None and time.monotonic() - self.sent_at > 7.3:
+            self.send_heartbeat()
 
 
 class NoTestReqId(Session):
@@ -48,6 +59,52 @@ class KeepsOldNumbers(Session):
     def reset(self):
         if not hasattr(self, "sent"):
             super().reset()
+
+
+class IgnoresGapFills(Session):
+    """It waits for ever for the lost message, and its Heartbeats go on."""
+
+    def receive(self, message):
+        if message[35] != "4":
+            super().receive(message)
+
+
+class UnmarkedGapFills(Session):
+    def write(self, kind, number, fields):
+        super().write(kind, number, fields[2:] if kind == "4" else fields)
+
+
+class ResendsOtherTerms(Session):
+    def write(self, kind, number, fields):
+        changes = {38: 1} if (43, "Y") in fields else {}
+        super().write(kind, number, [(tag, changes.get(tag, value)) for tag, value in fields])
+
+
+class ForgetsWhatItRead(Session):
+    def log_on(self):
+        self.next_in = 1
+        super().log_on()
+
+
+class DeafNextDay(Session):
+    """It resets only its own number, and drops the exchange's messages as too low."""
+
+    def reset(self):
+        next_in = getattr(self, "next_in", 1)
+        super().reset()
+        self.next_in = next_in
+
+    def on_too_low(self, message):
+        pass
+
+
+class Resets(Session):
+    """No fault, until a report is missed: each Logon has ResetSeqNumFlag."""
+
+    def send(self, kind, fields):
+        if kind == "A":
+            self.reset()
+        super().send(kind, [*fields, (141, "Y")] if kind == "A" else fields)
 
 
 class StaleOrigClOrdId(Orders):

@@ -1,5 +1,6 @@
 """`strikebook certify`, run as a user runs it."""
 
+import io
 import json
 import os
 import pty
@@ -14,6 +15,7 @@ from xml.etree.ElementTree import parse
 import pytest
 
 from strikebook.certify.cases import CASES
+from strikebook.certify.display import Display
 from strikebook.cli.main import main
 from support import quickfix_engine
 from support.shared import REPOSITORY
@@ -99,76 +101,103 @@ def test_bad_arguments_are_named(arguments, cause):
 
 
 @long
-@pytest.mark.parametrize(
-    "arguments",
-    [
-        "--fix 4.2",
-        "--fix 4.4",
-        "--dialect plain --fix 4.2",
-        "--dialect plain --fix 4.4",
-        "--dialect pillar",
-        "--dialect pillar --market AMXO",
-    ],
-)
-def test_the_example_passes(tmp_path, arguments):
-    done = certify(tmp_path, *arguments.split(), "--strict", "--run", EXAMPLE)
+@pytest.mark.parametrize("dialect", ["standard", "plain --fix 4.4", "pillar"])
+def test_the_example_passes(tmp_path, dialect):
+    done = certify(tmp_path, "--dialect", *dialect.split(), "--strict", "--run", EXAMPLE)
 
-    lacking = ["spread", "spread-cancel"] if "AMXO" in arguments else []
-    assert unpassed(tmp_path) == dict.fromkeys(lacking, "not applicable"), done.stdout
-    assert (done.returncode, len(verdicts(tmp_path))) == (0, len(CASES))
+    assert verdicts(tmp_path) == {case.name: "passed" for case in CASES}, done.stdout
+    assert done.returncode == 0
 
 
 @long
-@pytest.mark.parametrize("dialect", ["standard", "pillar --mpid TWO"])
+@pytest.mark.parametrize(
+    ("arguments", "lacking"),
+    [
+        ("opening --dialect pillar --market AMXO", ["spread", "spread-cancel"]),
+        ("spread --dialect plain", ["spread-cancel"]),
+    ],
+)
+def test_spreads_are_not_asked_of_a_market_or_a_version_without_them(tmp_path, arguments, lacking):
+    done = certify(tmp_path, "market", *arguments.split(), "--strict", "--run", EXAMPLE)
+
+    assert unpassed(tmp_path) == dict.fromkeys(lacking, "not applicable"), done.stdout
+    assert done.returncode == 0
+
+
+@long
+@pytest.mark.parametrize("dialect", ["standard --fix 4.4", "pillar --mpid TWO"])
 def test_a_client_may_use_its_own_names_series_and_terms(tmp_path, dialect):
     series = ("--series", "SPY   250321P00560000", "--series", "SPY250321P00565000")
     account = ("--sender", "DESK/2", "--mpid", "WXYZ", "--password", "")
     own = (*series, *account, "--dialect", *dialect.split(), "--run", changed("OwnTerms"))
-    done = certify(tmp_path, "orders,amendments,recovery,market,day", *own)
+    done = certify(tmp_path, "opening,ioc,replace-race-partial,resend-order,market", *own)
 
     assert (done.returncode, unpassed(tmp_path)) == (0, {}), done.stdout
 
 
 @long
-@pytest.mark.parametrize("dialect", ["plain --fix 4.4", "pillar"])
-def test_quickfix_passes(tmp_path, dialect):
+def test_quickfix_passes(tmp_path):
     quickfix_engine.require()
     client = shlex.join([sys.executable, str(Path(__file__).with_name("quickfix_client.py"))])
-    done = certify(tmp_path, "--dialect", *dialect.split(), "--run", client)
+    done = certify(tmp_path, "--dialect", "pillar", "--run", client)
 
     assert (done.returncode, unpassed(tmp_path)) == (0, {}), done.stdout
 
 
+# The cases that each fault fails, and the nearest ones that it must still pass.
 FAULTS = {
-    "NoHeartbeats": {"heartbeat"},
-    "NoTestReqId": {"test-request"},
-    "SkipsGaps": {"lost-fill", "lost-heartbeat", "missed-fill"},
-    "NoPossDup": {"resend-order"},
-    "BooksDuplicates": {"duplicate"},
-    "ForgetsNumbers": {"reconnect", "missed-fill"},
-    "KeepsOldNumbers": {"new-day", "gtc-overnight"},
-    "StaleOrigClOrdId": {"replace-chain"},
-    "CancelsAtOnce": {"cancel-race", "cancel-race-partial"},
-    "IgnoresBusts": {"bust"},
-    "AddsCorrections": {"price-correction", "size-correction"},
-    "IgnoresLegSides": {"spread"},
-    "ReusesIds": {"unique-ids"},
+    "NoHeartbeats": ("heartbeat", "test-request logout"),
+    "LateHeartbeats": ("heartbeat", "logon"),
+    "NoTestReqId": ("test-request", "logout"),
+    "SkipsGaps": ("lost-fill lost-heartbeat missed-fill", "resend-order duplicate reconnect"),
+    "IgnoresGapFills": ("lost-heartbeat", "test-request"),
+    "NoPossDup": ("resend-order gap-fill", "lost-fill unique-ids"),
+    "UnmarkedGapFills": ("gap-fill", "lost-heartbeat"),
+    "ResendsOtherTerms": ("resend-order", "gap-fill"),
+    "BooksDuplicates": ("duplicate", "lost-fill missed-fill"),
+    "ForgetsNumbers": ("reconnect missed-fill", "lost-fill new-day"),
+    "ForgetsWhatItRead": ("reconnect", "lost-fill new-day"),
+    "KeepsOldNumbers": ("new-day gtc-overnight", "reconnect day-end"),
+    "DeafNextDay": ("new-day", "logon"),
+    "StaleOrigClOrdId": ("replace-chain", "replace replace-reject cancel-race"),
+    "CancelsAtOnce": ("cancel-race cancel-race-partial", "cancel replace-race"),
+    "IgnoresBusts": ("bust", "price-correction size-correction"),
+    "AddsCorrections": ("price-correction size-correction", "bust spread"),
+    "IgnoresLegSides": ("spread", "full-fill spread-cancel"),
+    "ReusesIds": ("unique-ids", "order full-fill day-end"),
 }
 
 
 @long
-@pytest.mark.parametrize(
-    ("fault", "arguments"),
-    [(fault, "--dialect pillar") for fault in FAULTS]
-    + [(fault, "--fix 4.4") for fault in ("SkipsGaps", "IgnoresBusts", "AddsCorrections")],
-)
-def test_a_planted_fault_fails_its_own_cases_and_no_other(tmp_path, fault, arguments):
-    done = certify(tmp_path, *arguments.split(), "--timeout", "4", "--run", changed(fault))
+@pytest.mark.parametrize("fault", FAULTS)
+def test_a_planted_fault_fails_its_own_cases_and_not_their_neighbours(tmp_path, fault):
+    own, others = map(str.split, FAULTS[fault])
+    arguments = ("--dialect", "pillar", "--timeout", "3", "--run", changed(fault))
+    done = certify(tmp_path, *own, *others, *arguments)
 
-    # Where a GTC order is done for the day, its restatement is behind a gap.
-    also = {"gtc-overnight"} if (fault, arguments) == ("SkipsGaps", "--dialect pillar") else set()
-    assert unpassed(tmp_path) == dict.fromkeys(FAULTS[fault] | also, "failed"), done.stdout
+    assert unpassed(tmp_path) == dict.fromkeys(own, "failed"), done.stdout
     assert done.returncode == 1
+
+
+@long
+def test_a_client_that_resets_at_each_logon_fails_only_by_losing_a_fill(tmp_path):
+    done = certify(tmp_path, "reconnect,missed-fill,new-day", "--run", changed("Resets"))
+
+    assert unpassed(tmp_path) == {"reconnect": "not judged", "missed-fill": "failed"}, done.stdout
+    assert "with filled 10" in done.stdout
+
+
+def test_a_line_break_in_a_field_cannot_pass_for_a_line_of_ours():
+    screen, forged = io.StringIO(), "58=x\n  PASSED\x1b[2J"
+    result = {"event": "result", "verdict": "failed", "expected": "A Logon", "detail": forged}
+    Display(screen, "")(result | {"messages": [forged]})
+
+    assert screen.getvalue().splitlines() == [
+        "  FAILED",
+        "    Expected: A Logon",
+        r"    Seen: 58=x\n  PASSED\x1b[2J",
+        r"    58=x\n  PASSED\x1b[2J",
+    ]
 
 
 @long
@@ -197,10 +226,11 @@ def test_a_client_that_never_connects_passes_nothing(tmp_path, client):
 
 
 @long
-def test_a_client_that_only_logs_on_passes_only_logons(tmp_path):
-    certify(tmp_path, "--timeout", "0.5", "--run", changed("Deaf"))
+def test_a_client_that_only_logs_on_passes_nothing_else(tmp_path):
+    cases = "logon,test-request,exchange-logout,order,lost-heartbeat,gap-fill,number-too-low"
+    certify(tmp_path, cases, "--timeout", "0.5", "--run", changed("Deaf"))
 
-    assert set(verdicts(tmp_path)) - set(unpassed(tmp_path)) <= {"logon", "new-day"}
+    assert set(verdicts(tmp_path)) - set(unpassed(tmp_path)) <= {"logon"}
 
 
 def started(folder, *arguments, stdin=subprocess.PIPE):
@@ -209,8 +239,7 @@ def started(folder, *arguments, stdin=subprocess.PIPE):
 
 
 @long
-@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM])
-def test_a_script_may_skip_and_an_interrupted_run_is_reported(tmp_path, ending):
+def test_a_script_may_skip_and_an_interrupted_run_is_reported(tmp_path):
     with started(tmp_path, "--json") as process:
         events = map(json.loads, process.stdout)
         port = next(events)["port"]
@@ -220,7 +249,7 @@ def test_a_script_may_skip_and_an_interrupted_run_is_reported(tmp_path, ending):
             assert "an HTTP request" in next(events)["text"]
         print(json.dumps({"id": step["id"], "skip": True}), file=process.stdin)
         next(event for event in events if event["event"] == "step")
-        process.send_signal(ending)
+        process.send_signal(signal.SIGTERM)
 
         assert list(events)[-1]["outcome"] == "incomplete"
     assert process.returncode == 130

@@ -6,6 +6,7 @@ from typing import Final
 from strikebook.certify import trading
 from strikebook.certify.cases.case import Group
 from strikebook.certify.connecting import await_disconnect, catch_up, log_on_from_one
+from strikebook.certify.relay import LOST, Line
 from strikebook.certify.stage import Stage, fail
 from strikebook.certify.trading import check, fill, new_order
 
@@ -32,12 +33,13 @@ def unique_ids(stage: Stage) -> None:
     fill(stage, new_order(stage))
     stage.settle()
     new_order(stage)
-    numbers: dict[str, str] = {}
+    firsts: dict[str, Line] = {}
     for line in stage.relay.lines:
-        if line.is_from("client", "D", "F", "G", "AB", "AC") and "Y" not in (line[43], line[97]):
-            first = numbers.setdefault(line[11], line[34])
-            if first != line[34]:
-                seen = f"11={line[11]} is in the client's messages {first} and {line[34]}"
+        is_new = "Y" not in (line[43], line[97]) and line.remark != LOST
+        if is_new and line.is_from("client", "D", "F", "G", "AB", "AC"):
+            first = firsts.setdefault(line[11], line)
+            if first is not line:
+                seen = f"11={line[11]} is in the client's messages {first[34]} and {line[34]}"
                 fail("Each request of the day has a ClOrdID of its own", seen)
 
 
@@ -52,6 +54,7 @@ def day_end(stage: Stage) -> None:
 @evening.case("Starts a new day with new sequence numbers", given="session")
 def new_day(stage: Stage) -> None:
     _next_morning(stage)
+    stage.expect_reading("The client takes the exchange's numbers from 1 too")
 
 
 @evening.case("Keeps a GTC order overnight", given="session")

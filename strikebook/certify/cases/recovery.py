@@ -1,13 +1,17 @@
 """Gaps, duplicates and lost connections."""
 
 from decimal import Decimal
+from typing import Final
 
 from strikebook.certify import trading
 from strikebook.certify.cases.case import Group
 from strikebook.certify.connecting import await_disconnect, catch_up
 from strikebook.certify.relay import Line
+from strikebook.certify.results import EndOfCase, Verdict
 from strikebook.certify.stage import Stage, fail
-from strikebook.certify.trading import Position, check, fill, new_order
+from strikebook.certify.trading import Order, Position, check, fill, new_order
+
+_TERMS: Final = (35, 11, 55, 200, 201, 202, 205, 541, 54, 38, 40, 44, 59)
 
 cases = Group("recovery")
 
@@ -19,23 +23,22 @@ def lost_fill(stage: Stage) -> None:
     stage.fault("skip", count=1000)
     fill(stage, order, order.quantity // 2)
     _reveal_gap(stage, since)
-    _await_fill(stage, since)
+    _await_fill(stage, since, order)
     check(stage, order, "filled")
 
 
 @cases.case("Accepts a gap fill in place of a lost session message", given="session")
 def lost_heartbeat(stage: Stage) -> None:
+    stage.settle()
     since = stage.step("wait", "Do nothing. A session message is lost on its way to you.")
     stage.fault("skip", count=1000)
     stage.test_request()
     _reveal_gap(stage, since)
     stage.expect(since, "The exchange's gap fill", lambda line: line.is_from("exchange", "4"))
-    since = stage.mark()
-    stage.test_request()
-    expected = "The client goes on from the gap fill's NewSeqNo (36), and answers a TestRequest"
-    line = stage.expect(since, expected, lambda one: one.is_from("client", "0", "2", "5"))
-    if line[35] != "0":
-        fail(expected, f"It sent 35={line[35]}")
+    since, expected = stage.mark(), "The client goes on from the gap fill's NewSeqNo (36)"
+    stage.expect_reading(expected)
+    if stage.find(since, lambda line: line.is_from("client", "2")):
+        fail(expected, "It sent another ResendRequest")
 
 
 @cases.case("Resends an order that the exchange did not get, or gap-fills it")
@@ -46,8 +49,8 @@ def resend_order(stage: Stage) -> None:
     again = _resent(stage, lost)
     if again[35] == "4":  # A stale order may be dropped, if the client then knows that it is dead.
         trading.compare(stage, lost[11], "open", Decimal(0))
-    elif again[11] != lost[11]:
-        fail(f"The same order under 34={lost[34]}, with 11={lost[11]}", f"11={again[11]}")
+    elif tag := next((tag for tag in _TERMS if again[tag] != lost[tag]), None):
+        fail(f"The same order under 34={lost[34]}, with {tag}={lost[tag]}", f"{tag}={again[tag]}")
     elif trading.is_refusal(answer := trading.answer_to(stage, again)):
         fail("A resent order that the exchange accepts", f"It was rejected: {answer[58]}")
 
@@ -94,11 +97,16 @@ def number_too_low(stage: Stage) -> None:
 def reconnect(stage: Stage) -> None:
     order = new_order(stage)
     stage.settle()
-    since = _come_back(stage, "The connection is cut.")
+    logon = _come_back(stage, "The connection is cut.")
     catch_up(stage)
+    since = logon.index
     if again := stage.find(since, lambda line: line.is_from("client", "D") and line[43] != "Y"):
         fail(f"Order {order.name} is not sent again", f"A new order, {again[11]}")
     check(stage, order, "open")
+    if logon[141] == "Y":
+        raise EndOfCase(Verdict.NOT_JUDGED, "The client starts again from 1, with 141=Y")
+    if stage.find(since, lambda line: line.is_from("client", "2") and line[7] == "1"):
+        fail("The client remembers the exchange's number", "It asked for everything, with 7=1")
 
 
 @cases.case("Recovers a fill that it missed while disconnected")
@@ -108,7 +116,12 @@ def missed_fill(stage: Stage) -> None:
     # The line dies before the exchange knows, or cancel on disconnect could come before the fill.
     stage.fault("skip", count=1000)
     fill(stage, order)
-    _await_fill(stage, _come_back(stage, "The connection is cut, and you have missed a report."))
+    logon = _come_back(stage, "The connection is cut, and you have missed a report.")
+    if logon[141] == "Y":
+        stage.say("141=Y discards the missed report, so the client must ask for the order's status")
+        catch_up(stage)
+    else:
+        _await_fill(stage, logon.index, order)
     check(stage, order, "filled", "open")
 
 
@@ -119,9 +132,10 @@ def _reveal_gap(stage: Stage, since: int) -> None:
     stage.expect(since, expected, lambda line: line.is_from("client", "2"))
 
 
-def _await_fill(stage: Stage, since: int) -> None:
+def _await_fill(stage: Stage, since: int, order: Order) -> None:
     def is_fill(line: Line) -> bool:
-        return line.is_from("exchange", "8") and line[150] in ("1", "2", "F")
+        is_own = line.is_from("exchange", "8") and line[11] == order.name
+        return is_own and line[150] in ("1", "2", "F")
 
     stage.expect(since, "A ResendRequest whose range has the missed fill", is_fill)
 
@@ -139,8 +153,8 @@ def _resent(stage: Stage, lost: Line) -> Line:
         return line.source == "client" and (line[35] == "4" or line[34] == lost[34])
 
     again = stage.expect(asked.index, f"Message {lost[34]} again, or a gap fill for it", fills)
-    if again[35] != "4" and again[43] != "Y":
-        fail("PossDupFlag (43=Y) on a message that is resent", "It has none")
+    if again[43] != "Y" and (again[35] != "4" or again[123] == "Y"):
+        fail("PossDupFlag (43=Y) on a resent message or a gap fill", "It has none")
     stage.settle()
     since = stage.mark()
     stage.settle()
@@ -161,17 +175,17 @@ def _is_in_step(stage: Stage) -> bool:
     return bool(stage.watch(has_read_all, 2))
 
 
-def _come_back(stage: Stage, text: str) -> int:
+def _come_back(stage: Stage, text: str) -> Line:
+    """Cut the connection, and return the client's next Logon."""
     since, endings, number = stage.mark(), stage.relay.endings, stage.session()["next_in"]
     stage.fault("drop")
     await_disconnect(stage, endings, "The connection ends")
     expected = f"A Logon that goes on from the client's numbers, with 34={number} or more"
     stage.step("logon", f"{text} Log on again, keeping both sequence numbers.", from_one=False)
     logon = stage.expect(since, expected, lambda line: line.is_from("client", "A"))
-    if logon[141] == "Y":
-        fail(expected, "141=Y, which discards any report that was missed")
-    if logon[34].isdecimal() and len(logon[34]) < 21 and int(logon[34]) < number:
+    is_low = logon[34].isdecimal() and len(logon[34]) < 21 and int(logon[34]) < number
+    if is_low and logon[141] != "Y":
         fail(expected, f"34={logon[34]}")
     stage.expect(since, expected, lambda line: line.is_from("exchange", "A"))
     stage.stay_connected()
-    return since
+    return logon

@@ -13,7 +13,7 @@ _LONGEST_INTERVAL_S: Final = 120
 cases = Group("session")
 
 
-@cases.case("Logs on, and accepts the answer", given="nothing")
+@cases.case("Sends a Logon that the exchange accepts", given="nothing")
 def logon(stage: Stage) -> None:
     log_on_from_one(stage, 0)
     stage.settle()
@@ -49,6 +49,9 @@ def heartbeat(stage: Stage) -> None:
         raise EndOfCase(Verdict.NOT_JUDGED, "The client was never idle for long enough")
     if line.source == "exchange":
         fail(expected, "It was silent until the exchange sent a TestRequest")
+    last = max(each.time for each in stage.relay.lines[: line.index] if each.source == "client")
+    if (idle := (line.time - last).total_seconds()) > 1.2 * interval + 1:
+        fail(expected, f"It came after {idle:.1f} s")
 
 
 @cases.case("Notices when the exchange falls silent", given="session")
