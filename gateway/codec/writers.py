@@ -5,7 +5,6 @@ from typing import Final, final
 
 from librt.strings import BytesWriter, write_u32_le
 from mypy_extensions import i64, u8, u32
-from zlib_ng.zlib_ng import adler32
 
 from strikebook.gateway.codec.values import COMPILED, MINUS, POINT, SOH, ZERO, checksum
 
@@ -91,18 +90,9 @@ def write_padded(out: BytesWriter, number: i64, width: i64) -> None:
 
 def write_trailer(out: BytesWriter) -> None:
     """End the one message in `out` with its checksum."""
-    total = u32(_whole_checksum(out.getvalue()))
+    total = u32(checksum(out.getvalue(), 0, len(out)))
     out.write(b"10=")
     write_u32_le(out, 0x01303030 + total // 100 + (total // 10 % 10 << 8) + (total % 10 << 16))
-
-
-def _whole_checksum(data: bytes) -> i64:
-    """Adler-32's low half is the sum of the bytes, found faster, if that is below 65,521."""
-    size: i64 = len(data)
-    if size <= 65_520 // 255 or (size <= 65_520 // 127 and data.isascii()):
-        total: i64 = adler32(data, 0)
-        return total & 255
-    return checksum(data, 0, size)
 
 
 def frame(begin_string: bytes, fields: bytes) -> bytes:

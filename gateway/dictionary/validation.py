@@ -93,7 +93,12 @@ _JUDGED_ELSEWHERE: Final = (tags.BEGIN_STRING, tags.MSG_TYPE)
 
 _LAST_STANDARD_TAG: Final = 956  # Of FIX 4.4.
 # Each of these must equal a known value, so its spelling needs no check.
-_COMPARED_ELSEWHERE: Final = (*_JUDGED_ELSEWHERE, tags.CHECK_SUM)
+_COMPARED_ELSEWHERE: Final = (
+    *_JUDGED_ELSEWHERE,
+    tags.SENDER_COMP_ID,
+    tags.TARGET_COMP_ID,
+    tags.CHECK_SUM,
+)
 
 _FIRST_PRIVATE_TAG: Final = 5000
 _MOST_STRICT_ENTRIES: Final = 99  # No count has more than two digits.

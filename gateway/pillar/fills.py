@@ -18,6 +18,7 @@ from strikebook.gateway.reports.routes import is_pillar_echo
 
 ARCA: Final = b"ARCO"
 AMERICAN: Final = b"AMXO"
+_EQUALS: Final = 61
 
 
 def market_of(series: Series) -> bytes:
@@ -51,8 +52,35 @@ def put_contra(out: BytesWriter, contra: Order, position_effect: bytes, cross: b
     if not is_pillar_echo(echo):
         _put_other(out, contra, position_effect, cross)
         return
-    capacity, clearing = _start(echo, b"\x01204="), _start(echo, b"\x01440=")
-    cmta, mpid = _start(echo, b"\x01439="), _start(echo, b"\x01128=")
+    # One pass finds where each value starts: five searches would cost more.
+    mpid: i64 = 0
+    effect: i64 = 0
+    capacity: i64 = 0
+    clearing: i64 = 0
+    cmta: i64 = 0
+    at: i64 = 0
+    size: i64 = len(echo)
+    while at < size:
+        tag: i64 = 0
+        byte: i64 = echo[at]
+        while byte != _EQUALS:
+            tag = tag * 10 + byte - ZERO
+            at += 1
+            byte = echo[at]
+        at += 1
+        if tag == 128:
+            mpid = at
+        elif tag == 77:
+            effect = at
+        elif tag == 204:
+            capacity = at
+        elif tag == 440:
+            clearing = at
+        elif tag == 439:
+            cmta = at
+        while echo[at] != SOH:
+            at += 1
+        at += 1
     _put_from(out, b"382=1\x01375=", echo, cmta or clearing)
     _put_from(out, b"337=", echo, mpid)
     _put_from(out, b"20016=", echo, capacity)
@@ -60,7 +88,7 @@ def put_contra(out: BytesWriter, contra: Order, position_effect: bytes, cross: b
     if len(position_effect) > 0:
         put(out, b"20018=", position_effect)
     else:
-        _put_from(out, b"20018=", echo, _start(echo, b"\x0177="))
+        _put_from(out, b"20018=", echo, effect)
     if echo[capacity] == ZERO + 3 or echo[capacity] == ZERO + 4:  # A Market Maker.
         mmid = field_of(echo, b"\x0157=") or field_of(echo, b"\x0120014=")
         if mmid:
@@ -68,14 +96,6 @@ def put_contra(out: BytesWriter, contra: Order, position_effect: bytes, cross: b
     if len(cross) > 0 and b"\x019202=" in echo:
         put(out, b"20020=", field_of(echo, b"\x019202="))
         put(out, b"20021=", field_of(echo, b"\x01203="))
-
-
-def _start(echo: bytes, prefix: bytes) -> i64:
-    """Return where a value starts, or 0. Unlike `field_of`, it copies nothing."""
-    at: i64 = echo.find(prefix)
-    if at < 0:
-        return 0
-    return at + len(prefix)
 
 
 def _put_from(out: BytesWriter, prefix: bytes, echo: bytes, at: i64) -> None:

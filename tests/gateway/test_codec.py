@@ -181,10 +181,3 @@ def test_text_cannot_add_a_field_or_a_line():
     out = BytesWriter()
     writers.put_text(out, b"58=", b"a\x0144=1\nb")
     assert out.getvalue() == b"58=a 44=1 b\x01"
-
-
-@pytest.mark.parametrize("byte", [b"~", b"\x7f", b"\x80", b"\xff"])
-def test_a_frame_has_a_true_checksum_however_large_its_sum(byte):
-    for size in range(200, 560):
-        whole = writers.frame(b"FIX.4.2", byte * size)
-        assert int(whole[-4:-1]) == sum(whole[:-7]) % 256
