@@ -13,11 +13,12 @@ from strikebook.engine.prices import reaches
 
 @final
 class Lot:
-    """An order's displayed size, or its reserve."""
+    """An order's displayed size, or its reserve, which has a working time of its own."""
 
-    def __init__(self, order: Order, size: int) -> None:
-        self.order = order
+    def __init__(self, place: Order, size: int) -> None:
+        self.order = place.owner()
         self.size = size
+        self.since = resting_since(place)
 
 
 @final
@@ -42,9 +43,9 @@ class Top:
             lots = [Lot(order, order.resting) for order in shown]
             # Reserve Orders refill by turns, so a Customer's may be displayed until the last.
             for order in sorted([one for one in shown if reserve_of(one)], key=_is_customer):
-                lots.append(Lot(order, reserve_of(order)))
+                lots.append(Lot(order.hidden() or order, reserve_of(order)))
             self._lots = lots
-        return [lot for lot in lots if resting_since(lot.order) <= before] if before else lots
+        return [lot for lot in lots if lot.since <= before] if before else lots
 
     def _displayed(self) -> list[Order]:
         """A repriced order works at a better price than it displays, so it comes first."""
