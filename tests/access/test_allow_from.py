@@ -80,6 +80,7 @@ def test_a_partitions_own_listener_counts():
         load(OPEN + tables, "127.0.0.1:9878")
 
 
+@pytest.mark.long
 def test_served_and_added_sessions_keep_both_over_a_restart(tmp_path):
     away = 'allow_from = ["192.0.2.0/24"]'
     sessions = {"OPEN": OPEN, "NEAR": 'allow_from = ["127.0.0.0/8"]', "FAR": away}

@@ -133,7 +133,7 @@ def test_last_sales_carry_their_trade_types():
     for kind in TradeKind:
         line.publisher.trade(line.series[0], 1, 10_500, 7, kind)
     assert line.read(OPRA, "message", "series", "price", "volume", "type") == [
-        ("last_sale", PUT, "1.05", 7, kind) for kind in "ISIJcafjn"
+        ("last_sale", PUT, "1.05", 7, kind) for kind in "ISIJcafjnh"
     ]
 
 

@@ -2,6 +2,7 @@
 
 import pytest
 
+from strikebook.gateway.session.traffic import Tap
 from support.fix import BUY, SELL
 from support.pillar import NEXT_DAY, SERIES, Floor, order
 
@@ -69,7 +70,7 @@ def test_the_reply_comes_from_the_market_with_the_defaults_and_no_password(marke
 
 def test_log_files_are_named_for_the_market(firm):
     names = []
-    firm.floor.gateway.copy_logs(names.append)
+    firm.floor.gateway.copy_logs(lambda name: names.append(name) or Tap())
 
     assert {"FIX.4.2-ARCO-FIRM01", "FIX.4.2-STRK-BUYER"} <= set(names)
 
