@@ -1,6 +1,5 @@
 """A session's life on one connection, from an authenticated Logon to the close."""
 
-import heapq
 from typing import Final, final
 
 from mypy_extensions import i64
@@ -13,6 +12,7 @@ from strikebook.gateway.dictionary.faults import Fault
 from strikebook.gateway.session import admin, refusing
 from strikebook.gateway.session.context import mismatch, printable
 from strikebook.gateway.session.delivery import Delivery, number_of
+from strikebook.gateway.session.gap_queue import GapQueue
 from strikebook.gateway.session.hooks import Refusal
 from strikebook.gateway.session.logon import (
     Objection,
@@ -22,7 +22,6 @@ from strikebook.gateway.session.logon import (
     too_low_text,
 )
 from strikebook.gateway.session.outbox import Outbox
-from strikebook.gateway.session.profile import Limits
 from strikebook.gateway.session.resend import Resend
 from strikebook.gateway.session.session import Session
 
@@ -45,42 +44,6 @@ def _kind(message: Message) -> i64:
     if _HEARTBEAT <= code <= _LOGOUT or code == _LOGON:
         return code
     return _APPLICATION
-
-
-@final
-class GapQueue:
-    """Frames that arrived ahead of their turn. An empty one stands for one already answered."""
-
-    def __init__(self, limits: Limits) -> None:
-        self._limits = limits
-        self._frames: dict[int, bytes] = {}
-        self._numbers: list[int] = []
-        self._bytes = 0
-
-    def __len__(self) -> int:
-        return len(self._frames)
-
-    def add(self, number: int, frame: bytes) -> bool:
-        """Keep the first frame to carry a number. Return False if the queue is full."""
-        if number in self._frames:
-            return True
-        limits = self._limits
-        if len(self) >= limits.gap_messages or self._bytes + len(frame) > limits.gap_bytes:
-            return False
-        self._frames[number] = frame
-        self._bytes += len(frame)
-        heapq.heappush(self._numbers, number)
-        return True
-
-    def take(self, expected: int) -> bytes | None:
-        """Remove the frame numbered `expected`, and any that a SequenceReset has passed over."""
-        while self._numbers and self._numbers[0] <= expected:
-            number = heapq.heappop(self._numbers)
-            frame = self._frames.pop(number)
-            self._bytes -= len(frame)
-            if number == expected:
-                return frame
-        return None
 
 
 @final
