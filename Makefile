@@ -45,7 +45,7 @@ cluster: $(VENV)/cluster.ready $(VENV)/nats-server.ready install
 	@exec $(BIN)/strikebook cluster $(ARGS)
 
 test: $(VENV)/test.ready $(VENV)/quickfix.ready install
-	PYTHONPATH= $(BIN)/pytest --numprocesses 2 --dist worksteal $(ARGS)
+	PYTHONPATH= $(BIN)/pytest --numprocesses 3 --dist worksteal $(ARGS)
 
 test-long: $(VENV)/test.ready install
 	PYTHONPATH= $(BIN)/pytest -m long --timeout 1800 $(ARGS)

@@ -65,7 +65,7 @@ def sell(exchange, quantity):
         other.logout()
 
 
-@pytest.mark.parametrize("version", ["4.2", "4.4"])
+@pytest.mark.parametrize("version", ["4.2", pytest.param("4.4", marks=pytest.mark.long)])
 def test_it_trades_and_recovers_a_missed_fill_with_no_reject_either_way(tmp_path, version):
     terms = f"55={SERIES}|54=1|60=20270104-14:30:00"
     with stock_exchange(version) as exchange:
@@ -96,7 +96,10 @@ def test_it_trades_and_recovers_a_missed_fill_with_no_reject_either_way(tmp_path
 
 @pytest.mark.parametrize(
     ("version", "listing"),
-    [("4.2", ("c", "320=L|321=3|55=XYZ")), ("4.4", ("x", "320=L|559=0|55=XYZ"))],
+    [
+        pytest.param("4.2", ("c", "320=L|321=3|55=XYZ"), marks=pytest.mark.long),
+        ("4.4", ("x", "320=L|559=0|55=XYZ")),
+    ],
 )
 def test_it_lists_a_class_subscribes_and_sees_the_opening(tmp_path, version, listing):
     def until(is_wanted):

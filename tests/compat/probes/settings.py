@@ -64,9 +64,10 @@ def _table(found, name, table):
         _key(found, key, field.type)
         if field.required:
             found.require(name, field.encode_name)
-            continue
-        default = field.default_factory() if field.default is NODEFAULT else field.default
-        _default(found, key, default, "default")
+        elif field.default is not NODEFAULT:
+            _default(found, key, field.default, "default")
+        elif field.default_factory is not NODEFAULT:  # With neither, it stays UNSET.
+            _default(found, key, field.default_factory(), "default")
 
 
 def _default(found, name, value, label):
