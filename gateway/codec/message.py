@@ -164,11 +164,12 @@ class Entry(Fields):
         self._end = end
 
     def find(self, tag: i64) -> i64:
-        at = self._first
-        while at < self._end:
-            if self.tags[at] == tag:
+        at, end = self._first, self._end
+        given, nexts = self.tags, self.nexts
+        while at < end:
+            if given[at] == tag:
                 return at
-            at = self.nexts[at]
+            at = nexts[at]
         return -1
 
 
@@ -245,9 +246,12 @@ class Message(Fields):
             at += 1
 
     def load_by_bytes(self, raw: bytes) -> bool:
-        """Scan one byte at a time."""
+        """Scan one byte at a time. It does `_add`'s work itself, with the tables in locals."""
         if not self._start(raw):
             return False
+        given, starts, ends, nexts = self.tags, self.starts, self.ends, self.nexts
+        slots, base = self._slots, self._base
+        count: i64 = 0
         size: i64 = len(raw)
         data_tag: i64 = _NOT_A_TAG
         at: i64 = 0
@@ -277,7 +281,14 @@ class Message(Fields):
             else:
                 while raw[at] != SOH:
                     at += 1
-            self._add(tag, start, at)
+            given[count] = tag
+            starts[count] = start
+            ends[count] = at
+            nexts[count] = count + 1
+            if 0 <= tag < _INDEXED_TAGS and slots[tag] < base:
+                slots[tag] = base + count
+            count += 1
+            self.count = count
             data_tag = data_tag_after(tag)
             at += 1
         return self._finish()

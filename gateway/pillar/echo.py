@@ -113,12 +113,13 @@ def _copy_repeated(out: BytesWriter, message: Message) -> None:
     """Neighbouring fields are copied in one piece. The trailer ends the last."""
     start: i64 = -1
     at: i64 = 1
+    given, ends, nexts, is_repeated = message.tags, message.ends, message.nexts, _IS_REPEATED
     while at < message.count:
-        tag = message.tags[at]
-        if 0 <= tag <= _LAST_REPEATED and _IS_REPEATED[tag] != 0:
+        tag = given[at]
+        if 0 <= tag <= _LAST_REPEATED and is_repeated[tag] != 0:
             if start < 0:
-                start = message.ends[at - 1] + 1
+                start = ends[at - 1] + 1
         elif start >= 0:
-            out.write(message.raw[int(start) : int(message.ends[at - 1] + 1)])
+            out.write(message.raw[int(start) : int(ends[at - 1] + 1)])
             start = -1
-        at = message.nexts[at]
+        at = nexts[at]

@@ -5,9 +5,11 @@ That pass spares a plain order the search for what it lacks.
 
 from typing import Final
 
+from librt.strings import read_i64_le
 from mypy_extensions import i64
 
 from strikebook.engine import reasons
+from strikebook.engine.instruments.osi import OSI_TAIL
 from strikebook.engine.reasons import Reason
 from strikebook.gateway.codec import tags
 from strikebook.gateway.codec.message import Fields, Message
@@ -104,6 +106,7 @@ _TERM_TAGS: Final = [
     *SERIES_PART_TAGS,
 ]
 _TERMS: Final = bytes([tag in _TERM_TAGS for tag in range(_PRIVATE)])
+_PRIME: Final = (1 << 40) - 87
 _DIGEST_BITS: Final = (1 << 40) - 1
 _SPACE: Final = 32
 
@@ -184,7 +187,11 @@ def _field_digest(message: Message, at: i64) -> i64:
     start: i64 = message.starts[at]
     end: i64 = message.ends[at]
     digest: i64 = 0
-    significant: i64 = 0  # The digest as it stood before a point or the zeros that follow one.
+    if end - start > OSI_TAIL and message.tags[at] == tags.SYMBOL:  # Its tail has one spelling.
+        end -= OSI_TAIL
+        date, strike = read_i64_le(raw, end), read_i64_le(raw, end + OSI_TAIL - 8)
+        digest = (date % _PRIME * 4_194_301 + strike % _PRIME) & _DIGEST_BITS
+    significant: i64 = digest  # The digest as it stood before a point or the zeros that follow one.
     has_point = False
     while start < end:
         code: i64 = raw[start]
