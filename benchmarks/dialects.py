@@ -3,6 +3,7 @@
 import contextlib
 import functools
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Final
 
@@ -11,7 +12,8 @@ from benchmarks.end_to_end import CPU, WARM_UP, timed
 from benchmarks.harness import SERIES, Benchmark, Figures, Plan, Ratio, Results, interleave
 from strikebook.client.driver import Driver
 
-_MESSAGES: Final = 100_000
+_MESSAGES: Final = 20_000
+_TURNS: Final = 5  # In a round. Short turns let both servers meet the same noise.
 _STANDARD: Final = "standard"
 _PILLAR: Final = "pillar"
 _MPID: Final = "BNCH"
@@ -44,7 +46,8 @@ def _measure(plan: Plan) -> Results:
 
         for name in running:
             run(name, WARM_UP)
-        return interleave(plan, {name: functools.partial(run, name) for name in running})
+        turns = replace(plan, rounds=plan.rounds * _TURNS)
+        return interleave(turns, {name: functools.partial(run, name) for name in running})
 
 
 @contextlib.contextmanager
