@@ -78,7 +78,7 @@ class _Officials:
 
     def hear(self, command: commands.Command, free: list[Book]) -> None:
         """`free` are the series in its scope that wait for an auction and are not halted."""
-        scope = command.scope
+        scope = str(command.scope)  # A risk command has another kind, and never comes here.
         if isinstance(command, commands.HaltSeries):
             self.halts[scope] = set()
             for resumed in self.halts.values():
