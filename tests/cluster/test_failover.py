@@ -49,6 +49,7 @@ def test_killing_the_leader(tmp_path, seed, servers, kills):
 
 
 @pytest.mark.parametrize("servers", [1, pytest.param(3, marks=pytest.mark.long)])
+@pytest.mark.long
 def test_a_leader_paused_past_its_lease_says_nothing_more_and_stops(tmp_path, servers):
     with Cluster(tmp_path, servers=servers) as cluster, load(cluster) as buyer:
         old = cluster.leader
@@ -80,6 +81,7 @@ def test_killing_the_nats_server_that_leads(tmp_path, stream):
 
 
 @pytest.mark.parametrize("servers", [1, pytest.param(3, marks=pytest.mark.long)])
+@pytest.mark.long
 def test_without_a_quorum_it_stops_says_why_and_recovers(tmp_path, servers):
     with Cluster(tmp_path, servers=servers) as cluster:
         leader, lost = cluster.leader, cluster.nats.nodes[:2]

@@ -155,6 +155,7 @@ def test_the_example_client_gets_a_fill_with_the_printed_dictionary(tmp_path):
         assert run_example(tmp_path, exchange) == FILLED
 
 
+@pytest.mark.long
 def test_the_quick_start_matches_the_exchange_to_a_clients_own_settings(tmp_path):
     with LocalExchange(settings=block("toml").replace(":5001", ":0")) as exchange:
         changes = f"{block('ini')} DataDictionary={stock.path('4.4')}"

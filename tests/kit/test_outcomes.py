@@ -237,6 +237,7 @@ def test_the_fix_log_has_both_ways_and_says_when_it_is_cut_short(exchange, log_o
     assert ("|34=252|" in log[0], "|34=551|" in log[-1]) == (True, True)
 
 
+@pytest.mark.long
 def test_outcomes_outlive_a_kill_and_a_clean_stop(tmp_path, log_on):
     with LocalExchange(folder=tmp_path / "stopped") as exchange:
         exchange.open({SERIES: AWAY})

@@ -2,6 +2,8 @@
 
 from decimal import Decimal
 
+import pytest
+
 from strikebook import LocalExchange
 from support.fix import BUY
 from support.server import SERIES
@@ -13,6 +15,7 @@ def morning(exchange):
     return exchange.series(SERIES), exchange.get(f"/v1/series/{SERIES}/trades")
 
 
+@pytest.mark.long
 def test_one_seed_gives_one_market_in_another_process_and_after_a_reset():
     with LocalExchange(simulate=True) as exchange:
         first = morning(exchange)

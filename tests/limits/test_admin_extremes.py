@@ -185,6 +185,7 @@ async def play(folder, is_open, choose):
 
 
 @pytest.mark.parametrize("is_open", [pytest.param(False, marks=pytest.mark.long), True])
+@pytest.mark.long
 async def test_a_sample(tmp_path, is_open):
     chance = random.Random(is_open)
 
